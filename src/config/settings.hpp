@@ -1,0 +1,47 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "http/limits.hpp"
+#include "saltgate/policy.hpp"
+
+namespace saltgate::config {
+
+struct ListenAddress {
+  std::string host = "127.0.0.1";
+  std::uint16_t port = 8080;
+};
+
+/// A configuration that has been checked.
+struct Settings {
+  ListenAddress listen;
+  /// 0 means the cores available.
+  unsigned threads = 0;
+  bool access_log = true;
+  http::Limits limits;
+  /// The most of an upstream reply that is held to sign it.
+  std::size_t max_signed_reply_bytes = std::size_t{8} * 1024 * 1024;
+
+  /// "http://host:port"; empty if the file names none.
+  std::string upstream;
+
+  std::filesystem::path state_dir = "saltgate-state";
+  /// Live ledger entries: those of callers who hold a secret, and those that anyone can cause.
+  std::size_t nonce_capacity = 10'000'000;
+  std::size_t public_capacity = 1'000'000;
+
+  /// Calls a minute from one address to the issuing endpoints.
+  std::int64_t issuing_rate_limit = 6000;
+  /// Issue to every app. Set by `serve --dev`, never by the file.
+  bool dev = false;
+
+  Policy policy;
+  std::vector<App> apps;
+  std::vector<Route> routes;
+};
+
+}  // namespace saltgate::config

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "saltgate/time.hpp"
+
+namespace saltgate {
+
+/// Something that may happen a limited number of times. Nonces, signatures and salts are three
+/// separate name spaces, and within each an entry is named by `app` and `key` together.
+struct Claim {
+  enum class Kind {
+    /// Good once.
+    use_nonce,
+    /// Good as many times as it was issued, and once if it never was.
+    use_signature,
+    /// Good as many times as it was issued.
+    use_salt,
+    /// Adds one to the times that it was issued.
+    issue_signature,
+    issue_salt,
+  };
+
+  Kind kind;
+  std::string_view app;
+  /// The nonce, the signature's bytes, or the salt in lower-case hex.
+  std::string_view key;
+  /// It must be remembered up to and including this moment.
+  Millis expires;
+  /// Anyone can cause this entry, so it counts against the capacity set aside for strangers.
+  bool from_stranger = false;
+  /// Salts only: the path that it is for, and its route's pattern.
+  std::string_view path;
+  std::string_view route;
+};
+
+/// At most `limit` accepted requests in the window that ends just before `resets`.
+struct Quota {
+  enum class Kind { route_minute, app_day };
+
+  Kind kind;
+  /// Names the route or the app.
+  std::string_view key;
+  std::int64_t limit;
+  Millis resets;
+};
+
+/// What a request that has passed every other check still needs from the ledger.
+struct Claims {
+  std::vector<Claim> claims;
+  std::vector<Quota> quotas;
+  /// The time that the signature or salt itself states.
+  Millis signed_at = 0;
+  /// Only say whether the claims would hold; change nothing.
+  bool dry_run = false;
+
+  [[nodiscard]] bool empty() const { return claims.empty() && quotas.empty(); }
+  void clear() {
+    claims.clear();
+    quotas.clear();
+    signed_at = 0;
+    dry_run = false;
+  }
+};
+
+}  // namespace saltgate

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "saltgate/request.hpp"
+
+namespace saltgate::http {
+
+/// An answer held whole. Framing, `Connection` and `Date` are the server's business.
+struct Reply {
+  int status = 200;
+  std::span<const Header> headers;
+  std::string_view body;
+};
+
+/// How to pass a request on. What it points to stays valid until `Handler::on_done`.
+struct Forwarding {
+  /// "http://host:port".
+  std::string_view upstream;
+  std::string_view target;
+  /// Added after all dropping is done.
+  std::span<const Header> request_headers;
+  /// Added to the upstream's reply when that is streamed.
+  std::span<const Header> reply_headers;
+  /// Above zero: hold the reply whole, up to this many bytes, and hand it to `on_reply`.
+  std::size_t buffer_reply = 0;
+  /// Show a streamed request body to `allows_body_part`.
+  bool watch_body = false;
+};
+
+enum class Failure {
+  malformed_request,
+  /// It could be framed or addressed in two ways.
+  ambiguous_request,
+  request_timeout,
+  target_too_long,
+  headers_too_large,
+  body_too_large,
+  /// `allows_body_part` said no.
+  body_rejected,
+  upstream_failed,
+  upstream_timeout,
+  reply_too_large,
+};
+
+/// One request and its answer. Every call is made on the worker's own thread.
+class Exchange {
+ public:
+  /// Valid until `on_done` returns. The target is in origin form, and the headers are as received.
+  /// After a failure to read the head, whatever was not read is empty.
+  [[nodiscard]] virtual const Request& request() const = 0;
+  /// The peer's IP address as text, IPv4 never mapped into IPv6.
+  [[nodiscard]] virtual std::string_view client_address() const = 0;
+
+  /// Reads the whole body into `request().body`, then calls `on_body` or `on_failure`.
+  virtual void read_body(std::size_t limit) = 0;
+  /// Ends the exchange with this answer, which is copied at once.
+  virtual void respond(const Reply& reply) = 0;
+  /// Passes the request on, and the reply back.
+  virtual void forward(const Forwarding& forwarding) = 0;
+
+ protected:
+  ~Exchange() = default;
+};
+
+struct Outcome {
+  /// The status sent to the client, or 0 if none was.
+  int status = 0;
+  /// Static text, empty unless the exchange broke off: the client left, the upstream stalled.
+  std::string_view broken;
+};
+
+/// Decides what becomes of a request. A handler serves one exchange at a time and is then reused.
+///
+/// Each `on_*` but `on_done` must lead, at once or later, to one call of `read_body`, `respond` or
+/// `forward`. The exchange stays alive until then, even if the client leaves. That call may run
+/// further handler methods before it returns, `on_done` too, so make it the last thing done.
+class Handler {
+ public:
+  virtual ~Handler() = default;
+
+  /// The head has been read.
+  virtual void on_request(Exchange& exchange) = 0;
+  virtual void on_body(Exchange& exchange) = 0;
+  /// The buffered reply, without its framing, hop-by-hop and dropped headers. Answer by `respond`.
+  virtual void on_reply(Exchange& exchange, const Reply& reply) = 0;
+  /// Nothing has been sent to the client yet; answer by `respond`. It may come without
+  /// `on_request`. `detail` gives cause and cure, and names no upstream address.
+  virtual void on_failure(Exchange& exchange, Failure failure, std::string_view detail) = 0;
+  /// Called exactly once for each exchange, last.
+  virtual void on_done(Exchange& exchange, const Outcome& outcome) = 0;
+
+  /// Asked of each end-to-end header while forwarding.
+  [[nodiscard]] virtual bool drops_request_header(std::string_view /*name*/) const { return false; }
+  [[nodiscard]] virtual bool drops_reply_header(std::string_view /*name*/) const { return false; }
+  /// Asked before each part of a watched body is sent. On false the upstream never gets the part.
+  virtual bool allows_body_part(std::string_view /*part*/) { return true; }
+};
+
+/// What one worker thread serves. It is made and destroyed on that thread, and outlives its
+/// handlers; its loop outlives it, but runs no callback once the handlers start to be destroyed.
+class Service {
+ public:
+  virtual ~Service() = default;
+  virtual std::unique_ptr<Handler> make_handler() = 0;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+
+#include "saltgate/time.hpp"
+
+namespace saltgate::http {
+
+struct Limits {
+  std::size_t header_bytes = std::size_t{32} * 1024;
+  std::size_t header_fields = 100;
+  /// For the whole head, from its first byte.
+  Millis header_timeout = 10 * kSecond;
+  /// For each read of a request body from, or write of a reply to, the client.
+  Millis client_timeout = 60 * kSecond;
+  Millis connect_timeout = 5 * kSecond;
+  /// For each read from, or write to, the upstream.
+  Millis upstream_timeout = 60 * kSecond;
+  /// Between requests on a kept connection.
+  Millis idle_timeout = 75 * kSecond;
+};
+
+}  // namespace saltgate::http

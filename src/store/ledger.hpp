@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string_view>
+
+#include "base/event_loop.hpp"
+#include "core/claims.hpp"
+
+namespace saltgate::store {
+
+struct Settlement {
+  enum class Result {
+    accepted,
+    /// A nonce or signature has been used up.
+    replayed,
+    salt_unknown,
+    salt_used,
+    rate_limited,
+    quota_exceeded,
+    /// Signed before the ledger last lost its memory, so it cannot be told from a replay.
+    forgotten,
+    /// The ledger is full or out of reach.
+    unavailable,
+  };
+
+  Result result = Result::accepted;
+  /// For the two limits: when the window ends.
+  Millis resets = 0;
+  /// For `unavailable`: the cause, for the log. It points to static text.
+  std::string_view cause;
+};
+
+/// One thread's way to the ledger. It is used, and destroyed, on its loop's thread.
+class LedgerSession {
+ public:
+  class Waiter {
+   public:
+    virtual void on_settled(const Settlement& settlement) = 0;
+
+   protected:
+    ~Waiter() = default;
+  };
+
+  virtual ~LedgerSession() = default;
+
+  /// Settles the claims, all or none, and then counts the quotas, all or none. A request over a
+  /// quota has still used its claims. Each step is atomic over all threads.
+  ///
+  /// Returns the settlement if it is known at once. Otherwise `waiter` is called exactly once,
+  /// later, unless the session is destroyed first; `claims` stays valid until then.
+  virtual std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) = 0;
+};
+
+/// Remembers what has been used, and counts calls. It must outlive its sessions.
+class Ledger {
+ public:
+  virtual ~Ledger() = default;
+  virtual std::unique_ptr<LedgerSession> open_session(EventLoop& loop) = 0;
+};
+
+}  // namespace saltgate::store
