@@ -1,0 +1,1 @@
+"""What the black-box tests share. It uses the standard library alone, and none of the product."""
