@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "base/time_zone.hpp"
 #include "http/limits.hpp"
 #include "saltgate/policy.hpp"
 
@@ -38,6 +39,9 @@ struct Settings {
   std::int64_t issuing_rate_limit = 6000;
   /// Issue to every app. Set by `serve --dev`, never by the file.
   bool dev = false;
+
+  /// Where a day ends, for daily limits.
+  TimeZone time_zone;
 
   Policy policy;
   std::vector<App> apps;
