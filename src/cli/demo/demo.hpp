@@ -1,0 +1,11 @@
+#pragma once
+
+#include "config/settings.hpp"
+
+namespace saltgate::cli {
+
+/// Serves a sample orders API and a try-it page behind a gateway until SIGINT or SIGTERM, and
+/// returns the exit status. Throws std::runtime_error, with cause and cure, if it cannot start.
+int run_demo(const config::ListenAddress& listen);
+
+}  // namespace saltgate::cli
