@@ -1,0 +1,13 @@
+find_library(SODIUM_LIBRARY sodium REQUIRED)
+
+saltgate_library(store
+  embedded/census.cpp
+  embedded/embedded_ledger.cpp
+  embedded/fingerprint.cpp
+  embedded/folder.cpp
+  embedded/losses.cpp
+  embedded/shard.cpp
+  embedded/shard_file.cpp
+  embedded/state_folder.cpp
+  embedded/transaction.cpp)
+target_link_libraries(saltgate_store PUBLIC saltgate_base PRIVATE ${SODIUM_LIBRARY})

@@ -1,0 +1,75 @@
+#include "store/embedded/embedded_ledger.hpp"
+
+#include <atomic>
+#include <mutex>
+
+#include "store/embedded/state_folder.hpp"
+#include "store/embedded/transaction.hpp"
+
+namespace saltgate::store {
+namespace {
+
+/// One shard is cleaned this often, so that memory comes back even if no request does.
+constexpr Millis kCleaningInterval = 250;
+
+class EmbeddedLedger final : public Ledger {
+ public:
+  explicit EmbeddedLedger(const EmbeddedOptions& options)
+      : state_(options), clock_(options.clock) {}
+
+  std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override;
+
+ private:
+  class Session;
+
+  void clean_next_shard() {
+    embedded::Shard& shard = state_.shard(next_to_clean_++ % embedded::kShardCount);
+    const Millis now = clock_();
+    const std::lock_guard lock(shard);
+    shard.clean(now);
+  }
+
+  embedded::StateFolder state_;
+  Clock clock_;
+  std::atomic<std::size_t> next_to_clean_ = 0;
+  std::atomic<Millis> session_count_ = 0;
+};
+
+class EmbeddedLedger::Session final : public LedgerSession {
+ public:
+  Session(EmbeddedLedger& ledger, EventLoop& loop)
+      : ledger_(ledger), transaction_(ledger.state_), timer_(loop.timer()) {
+    ++ledger_.session_count_;
+    schedule_cleaning();
+  }
+  ~Session() override { --ledger_.session_count_; }
+
+  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& /*waiter*/) override {
+    return transaction_.settle(claims, now);
+  }
+
+ private:
+  // The sessions share the work, so that its pace does not depend on the number of threads.
+  void schedule_cleaning() {
+    timer_->after(kCleaningInterval * ledger_.session_count_, [this] {
+      ledger_.clean_next_shard();
+      schedule_cleaning();
+    });
+  }
+
+  EmbeddedLedger& ledger_;
+  embedded::Transaction transaction_;
+  std::unique_ptr<EventLoop::Timer> timer_;
+};
+
+std::unique_ptr<LedgerSession> EmbeddedLedger::open_session(EventLoop& loop) {
+  return std::make_unique<Session>(*this, loop);
+}
+
+}  // namespace
+
+std::unique_ptr<Ledger> open_embedded_ledger(const EmbeddedOptions& options) {
+  return std::make_unique<EmbeddedLedger>(options);
+}
+
+}  // namespace saltgate::store

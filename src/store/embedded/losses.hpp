@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+
+#include "store/embedded/entry.hpp"
+#include "store/embedded/shard_file.hpp"
+
+// What a shard no longer knows, kept in the first cells of its file.
+//
+// The expiry times of dropped nonces and signatures are kept as a few spans. While the clock runs
+// forward these all lie in the past; after it steps back, a claim that expires within one may be a
+// replay. A single high-water mark would not do: entries dropped while the clock was wrongly a year
+// ahead would refuse everything for that year.
+namespace saltgate::store::embedded::losses {
+
+inline constexpr std::size_t kSpansPerSpace = 16;
+inline constexpr std::size_t kCells = 1 + 2 * kSpansPerSpace;
+
+/// Call it before the entry is removed.
+void note_dropped(ShardFile& file, Entry entry, Millis now);
+/// Everything that the shard held at that moment is gone.
+void note_wiped(ShardFile& file, Millis moment);
+
+/// Whether an entry like this one, for a request signed at that time, may once have been held.
+bool may_include(const ShardFile& file, Entry entry, Millis signed_at);
+
+}  // namespace saltgate::store::embedded::losses

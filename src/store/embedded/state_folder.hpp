@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <memory>
+#include <vector>
+
+#include "store/embedded/census.hpp"
+#include "store/embedded/embedded_ledger.hpp"
+#include "store/embedded/fingerprint.hpp"
+#include "store/embedded/folder.hpp"
+#include "store/embedded/shard.hpp"
+
+namespace saltgate::store::embedded {
+
+/// The state folder, locked against other processes, with its shards open.
+class StateFolder {
+ public:
+  /// Makes whatever does not exist yet. Throws std::runtime_error with cause and cure.
+  explicit StateFolder(const EmbeddedOptions& options);
+
+  [[nodiscard]] const Fingerprinter& fingerprinter() const { return fingerprinter_; }
+  Census& census() { return census_; }
+  Shard& shard(std::size_t number) { return *shards_[number]; }
+
+ private:
+  void open_shards(const Clock& clock);
+
+  Descriptor lock_;
+  Folder folder_;
+  Fingerprinter fingerprinter_;
+  Census census_;
+  std::vector<std::unique_ptr<Shard>> shards_;
+};
+
+}  // namespace saltgate::store::embedded
