@@ -23,7 +23,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::size_t kSecretBytes = 32;
-constexpr std::size_t kLedgerCapacity = 1'000'000;
 constexpr std::string_view kPartner = "partner";
 constexpr std::string_view kSampleOrder = "/api/orders/1001";
 
@@ -129,7 +128,6 @@ int run_demo(const config::ListenAddress& listen) {
   const gateway::Gateway gateway({.listen = listen,
                                   .upstream = "http://127.0.0.1:" + std::to_string(shop.port()),
                                   .state_dir = folder.path() / "state",
-                                  .nonce_capacity = kLedgerCapacity,
                                   .apps = demo_apps(secret),
                                   .routes = demo_routes()},
                                  {.log_descriptor = STDERR_FILENO});

@@ -51,8 +51,14 @@ export function showExchange(place, call, answer, marked) {
   const target = element("code", "target", `${call.method} ${call.path}`);
 
   const accepted = answer.status === 200;
-  const verdict = element("code", "verdict", `${answer.status} ${answer.error ?? (accepted ? "ok" : "failed")}`);
-  const reply = indented(answer.body).split("\n").map((line) => element("span", "", line));
+  const verdict = element(
+    "code",
+    "verdict",
+    `${answer.status} ${answer.error ?? (accepted ? "ok" : "failed")}`,
+  );
+  const reply = indented(answer.body)
+    .split("\n")
+    .map((line) => element("span", "", line));
 
   place.replaceChildren(
     pane("request", "Request", target, [...headers, element("span", "gap"), ...body]),
