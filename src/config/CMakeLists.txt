@@ -1,0 +1,13 @@
+find_package(yaml-cpp REQUIRED)
+# The target got its namespace in yaml-cpp 0.8.
+if(NOT TARGET yaml-cpp::yaml-cpp)
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
+
+saltgate_library(config
+  address.cpp dotenv.cpp foreign_keys.cpp load.cpp placeholders.cpp routes_block.cpp scalars.cpp
+  server_block.cpp sign_block.cpp spelling.cpp text_file.cpp value.cpp warnings.cpp
+  yaml_tree.cpp)
+target_link_libraries(saltgate_config
+  PUBLIC saltgate_base saltgate_core
+  PRIVATE Boost::headers yaml-cpp::yaml-cpp)

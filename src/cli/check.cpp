@@ -1,0 +1,63 @@
+#include "cli/commands.hpp"
+#include "cli/json_output.hpp"
+#include "cli/terminal.hpp"
+#include "config/load.hpp"
+#include "config/warnings.hpp"
+
+namespace saltgate::cli {
+namespace {
+
+constexpr std::size_t kSubjectsShown = 8;
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return concat(std::to_string(count), " ", noun, count == 1 ? "" : "s");
+}
+
+std::string describe(const config::Warning& warning) {
+  std::string text = concat("warning (", warning.name, "): ", warning.message, "\n");
+  const std::size_t shown = std::min(warning.subjects.size(), kSubjectsShown);
+  for (std::size_t index = 0; index < shown; ++index) {
+    append(text, "    ", warning.subjects[index], "\n");
+  }
+  if (shown < warning.subjects.size()) {
+    append(text, "    and ", std::to_string(warning.subjects.size() - shown),
+           " more, which --json lists\n");
+  }
+  return text;
+}
+
+void report(const CheckOptions& options) {
+  const config::Loaded loaded = config::load_file(options.config);
+  const std::vector<config::Warning> warnings =
+      config::find_warnings(loaded.settings, system_time());
+  if (options.json) {
+    print(check_json(loaded, warnings));
+    return;
+  }
+  std::string text;
+  for (const std::string& notice : loaded.notices) {
+    append(text, notice, "\n");
+  }
+  for (const config::Warning& warning : warnings) {
+    text += describe(warning);
+  }
+  print(concat(text, options.config, " is valid: ", counted(loaded.settings.apps.size(), "app"),
+               ", ", counted(loaded.settings.routes.size(), "route"), ", ",
+               counted(warnings.size(), "warning"), "\n"));
+}
+
+}  // namespace
+
+int run_check(const CheckOptions& options) {
+  try {
+    report(options);
+    return kSuccess;
+  } catch (const config::ConfigError& error) {
+    if (options.json) {
+      print(invalid_json(error.what()));
+    }
+    throw;
+  }
+}
+
+}  // namespace saltgate::cli

@@ -1,0 +1,184 @@
+#include "cli/signed_call.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <stdexcept>
+
+#include "cli/terminal.hpp"
+#include "config/dotenv.hpp"
+#include "config/text_file.hpp"
+
+namespace saltgate::cli {
+namespace {
+
+/// The environment's variables, and behind them those of `.env`.
+class Variables {
+ public:
+  Variables(const std::string& env_file, config::Environment environment)
+      : environment_(std::move(environment)), file_(env_file.empty() ? ".env" : env_file) {
+    // A Python virtual environment is often a folder of that name.
+    if (!env_file.empty() || std::filesystem::is_regular_file(file_)) {
+      dotenv_ = config::DotEnv(config::read_file(file_), file_);
+    }
+  }
+
+  [[nodiscard]] std::string get(const std::string& name) const {
+    std::string value = environment_(name).value_or("");
+    return value.empty() ? dotenv_.get(name) : value;
+  }
+
+  [[nodiscard]] std::string require(const std::string& name) const {
+    std::string value = get(name);
+    if (value.empty()) {
+      throw std::runtime_error(concat(name, " is not set; put it in ", file_,
+                                      " (which `saltgate init` writes) or in the environment"));
+    }
+    return value;
+  }
+
+ private:
+  config::Environment environment_;
+  std::string file_;
+  config::DotEnv dotenv_;
+};
+
+bool is_token(std::string_view text) {
+  return !text.empty() && std::ranges::all_of(text, [](char letter) {
+    return is_alphanumeric(letter) || contains("!#$%&'*+-.^_`|~", letter);
+  });
+}
+
+/// Escapes what may not stand bare in a target, so that no client changes it after signing.
+std::string encode_target(std::string_view typed) {
+  constexpr std::string_view kHex = "0123456789ABCDEF";
+  std::string target = typed.starts_with('/') ? "" : "/";
+  for (const char letter : typed) {
+    if (is_alphanumeric(letter) || contains("-._~!$&'()*+,;=:@/?%", letter)) {
+      target += letter;
+    } else {
+      const auto byte = static_cast<unsigned char>(letter);
+      append(target, '%', kHex[byte >> 4], kHex[byte & 15]);
+    }
+  }
+  return target;
+}
+
+bool is_http_url(std::string_view text) {
+  return starts_with_ignoring_case(text, "http://") || starts_with_ignoring_case(text, "https://");
+}
+
+std::string absolute_url(const std::string& typed, const Variables& variables) {
+  if (is_http_url(typed)) {
+    return typed;
+  }
+  if (!typed.starts_with('/')) {
+    throw std::runtime_error(
+        "give a URL that starts with http:// or https://, or a path that starts with /");
+  }
+  std::string base = variables.require("API_BASE_URL");
+  if (!is_http_url(base) || base.find_first_of("?#") != std::string::npos) {
+    throw std::runtime_error(
+        "API_BASE_URL must be a URL without a query, such as http://127.0.0.1:8080");
+  }
+  base.erase(base.find_last_not_of('/') + 1);
+  return base + typed;
+}
+
+void set_url(SignedCall& call, std::string_view url) {
+  url = url.substr(0, url.find('#'));
+  const std::size_t host = url.find("//") + 2;
+  const std::size_t end = std::min(url.find_first_of("/?", host), url.size());
+  call.origin = url.substr(0, end);
+  if (end <= host || contains(call.origin, ' ') || std::ranges::any_of(call.origin, is_control)) {
+    throw std::runtime_error("the URL has no valid host; write it as http://HOST:PORT/path");
+  }
+  call.request.target = encode_target(url.substr(end));
+}
+
+std::pair<std::string, std::string> parse_header(std::string_view line) {
+  const bool has_colon = contains(line, ':');
+  const std::string_view name = take_until(line, ':');
+  const std::string_view value = trim(line, " \t");
+  const auto breaks_line = [](char letter) { return is_control(letter) && letter != '\t'; };
+  if (!has_colon || !is_token(name) || value.empty() || std::ranges::any_of(value, breaks_line)) {
+    throw std::runtime_error("-H takes one line of the form 'Name: value'");
+  }
+  return {std::string(name), std::string(value)};
+}
+
+std::string read_data(const std::string& argument, bool binary) {
+  if (!argument.starts_with('@')) {
+    return argument;
+  }
+  std::string bytes = config::read_file(argument == "@-" ? "/dev/stdin" : argument.substr(1));
+  if (!binary) {
+    if (contains(bytes, '\0')) {
+      throw std::runtime_error(concat(
+          argument.substr(1), " is binary or UTF-16; save it as UTF-8, or use --data-binary"));
+    }
+    std::erase_if(bytes, [](char letter) { return letter == '\r' || letter == '\n'; });
+  }
+  return bytes;
+}
+
+void set_content(OutgoingRequest& request, const RequestOptions& options) {
+  const bool has_data = !options.data.empty();
+  request.method = !options.method.empty() ? options.method : has_data ? "POST" : "GET";
+  if (!is_token(request.method) || (request.method == "HEAD" && has_data)) {
+    throw std::runtime_error("-X takes a method such as GET or POST, and HEAD takes no data");
+  }
+  bool has_type = false;
+  for (const std::string& line : options.headers) {
+    request.headers.push_back(parse_header(line));
+    has_type = has_type || equals_ignoring_case(request.headers.back().first, "Content-Type");
+  }
+  for (const std::string& argument : options.data) {
+    append(request.body, request.body.empty() ? "" : "&", read_data(argument, options.binary));
+  }
+  // It is what curl would add, and the signature depends on it.
+  if (has_data && !has_type) {
+    request.headers.emplace_back("Content-Type", "application/x-www-form-urlencoded");
+  }
+}
+
+SignerOptions signer_options(const RequestOptions& options, const Variables& variables) {
+  SignerOptions signing{.app = variables.require("ACCESS_KEY_ID"),
+                        .secret = Secret(variables.require("SECRET_KEY")),
+                        .channel = variables.get("CHANNEL_ID"),
+                        .with_params = options.with_params,
+                        .path_template = options.path_template};
+  if (const std::string scheme = variables.get("SIGN_SCHEME"); !scheme.empty()) {
+    signing.scheme = scheme;
+  }
+  std::string algorithm = options.algorithm;
+  if (!options.scheme.empty() && options.scheme != signing.scheme) {
+    signing.scheme = options.scheme;
+  } else if (algorithm.empty()) {
+    // SIGN_ALGORITHM goes with SIGN_SCHEME: another scheme has other algorithms.
+    algorithm = variables.get("SIGN_ALGORITHM");
+  }
+  if (!algorithm.empty()) {
+    signing.algorithm = parse_algorithm(algorithm);
+    if (!signing.algorithm) {
+      throw std::runtime_error(
+          "--algorithm or SIGN_ALGORITHM is unknown; use md5, sha1, sha256, sm3 or hmac-sha256");
+    }
+  }
+  if (signing.scheme != "header" && (options.with_params || !options.path_template.empty())) {
+    throw std::runtime_error("--with-params and --template need --scheme header");
+  }
+  return signing;
+}
+
+}  // namespace
+
+SignedCall prepare_call(const RequestOptions& options, const config::Environment& environment) {
+  const Variables variables(options.env_file, environment);
+  SignedCall call{.signing = signer_options(options, variables)};
+  set_url(call, absolute_url(options.url, variables));
+  set_content(call.request, options);
+  call.request = Signer(call.signing).sign(std::move(call.request));
+  return call;
+}
+
+}  // namespace saltgate::cli

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace saltgate::config {
+
+/// The `NAME=value` lines of a `.env` file. The file may serve other programs too, so a fault in a
+/// variable counts only when that variable is asked for. Throws ConfigError.
+class DotEnv {
+ public:
+  DotEnv() = default;
+  DotEnv(std::string_view bytes, std::string file);
+
+  /// Empty if the variable is not set.
+  [[nodiscard]] std::string get(const std::string& name) const;
+
+ private:
+  struct Variable {
+    std::string value;
+    int line;
+    std::string problem;
+  };
+
+  static Variable read_value(std::string_view& rest, int line);
+
+  std::string file_;
+  std::map<std::string, Variable> variables_;
+};
+
+}  // namespace saltgate::config

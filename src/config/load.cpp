@@ -1,0 +1,160 @@
+#include "config/load.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "config/blocks.hpp"
+#include "config/foreign_keys.hpp"
+#include "config/scalars.hpp"
+#include "config/spelling.hpp"
+#include "config/text_file.hpp"
+#include "config/unsupported.hpp"
+#include "core/text.hpp"
+
+namespace saltgate::config {
+namespace {
+
+TimeZone time_zone(const Value& value) {
+  const std::optional<TimeZone> zone = TimeZone::named(trim(value.text()));
+  if (!zone) {
+    value.fail(
+        "is not a zone that this system knows; write a name such as Asia/Shanghai or UTC, and see "
+        "that tzdata is installed");
+  }
+  return *zone;
+}
+
+std::filesystem::path folder(const Value& value) {
+  const std::string text = value.text();
+  if (text.empty() || text.starts_with('~') || std::ranges::any_of(text, is_control)) {
+    value.fail("must be a folder, absolute or relative to this file; for `~`, write `${HOME}`");
+  }
+  return text;
+}
+
+/// Reads the top level of a file's documents into one Settings.
+class Loader {
+ public:
+  explicit Loader(Settings& settings)
+      : fields_{
+            {"server",
+             [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
+            {"upstream", into(settings.upstream, upstream)},
+            {"state-dir", into(settings.state_dir, folder)},
+            {"time-zone", into(settings.time_zone, time_zone)},
+            {"language", [](const Value& value) { choice(value, {"en"}); }},
+            {"sign", [&](const Value& value) { read_sign(value, settings); }},
+            {"routes", into(settings.routes, read_routes)},
+        } {
+    for (const Field& field : fields_) {
+      names_.push_back(field.name);
+    }
+    for (const UnsupportedKey& missing : kUnsupportedKeys) {
+      if (missing.block.empty()) {
+        names_.push_back(missing.key);
+      }
+    }
+  }
+  Loader(const Loader&) = delete;
+  Loader& operator=(const Loader&) = delete;
+
+  /// The line of the document's first key that is ours, or 0.
+  [[nodiscard]] int first_own_line(const Value& document) const {
+    for (const Value& member : document.members()) {
+      if (nearest(member.key(), names_).distance == 0 && !is_springs_server_block(member)) {
+        return member.line();
+      }
+    }
+    return 0;
+  }
+
+  void read(const Value& document) {
+    document.read(fields_, [this](const Value& member) {
+      if (const std::string_view home = home_of_stray_key(member.key()); !home.empty()) {
+        member.fail(concat("belongs in ", home, "; indent it, with plain spaces"));
+      }
+      return !nearly_spells(member.key(), names_) && skip(member);
+    });
+  }
+
+  /// "spring, server.port", or empty.
+  [[nodiscard]] std::string skipped() const {
+    std::string list;
+    for (const std::string& path : skipped_) {
+      append(list, list.empty() ? "" : ", ", path);
+    }
+    return list;
+  }
+
+ private:
+  static bool is_springs_server_block(const Value& member) {
+    return relaxed(member.key()) == "server" &&
+           std::ranges::all_of(member.members(), is_spring_server_key, &Value::key);
+  }
+
+  Value::ForeignTest skip_spring_key() {
+    return
+        [this](const Value& member) { return is_spring_server_key(member.key()) && skip(member); };
+  }
+
+  bool skip(const Value& member) {
+    const std::string name = is_plain_key(member.key())
+                                 ? member.path()
+                                 : concat("the key on line ", std::to_string(member.line()));
+    if (std::ranges::find(skipped_, name) == skipped_.end()) {
+      skipped_.push_back(name);
+    }
+    return true;
+  }
+
+  std::vector<Field> fields_;
+  std::vector<std::string_view> names_;
+  std::vector<std::string> skipped_;
+};
+
+}  // namespace
+
+Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
+                 const Environment& environment) {
+  const Source source{file.string(), environment};
+  const std::vector<NodePtr> documents = parse_yaml(decode_text(bytes, source.file), source.file);
+
+  Loaded loaded;
+  Settings& settings = loaded.settings;
+  Loader loader(settings);
+  int own_line = 0;
+  for (const NodePtr& root : documents) {
+    const int line = loader.first_own_line(Value(source, root));
+    if (line != 0 && own_line != 0) {
+      throw ConfigError(source.file, line,
+                        concat("two `---` documents hold Saltgate's settings, here and on line ",
+                               std::to_string(own_line),
+                               ", and Spring's profiles are not read; keep them in one"));
+    }
+    own_line = std::max(own_line, line);
+  }
+  for (const NodePtr& root : documents) {
+    loader.read(Value(source, root));
+  }
+  if (own_line == 0) {
+    throw ConfigError(
+        source.file, 1,
+        "holds none of Saltgate's settings; `saltgate init` writes a file to start from");
+  }
+
+  if (settings.routes.empty()) {
+    settings.routes.push_back({.path = "/**"});
+  }
+  settings.state_dir = file.parent_path() / settings.state_dir;
+  if (const std::string skipped = loader.skipped(); !skipped.empty()) {
+    loaded.notices.push_back(
+        concat(source.file, ": ignored, as other programs' settings: ", skipped));
+  }
+  return loaded;
+}
+
+Loaded load_file(const std::filesystem::path& file, const Environment& environment) {
+  return load_text(read_file(file), file, environment);
+}
+
+}  // namespace saltgate::config

@@ -1,0 +1,108 @@
+#include <array>
+#include <map>
+
+#include "config/blocks.hpp"
+#include "config/scalars.hpp"
+#include "config/spelling.hpp"
+#include "core/text.hpp"
+#include "core/validation.hpp"
+
+namespace saltgate::config {
+namespace {
+
+constexpr auto kUsualMethods =
+    std::to_array<std::string_view>({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"});
+
+/// An empty list could be taken for "none" as well as for the default.
+std::vector<Value> some_words(const Value& value) {
+  std::vector<Value> words = value.words();
+  if (words.empty()) {
+    value.fail("is empty; name at least one, or remove the key");
+  }
+  return words;
+}
+
+std::vector<std::string> methods(const Value& value) {
+  std::vector<std::string> found;
+  for (const Value& word : some_words(value)) {
+    std::string method = word.text();
+    for (char& letter : method) {
+      letter = letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - ('a' - 'A')) : letter;
+    }
+    // Any token is a method, but a slip here would leave the real one to a laxer route.
+    if (const Nearest near = nearest(method, kUsualMethods);
+        near.distance <= 1 && near.name != method) {
+      word.fail(concat("holds an unknown method; the nearest is ", near.name));
+    }
+    if (method == "*" || method == "ALL" || method == "ANY") {
+      word.fail("takes names of methods; for all methods, remove the key");
+    }
+    found.push_back(method);
+  }
+  return found;
+}
+
+std::vector<std::string> schemes(const Value& value) {
+  const std::initializer_list<std::string_view> names = {"header", "appid", "accesskey", "none"};
+  std::vector<std::string> found;
+  for (const Value& word : some_words(value)) {
+    found.emplace_back(names.begin()[choice(word, names)]);
+  }
+  return found;
+}
+
+Level level(const Value& value) {
+  return static_cast<Level>(
+      choice(value, {"backend", "basic", "standard", "high", "0", "1", "2", "3"}) % 4);
+}
+
+Route read_route(const Value& block) {
+  Route route;
+  block.read({
+      {"path", into(route.path, pattern)},
+      {"methods", into(route.methods, methods)},
+      {"scheme", into(route.schemes, schemes)},
+      {"enabled", into(route.enabled, boolean)},
+      {"level", into(route.level, level)},
+      {"with-params", into(route.with_params, boolean)},
+      {"single-use", into(route.single_use, boolean)},
+      {"strict", into(route.strict, boolean)},
+      {"ttl", into(route.ttl, duration)},
+      {"fixed-salt", into(route.fixed_salt, secret)},
+      {"sign-response", into(route.sign_response, boolean)},
+      {"hide-credentials", into(route.hide_credentials, boolean)},
+      {"rate-limit", into(route.rate_limit, kCalls)},
+      {"upstream", into(route.upstream, upstream)},
+  });
+  if (route.path.empty()) {
+    block.fail("this route has no `path`; add one");
+  }
+  block.check(route_problem(route));
+  return route;
+}
+
+}  // namespace
+
+std::vector<Route> read_routes(const Value& list) {
+  const std::vector<Value> items = list.items();
+  if (items.empty()) {
+    list.fail("is empty; add a route, or remove the key to protect every path alike");
+  }
+  std::vector<Route> routes;
+  std::map<std::string, std::vector<std::size_t>> by_shape;
+  for (const Value& item : items) {
+    Route route = read_route(item);
+    std::vector<std::size_t>& alike = by_shape[pattern_shape(route.path)];
+    for (const std::size_t earlier : alike) {
+      if (routes_collide(routes[earlier], route)) {
+        item.fail(concat("this route and the one on line ", std::to_string(items[earlier].line()),
+                         " match the same requests; keep one, or give them different `methods`"));
+      }
+    }
+    alike.push_back(routes.size());
+    routes.push_back(std::move(route));
+  }
+  return routes;
+}
+
+}  // namespace saltgate::config

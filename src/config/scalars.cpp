@@ -1,0 +1,192 @@
+#include "config/scalars.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+
+#include "config/address.hpp"
+#include "config/unsupported.hpp"
+#include "core/text.hpp"
+#include "core/validation.hpp"
+
+namespace saltgate::config {
+namespace {
+
+constexpr std::int64_t kKibibyte = 1024;
+constexpr std::int64_t kMebibyte = 1024 * kKibibyte;
+constexpr std::int64_t kGibibyte = 1024 * kMebibyte;
+
+struct Unit {
+  std::string_view suffix;
+  std::int64_t factor;
+};
+
+/// Digits and a unit, if the product is within the range.
+std::optional<std::int64_t> quantity(const Value& value, std::initializer_list<Unit> units,
+                                     Between range) {
+  const std::string written = value.text();
+  const std::string_view text = trim(written);
+  std::string digits(text.substr(0, text.find_first_not_of("0123456789_")));
+  const std::string_view suffix = trim(text.substr(digits.size()));
+  std::erase(digits, '_');
+  // Some YAML readers take a leading zero for octal.
+  if (digits.size() > 1 && digits.front() == '0') {
+    value.fail("a leading zero is ambiguous; leave it out");
+  }
+  std::int64_t count = 0;
+  if (std::from_chars(digits.data(), digits.data() + digits.size(), count).ec != std::errc{}) {
+    return std::nullopt;
+  }
+  for (const Unit& unit : units) {
+    if (equals_ignoring_case(suffix, unit.suffix) && count <= range.most / unit.factor &&
+        count * unit.factor >= range.least) {
+      return count * unit.factor;
+    }
+  }
+  return std::nullopt;
+}
+
+Millis duration_from(const Value& value, Millis least) {
+  const auto millis = quantity(
+      value, {{"", 1}, {"ms", 1}, {"s", kSecond}, {"m", kMinute}, {"h", kHour}, {"d", kDay}},
+      {least, 3650 * kDay});
+  if (!millis) {
+    value.fail(concat("must be a duration from ", std::to_string(least),
+                      "ms to 3650d: whole milliseconds, or with ms, s, m, h or d, as in `30m`"));
+  }
+  return *millis;
+}
+
+[[noreturn]] void fail_choice(const Value& value, const std::vector<std::string_view>& words) {
+  std::string problem = "must be ";
+  for (std::size_t index = 0; index < words.size(); ++index) {
+    append(problem, index == 0 ? "" : index + 1 == words.size() ? " or " : ", ", words[index]);
+  }
+  value.fail(problem);
+}
+
+Algorithm algorithm_among(const Value& value, std::initializer_list<Algorithm> allowed) {
+  const std::optional<Algorithm> named = parse_algorithm(trim(value.text()));
+  std::vector<std::string_view> names;
+  for (const Algorithm algorithm : allowed) {
+    if (named == algorithm) {
+      return algorithm;
+    }
+    names.push_back(to_string(algorithm));
+  }
+  fail_choice(value, names);
+}
+
+}  // namespace
+
+bool boolean(const Value& value) {
+  const std::string text = value.text();
+  const auto is_written = [&](std::string_view word) {
+    return equals_ignoring_case(trim(text), word);
+  };
+  if (std::ranges::any_of(std::array{"true", "yes", "on", "1"}, is_written)) {
+    return true;
+  }
+  if (std::ranges::none_of(std::array{"false", "no", "off", "0"}, is_written)) {
+    value.fail("must be true or false");
+  }
+  return false;
+}
+
+std::int64_t Between::operator()(const Value& value) const {
+  const auto number = quantity(value, {{"", 1}}, *this);
+  if (!number) {
+    value.fail(concat("must be a whole number from ", std::to_string(least), " to ",
+                      std::to_string(most)));
+  }
+  return *number;
+}
+
+Millis duration(const Value& value) {
+  return duration_from(value, 1);
+}
+
+Millis duration_or_zero(const Value& value) {
+  return duration_from(value, 0);
+}
+
+std::size_t byte_size(const Value& value) {
+  const auto bytes = quantity(value,
+                              {{"", 1},
+                               {"B", 1},
+                               {"KB", kKibibyte},
+                               {"KiB", kKibibyte},
+                               {"MB", kMebibyte},
+                               {"MiB", kMebibyte},
+                               {"GB", kGibibyte},
+                               {"GiB", kGibibyte}},
+                              {1, kGibibyte});
+  if (!bytes) {
+    value.fail("must be a size from 1B to 1GB: whole bytes, or with B, KB, MB or GB, as in `32KB`");
+  }
+  return static_cast<std::size_t>(*bytes);
+}
+
+Secret secret(const Value& value) {
+  const std::string text = value.text();
+  if (trim(text).empty()) {
+    value.fail("is empty; give it a long random value, such as `openssl rand -hex 32` prints");
+  }
+  if (std::ranges::any_of(text, is_control)) {
+    value.fail("holds a line break or another control character; remove it");
+  }
+  return Secret(text);
+}
+
+std::size_t choice(const Value& value, std::initializer_list<std::string_view> words) {
+  const std::string written = value.text();
+  const std::string_view text = trim(written);
+  for (const std::string_view& word : words) {
+    if (equals_ignoring_case(text, word)) {
+      return static_cast<std::size_t>(&word - words.begin());
+    }
+  }
+  for (const UnsupportedChoice& missing : kUnsupportedChoices) {
+    if (missing.path == value.path() && equals_ignoring_case(text, missing.word)) {
+      value.fail(unsupported(concat("`", missing.word, "`")));
+    }
+  }
+  fail_choice(value, words);
+}
+
+Algorithm header_algorithm(const Value& value) {
+  return algorithm_among(value,
+                         {Algorithm::md5, Algorithm::sha1, Algorithm::sha256, Algorithm::sm3});
+}
+
+Algorithm app_algorithm(const Value& value) {
+  return algorithm_among(
+      value, {Algorithm::md5, Algorithm::sha1, Algorithm::sha256, Algorithm::hmac_sha256});
+}
+
+std::string pattern(const Value& value) {
+  std::string text(trim(value.text()));
+  // Two paths run together would match neither, which in `forbidden-paths` opens both.
+  for (const std::string_view separator :
+       {" /", ",/", "，", "、", "；", "\u00a0", "\u3000", "\u200b"}) {
+    if (text.find(separator) != std::string::npos) {
+      value.fail(
+          "holds two paths, or an invisible character; part a list's paths with plain commas");
+    }
+  }
+  value.check(pattern_problem(text));
+  return text;
+}
+
+std::string upstream(const Value& value) {
+  const std::vector<Value> urls = value.words();
+  if (urls.empty()) {
+    value.fail("has no value; give it a URL such as http://127.0.0.1:9000");
+  }
+  if (urls.size() > 1) {
+    value.fail(unsupported(concat(kSeveralUpstreams, "; name one")));
+  }
+  return urls.front().parse(parse_upstream);
+}
+
+}  // namespace saltgate::config

@@ -1,0 +1,52 @@
+#include "config/address.hpp"
+#include "config/blocks.hpp"
+#include "config/scalars.hpp"
+
+namespace saltgate::config {
+namespace {
+
+constexpr Between kLedgerEntries{1, 1'000'000'000};
+
+ListenAddress listen_address(const Value& value) {
+  return value.parse(parse_listen);
+}
+
+void read_limits(const Value& block, Settings& settings) {
+  block.read({
+      {"header-size", into(settings.limits.header_bytes, byte_size)},
+      {"header-fields", into(settings.limits.header_fields, Between{1, 10'000})},
+      {"signed-body-size", into(settings.policy.max_body_bytes, byte_size)},
+      {"signed-reply-size", into(settings.max_signed_reply_bytes, byte_size)},
+      {"parameters", into(settings.policy.max_parameters, Between{1, 1'000'000})},
+      {"json-depth", into(settings.policy.max_json_depth, Between{1, 1000})},
+      {"nonces", into(settings.nonce_capacity, kLedgerEntries)},
+      {"issued-entries", into(settings.public_capacity, kLedgerEntries)},
+      {"issuing-rate", into(settings.issuing_rate_limit, kCalls)},
+  });
+}
+
+void read_timeouts(const Value& block, http::Limits& limits) {
+  block.read({
+      {"header", into(limits.header_timeout, duration)},
+      {"client", into(limits.client_timeout, duration)},
+      {"connect", into(limits.connect_timeout, duration)},
+      {"upstream", into(limits.upstream_timeout, duration)},
+      {"idle", into(limits.idle_timeout, duration)},
+  });
+}
+
+}  // namespace
+
+void read_server(const Value& block, Settings& settings, const Value::ForeignTest& is_foreign) {
+  block.read(
+      {
+          {"listen", into(settings.listen, listen_address)},
+          {"threads", into(settings.threads, Between{0, 1024})},
+          {"access-log", into(settings.access_log, boolean)},
+          {"limits", [&](const Value& value) { read_limits(value, settings); }},
+          {"timeouts", [&](const Value& value) { read_timeouts(value, settings.limits); }},
+      },
+      is_foreign);
+}
+
+}  // namespace saltgate::config

@@ -1,0 +1,261 @@
+#include "config/warnings.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "config/address.hpp"
+#include "config/effective.hpp"
+#include "core/text.hpp"
+
+namespace saltgate::config {
+namespace {
+
+constexpr std::size_t kShortestGoodSecret = 16;
+
+bool uses(const Route& route, std::string_view scheme) {
+  return route.enabled && std::ranges::find(route.schemes, scheme) != route.schemes.end();
+}
+
+bool is_weak(Algorithm algorithm) {
+  return algorithm == Algorithm::md5 || algorithm == Algorithm::sha1;
+}
+
+bool has_wildcard(std::string_view pattern) {
+  return pattern.find_first_of("*?") != std::string_view::npos;
+}
+
+/// Whether some path may match both patterns. In doubt, it may.
+bool may_overlap(std::string_view first, std::string_view second) {
+  while (!first.empty() || !second.empty()) {
+    const std::string_view left = take_until(first, '/');
+    const std::string_view right = take_until(second, '/');
+    if (left == "**" || right == "**") {
+      return true;
+    }
+    const bool varies = concat(left, right).find_first_of("*?{") != std::string::npos;
+    if (left != right && (!varies || left.empty() || right.empty())) {
+      return false;
+    }
+  }
+  return true;
+}
+
+std::string route_label(const Route& route) {
+  std::string label = "route ";
+  for (const std::string& method : route.methods) {
+    append(label, method, &method == &route.methods.back() ? " " : ",");
+  }
+  return label + route.path;
+}
+
+struct AppFacts {
+  const App& app;
+  const Settings& settings;
+  Millis now;
+
+  [[nodiscard]] bool may_use(std::string_view scheme) const {
+    return std::ranges::any_of(settings.routes, [&](const Route& route) {
+      return uses(route, scheme) &&
+             is_granted([&](const std::string& path) { return may_overlap(path, route.path); });
+    });
+  }
+
+  [[nodiscard]] bool is_front_end() const {
+    return app.front_end || is_granted([&](const std::string& path) {
+             return path == settings.policy.salt_endpoint || path == settings.policy.sign_endpoint;
+           });
+  }
+
+  template <typename Test>
+  [[nodiscard]] bool is_granted(const Test& test) const {
+    return std::ranges::any_of(
+        app.grants, [&](const Grant& grant) { return !grant.forbids && test(grant.path); });
+  }
+};
+
+struct RouteFacts : Effective {
+  RouteFacts(const Route& subject, const Policy& policy)
+      : Effective(effective(subject, policy)),
+        route(subject),
+        header(uses(subject, "header")),
+        appid(uses(subject, "appid")),
+        accesskey(uses(subject, "accesskey")),
+        signs_unencoded(appid || (header && with_params)),
+        takes_body(subject.methods.empty() ||
+                   std::ranges::any_of(subject.methods, [](const std::string& method) {
+                     return method != "GET" && method != "HEAD";
+                   })) {}
+
+  const Route& route;
+  bool header;
+  bool appid;
+  bool accesskey;
+  bool signs_unencoded;
+  bool takes_body;
+};
+
+template <typename Facts>
+struct Rule {
+  std::string_view name;
+  std::string_view message;
+  bool (*applies)(const Facts&);
+};
+
+constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
+    {"short_secret",
+     "A secret under 16 bytes can be guessed offline from one captured request. Use `openssl rand "
+     "-hex 32`.",
+     [](const AppFacts& it) {
+       return std::ranges::any_of(it.app.keys, [](const Key& key) {
+         return key.secret.reveal().size() < kShortestGoodSecret;
+       });
+     }},
+    {"weak_algorithm",
+     "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
+     "hmac-sha256`.",
+     [](const AppFacts& it) {
+       return is_weak(it.app.algorithm) && (it.may_use("appid") || it.may_use("accesskey"));
+     }},
+    {"algorithm_mismatch",
+     "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one of "
+     "those, or other paths.",
+     [](const AppFacts& it) { return !is_weak(it.app.algorithm) && it.may_use("appid"); }},
+    {"front_end",
+     "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
+     "still check who the user is.",
+     [](const AppFacts& it) { return it.is_front_end(); }},
+    {"app_expired", "The app's `expire-time` has passed, so its calls are refused.",
+     [](const AppFacts& it) { return it.app.expires && *it.app.expires < it.now; }},
+    {"no_permit_paths", "The app has no `permit-paths`, so its calls are refused.",
+     [](const AppFacts& it) { return !it.is_granted([](const std::string&) { return true; }); }},
+});
+
+constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
+    {"open_wildcard",
+     "`scheme: none` on a wildcard opens every path that the upstream has, or gains, under it.",
+     [](const RouteFacts& it) { return uses(it.route, "none") && has_wildcard(it.route.path); }},
+    {"parameters_unsigned",
+     "The query and the body are not signed, so they can be changed. Set `with-params: true`.",
+     [](const RouteFacts& it) { return it.header && !it.with_params; }},
+    {"body_uncovered",
+     "`accesskey` signs no JSON body and no file, so they can be changed. `strict: true` refuses "
+     "them.",
+     [](const RouteFacts& it) { return it.accesskey && it.takes_body && !it.strict; }},
+    {"nested_json_uncovered",
+     "Nested JSON and files are not signed, so they can be changed. `strict: true` refuses them.",
+     [](const RouteFacts& it) { return it.signs_unencoded && it.takes_body && !it.strict; }},
+    {"replayable",
+     "A captured request can be sent again until its `ttl` ends. Set `single-use: true`.",
+     [](const RouteFacts& it) { return it.header && !it.single_use; }},
+    {"path_unsigned",
+     "`appid` and `accesskey` sign no path, so an intercepted request fits any path that its app "
+     "may call. Keep `permit-paths` narrow.",
+     [](const RouteFacts& it) { return it.appid || it.accesskey; }},
+    {"path_may_be_left_out",
+     "A with-params signature that leaves out the path is accepted, and fits other routes too. "
+     "`strict: true` refuses it.",
+     [](const RouteFacts& it) { return it.header && it.with_params && !it.strict; }},
+    {"template_fits_any_id",
+     "A signature over a template fits every id. The upstream must check that the id is the "
+     "caller's.",
+     [](const RouteFacts& it) {
+       return it.header && contains(it.route.path, '{') && !has_wildcard(it.route.path);
+     }},
+    {"method_unsigned",
+     "No scheme signs the method, so a signature for one fits the others. List only the `methods` "
+     "that are needed.",
+     [](const RouteFacts& it) { return it.header || it.appid || it.accesskey; }},
+    {"fields_can_merge",
+     "Values are signed unencoded, so `a=1&b=2` cannot be told from one value that holds `&b=2`. "
+     "`strict: true` refuses such values.",
+     [](const RouteFacts& it) { return it.signs_unencoded && !it.strict; }},
+    {"query_or_body",
+     "The signature does not say whether a parameter was in the query or the body. The upstream "
+     "should read both alike.",
+     [](const RouteFacts& it) { return (it.signs_unencoded || it.accesskey) && it.takes_body; }},
+});
+
+bool any_route(const Settings& settings, bool (*test)(const RouteFacts&)) {
+  return std::ranges::any_of(settings.routes, [&](const Route& route) {
+    return test(RouteFacts(route, settings.policy));
+  });
+}
+
+void add(std::vector<Warning>& warnings, Warning warning) {
+  if (!warning.subjects.empty()) {
+    warnings.push_back(std::move(warning));
+  }
+}
+
+std::vector<std::string> subject_if(bool applies, const char* key) {
+  return applies ? std::vector<std::string>{key} : std::vector<std::string>{};
+}
+
+std::vector<std::string> weak_policy_algorithms(const Settings& settings) {
+  const Policy& policy = settings.policy;
+  std::vector<std::string> keys;
+  if (is_weak(policy.algorithm)) {
+    keys.emplace_back("sign.signature.algorithm");
+  }
+  if (is_weak(policy.params_algorithm)) {
+    keys.emplace_back("sign.signature.params-algorithm");
+  }
+  if (is_weak(policy.salt_algorithm)) {
+    keys.emplace_back("sign.dynamic-salt.algorithm");
+  }
+  return keys;
+}
+
+void add_global_warnings(std::vector<Warning>& warnings, const Settings& settings) {
+  const bool is_signed = any_route(
+      settings, [](const RouteFacts& it) { return it.header || it.appid || it.accesskey; });
+  add(warnings, {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
+                 subject_if(lacks_upstream(settings), "upstream")});
+  add(warnings, {"no_apps", "There are no apps, so every signed route refuses every call.",
+                 subject_if(is_signed && settings.apps.empty(), "sign.local-apps")});
+  add(warnings, {"plain_http",
+                 "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
+                 "needed: put a TLS proxy in front.",
+                 subject_if(!is_loopback(settings.listen), "server.listen")});
+  add(warnings, {"weak_header_algorithm",
+                 "MD5 and SHA-1 are broken hashes. Where clients allow it, use sha256 or sm3.",
+                 weak_policy_algorithms(settings)});
+  add(warnings, {"path_optional",
+                 "A signature that leaves out the path is accepted, and fits every route that its "
+                 "app may call.",
+                 subject_if(settings.policy.path_optional, "sign.signature.path-optional")});
+}
+
+}  // namespace
+
+std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
+  std::vector<Warning> warnings;
+  add_global_warnings(warnings, settings);
+  for (const Rule<AppFacts>& rule : kAppRules) {
+    Warning warning{rule.name, rule.message};
+    for (const App& app : settings.apps) {
+      if (app.enabled && rule.applies({app, settings, now})) {
+        warning.subjects.push_back("app " + app.code);
+      }
+    }
+    add(warnings, std::move(warning));
+  }
+  for (const Rule<RouteFacts>& rule : kRouteRules) {
+    Warning warning{rule.name, rule.message};
+    for (const Route& route : settings.routes) {
+      if (rule.applies(RouteFacts(route, settings.policy))) {
+        warning.subjects.push_back(route_label(route));
+      }
+    }
+    add(warnings, std::move(warning));
+  }
+  return warnings;
+}
+
+bool lacks_upstream(const Settings& settings) {
+  return settings.upstream.empty() && std::ranges::any_of(settings.routes, [](const Route& route) {
+           return route.enabled && route.upstream.empty();
+         });
+}
+
+}  // namespace saltgate::config

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace saltgate::config {
+
+struct Node;
+using NodePtr = std::shared_ptr<const Node>;
+
+struct Entry {
+  std::string key;
+  int line;
+  NodePtr value;
+};
+
+/// A piece of a YAML document, with aliases and merge keys resolved. Scalars stay text, and a
+/// map keeps a repeated key, for its reader to refuse.
+struct Node {
+  enum class Kind { null, text, list, map };
+
+  Kind kind = Kind::null;
+  int line = 0;
+  std::string text;
+  /// Written without quotes.
+  bool plain = false;
+  /// It has a tag (`!name`), which the text has lost.
+  bool tagged = false;
+  std::vector<NodePtr> items;
+  std::vector<Entry> entries;
+};
+
+/// The documents of a decoded text. Throws ConfigError, which quotes nothing of the text.
+std::vector<NodePtr> parse_yaml(std::string_view text, std::string_view file);
+
+}  // namespace saltgate::config
