@@ -1,0 +1,32 @@
+saltgate_library(core
+  body_type.cpp
+  canonical.cpp
+  digest.cpp
+  directory.cpp
+  dynamic_salt.cpp
+  encoding.cpp
+  issuer.cpp
+  issuing_request.cpp
+  java_number.cpp
+  json_reader.cpp
+  json_writer.cpp
+  method_override.cpp
+  multipart.cpp
+  parameters.cpp
+  path.cpp
+  pattern.cpp
+  pattern_index.cpp
+  random.cpp
+  refusal.cpp
+  route_rule.cpp
+  schemes/header_scheme.cpp
+  schemes/presets.cpp
+  schemes/registry.cpp
+  schemes/scheme.cpp
+  schemes/signed_response.cpp
+  schemes/sorted_scheme.cpp
+  secret.cpp
+  signer.cpp
+  validation.cpp
+  verifier.cpp)
+target_link_libraries(saltgate_core PRIVATE OpenSSL::Crypto Boost::json)

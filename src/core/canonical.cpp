@@ -1,0 +1,171 @@
+#include "core/canonical.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/java_number.hpp"
+
+namespace saltgate {
+namespace {
+
+using Kind = Parameter::Kind;
+
+bool is_falsy(const Parameter& parameter) {
+  const std::string_view value = parameter.value;
+  switch (parameter.kind) {
+    case Kind::number:
+      return trim(value.substr(0, value.find_first_of("eE")), "-0.").empty();
+    case Kind::boolean:
+      return value == "false";
+    default:
+      return value.empty() || value == "0";
+  }
+}
+
+bool is_signed(const Parameter& parameter, const Dialect& dialect) {
+  if (parameter.kind > Kind::boolean) {
+    return false;
+  }
+  switch (dialect.skip) {
+    case Dialect::Skip::none:
+      return true;
+    case Dialect::Skip::empty:
+      return !parameter.value.empty();
+    case Dialect::Skip::falsy:
+      break;
+  }
+  return !is_falsy(parameter);
+}
+
+bool is_true(const Parameter& parameter) {
+  return parameter.kind == Kind::boolean && parameter.value == "true";
+}
+
+void append_text(std::string& out, std::string_view text, const Dialect& dialect) {
+  if (dialect.encoder != nullptr) {
+    dialect.encoder->append(out, text);
+  } else {
+    out += text;
+  }
+}
+
+bool looks_like_two_fields(std::string_view value) {
+  return value.find('=', value.find('&')) != std::string_view::npos;
+}
+
+Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
+  return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
+                excerpt(parameter.name), ": ", why_and_cure, '.');
+}
+
+}  // namespace
+
+void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect) {
+  out.clear();
+  for (const Parameter& parameter : parameters) {
+    if (!is_signed(parameter, dialect)) {
+      continue;
+    }
+    if (!out.empty()) {
+      out += '&';
+    }
+    append_text(out, parameter.name, dialect);
+    out += '=';
+    if (dialect.java_numbers && parameter.kind == Kind::number) {
+      append_java_number(out, parameter.value);
+    } else {
+      append_text(out, dialect.true_as_one && is_true(parameter) ? "1" : parameter.value, dialect);
+    }
+  }
+  if (dialect.trims_final_ampersands) {
+    out.erase(out.find_last_not_of('&') + 1);
+  }
+}
+
+Check check_names(std::span<const Parameter> parameters, const Dialect& dialect) {
+  const Parameter* previous = nullptr;
+  for (const Parameter& parameter : parameters) {
+    if (dialect.encoder == nullptr &&
+        (contains(parameter.name, '&') || contains(parameter.name, '='))) {
+      return refuse(Error::ambiguous_request, "The parameter name ", excerpt(parameter.name),
+                    " holds '&' or '=', which this scheme cannot sign; rename it.");
+    }
+    if (previous != nullptr && previous->name == parameter.name &&
+        is_signed(*previous, dialect) != is_signed(parameter, dialect)) {
+      return refuse(Error::ambiguous_request, "The parameter ", excerpt(parameter.name),
+                    " is given both with a signed value and with an unsigned one; send only the "
+                    "signed one.");
+    }
+    previous = &parameter;
+  }
+  return std::nullopt;
+}
+
+Check check_covered(const Parameters& parameters, const Dialect& dialect) {
+  if (parameters.body_uncovered()) {
+    return refuse(Error::unsigned_content,
+                  "This route is strict, and the signature does not cover the body; send its "
+                  "content as parameters that the scheme signs.");
+  }
+  const Parameter* last_signed = nullptr;
+  for (const Parameter& parameter : parameters.all()) {
+    if (parameter.kind == Kind::nested) {
+      return uncovered(parameter, "it is an object or an array; send it as JSON text in a string");
+    }
+    if (parameter.kind == Kind::file) {
+      return uncovered(parameter, "it is a file; upload it to a route that is not strict");
+    }
+    if (is_signed(parameter, dialect)) {
+      last_signed = &parameter;
+    } else if (!parameter.value.empty()) {
+      return uncovered(parameter, "the client left out zero or false; sign those values too");
+    }
+    if (dialect.encoder == nullptr && looks_like_two_fields(parameter.value)) {
+      return uncovered(parameter, "its '&' and '=' could be two fields; encode the value first");
+    }
+  }
+  if (dialect.trims_final_ampersands && last_signed != nullptr &&
+      last_signed->value.ends_with('&')) {
+    return uncovered(*last_signed, "the client trimmed its final '&'; sign the whole value");
+  }
+  return std::nullopt;
+}
+
+Quirks::Quirks(std::span<const Parameter> parameters) {
+  std::array<bool, 256> seen{};
+  for (const Parameter& parameter : parameters) {
+    for (const std::string_view text : {parameter.name, parameter.value}) {
+      for (const char letter : text) {
+        seen[static_cast<unsigned char>(letter)] = true;
+      }
+    }
+    empty_ |= parameter.value.empty();
+    falsy_ |= is_falsy(parameter);
+    true_ |= is_true(parameter);
+    final_ampersand_ |= parameter.value.ends_with('&');
+    decimal_ |= parameter.kind == Kind::number && is_decimal(parameter.value);
+  }
+  for (char letter = ' '; letter <= '~'; ++letter) {
+    if (seen[static_cast<unsigned char>(letter)] && !is_alphanumeric(letter)) {
+      punctuation_ += letter;
+    }
+  }
+}
+
+bool Quirks::written_alike(const Dialect& first, const Dialect& second) const {
+  const bool either_falsy = std::max(first.skip, second.skip) == Dialect::Skip::falsy;
+  if ((first.skip != second.skip && (either_falsy ? falsy_ : empty_)) ||
+      (true_ && first.true_as_one != second.true_as_one) ||
+      (final_ampersand_ && first.trims_final_ampersands != second.trims_final_ampersands) ||
+      (decimal_ && first.java_numbers != second.java_numbers)) {
+    return false;
+  }
+  if (first.encoder == nullptr || second.encoder == nullptr) {
+    return first.encoder == second.encoder;
+  }
+  return std::all_of(punctuation_.begin(), punctuation_.end(), [&](char letter) {
+    return first.encoder->spares(letter) == second.encoder->spares(letter);
+  });
+}
+
+}  // namespace saltgate

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "core/check.hpp"
+#include "core/encoding.hpp"
+#include "core/parameters.hpp"
+
+// Turns sorted parameters into the text that is signed. Signing and verifying both come here.
+namespace saltgate {
+
+/// How one family of clients writes its parameters.
+struct Dialect {
+  enum class Skip {
+    none,
+    empty,
+    /// What PHP's `array_filter` drops: "", "0", zero and `false`.
+    falsy,
+  };
+
+  Skip skip = Skip::none;
+  /// Null where nothing is encoded.
+  const PercentEncoder* encoder = nullptr;
+  bool true_as_one = false;
+  bool trims_final_ampersands = false;
+  bool java_numbers = false;
+  bool upper_case_hex = false;
+};
+
+/// Replaces `out` with the signed parameters as `name=value`, joined by `&`.
+void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect);
+
+/// Refuses names that would make the written text stand for other parameters too.
+Check check_names(std::span<const Parameter> parameters, const Dialect& dialect);
+
+/// Refuses content that could change without changing the written text.
+Check check_covered(const Parameters& parameters, const Dialect& dialect);
+
+/// What a request holds that dialects disagree on, so that each distinct text is hashed only once.
+class Quirks {
+ public:
+  explicit Quirks(std::span<const Parameter> parameters);
+  [[nodiscard]] bool written_alike(const Dialect& first, const Dialect& second) const;
+
+ private:
+  std::string punctuation_;
+  bool empty_ = false;
+  bool falsy_ = false;
+  bool true_ = false;
+  bool final_ampersand_ = false;
+  bool decimal_ = false;
+};
+
+}  // namespace saltgate

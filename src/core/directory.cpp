@@ -1,0 +1,165 @@
+#include "core/directory.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "core/validation.hpp"
+
+namespace saltgate {
+namespace {
+
+void require_no(const std::string& problem) {
+  if (!problem.empty()) {
+    throw std::invalid_argument(problem);
+  }
+}
+
+bool comes_first(const RouteRule& left, const RouteRule& right) {
+  if (const int order = left.pattern.compare_specificity(right.pattern); order != 0) {
+    return order < 0;
+  }
+  if (left.route.methods.empty() != right.route.methods.empty()) {
+    return right.route.methods.empty();
+  }
+  return left.is_stricter_than(right);
+}
+
+const std::vector<PatternIndex::Id>& find_sorted(const PatternIndex& index,
+                                                 const RequestPath& path) {
+  thread_local std::vector<PatternIndex::Id> found;
+  index.find(path.folded(), found);
+  std::ranges::sort(found);
+  return found;
+}
+
+}  // namespace
+
+const Secret* Caller::signing_secret(Millis now) const {
+  const auto key = std::ranges::find_if(app.keys, [&](const Key& k) { return is_usable(k, now); });
+  return key == app.keys.end() ? nullptr : &key->secret;
+}
+
+Directory::Directory(Policy policy, std::vector<App> apps, std::vector<Route> routes)
+    : policy_(std::move(policy)) {
+  add_routes(std::move(routes));
+  callers_.reserve(apps.size());
+  callers_by_code_.reserve(apps.size());
+  StringMap<PatternIndex::Id> pattern_ids;
+  for (App& app : apps) {
+    add_caller(std::move(app), pattern_ids);
+  }
+}
+
+void Directory::add_routes(std::vector<Route> routes) {
+  rules_.reserve(routes.size());
+  for (Route& route : routes) {
+    require_no(route_problem(route));
+    const RouteRule& rule = rules_.emplace_back(std::move(route), policy_);
+    if (rule.has_nonces()) {
+      longest_nonce_ttl_ = std::max(longest_nonce_ttl_, rule.nonce_ttl);
+    }
+    if (rule.single_use) {
+      longest_single_use_ttl_ = std::max(longest_single_use_ttl_, rule.ttl);
+    }
+  }
+  std::stable_sort(rules_.begin(), rules_.end(), comes_first);
+  for (PatternIndex::Id id = 0; id < rules_.size(); ++id) {
+    route_index_.add(rules_[id].pattern, id);
+  }
+}
+
+void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
+  const std::vector<Grant> grants = std::exchange(app.grants, {});
+  require_no(app_problem(app));
+  if (app.channel_id.empty()) {
+    app.channel_id = app.code;
+  }
+  Caller& caller = callers_.emplace_back(Caller{std::move(app)});
+  if (!callers_by_code_.emplace(caller.app.code, &caller).second) {
+    require_no(concat("two apps have the code ", excerpt(caller.app.code), "; rename one"));
+  }
+  for (const std::string& origin : caller.app.origins) {
+    origins_[origin] = true;
+  }
+  if (caller.app.front_end) {
+    caller.issued_until = kNever;
+  }
+
+  caller.permissions.reserve(grants.size());
+  for (const Grant& grant : grants) {
+    const auto [entry, is_new] =
+        pattern_ids.try_emplace(grant.path, static_cast<PatternIndex::Id>(grant_patterns_.size()));
+    if (is_new) {
+      require_no(pattern_problem(grant.path));
+      grant_index_.add(grant_patterns_.emplace_back(grant.path), entry->second);
+    }
+    const Millis expires = grant.expires.value_or(kNever);
+    caller.permissions.push_back({entry->second, grant.forbids, expires});
+    if (!grant.forbids &&
+        (grant.path == policy_.salt_endpoint || grant.path == policy_.sign_endpoint ||
+         grant.path == kSaltEndpointAlias)) {
+      caller.issued_until = std::max(caller.issued_until.value_or(expires), expires);
+    }
+  }
+  std::ranges::sort(caller.permissions, {}, &Caller::Permission::pattern);
+}
+
+const Caller* Directory::find_caller(std::string_view code) const {
+  const auto found = callers_by_code_.find(code);
+  return found == callers_by_code_.end() ? nullptr : found->second;
+}
+
+bool Directory::permits(const Caller& caller, const RequestPath& path, Millis now) const {
+  bool permitted = false;
+  for (const PatternIndex::Id id : find_sorted(grant_index_, path)) {
+    for (const Caller::Permission& permission :
+         std::ranges::equal_range(caller.permissions, id, {}, &Caller::Permission::pattern)) {
+      if (now > permission.expires) {
+        continue;
+      }
+      if (permission.forbids) {
+        return false;
+      }
+      permitted = permitted || grant_patterns_[id].matches_case_of(path);
+    }
+  }
+  return permitted;
+}
+
+const RouteRule* Directory::choose(const std::vector<PatternIndex::Id>& candidates,
+                                   std::string_view method, const RequestPath& path) const {
+  for (const PatternIndex::Id id : candidates) {
+    const RouteRule& rule = rules_[id];
+    if (rule.allows(method)) {
+      return rule.route.enabled && rule.pattern.matches_case_of(path) ? &rule : nullptr;
+    }
+  }
+  return nullptr;
+}
+
+RouteMatch Directory::find_route(std::string_view method, const RequestPath& path) const {
+  const std::vector<PatternIndex::Id>& candidates = find_sorted(route_index_, path);
+  return {choose(candidates, method, path),
+          !candidates.empty() && !rules_[candidates.front()].route.methods.empty()};
+}
+
+std::vector<const RouteRule*> Directory::routes_signed_as(const RequestPath& path) const {
+  const std::vector<PatternIndex::Id>& candidates = find_sorted(route_index_, path);
+  // No route names the empty method, so it stands for all those that none names.
+  std::vector<const RouteRule*> found = {choose(candidates, "", path)};
+  for (const PatternIndex::Id id : candidates) {
+    const Route& route = rules_[id].route;
+    for (const std::string& method : route.methods) {
+      found.push_back(choose(candidates, method, path));
+    }
+    // A template is good on its own route even where, read as a path, it would meet another.
+    if (route.enabled && route.path == path.as_sent() && contains(route.path, '{')) {
+      found.push_back(&rules_[id]);
+    }
+  }
+  std::erase(found, nullptr);
+  return found;
+}
+
+}  // namespace saltgate

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <limits>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "core/path.hpp"
+#include "core/pattern_index.hpp"
+#include "core/route_rule.hpp"
+#include "saltgate/policy.hpp"
+
+namespace saltgate {
+
+inline constexpr Millis kNever = std::numeric_limits<Millis>::max();
+inline constexpr std::string_view kSaltEndpointAlias = "/api/sign/dynamic-salt/generate";
+
+/// An app, made ready for look-ups.
+struct Caller {
+  struct Permission {
+    PatternIndex::Id pattern;
+    bool forbids;
+    Millis expires;
+  };
+
+  /// Its grants have moved to `permissions`, and its channel is filled in.
+  App app;
+  /// Sorted by pattern.
+  std::vector<Permission> permissions;
+  /// Set for a front-end app: until when anyone may be issued signatures in its name.
+  std::optional<Millis> issued_until;
+
+  /// The secret that signs now, or null.
+  [[nodiscard]] const Secret* signing_secret(Millis now) const;
+};
+
+inline bool is_usable(const Key& key, Millis now) {
+  return !key.secret.empty() && now <= key.expires.value_or(kNever);
+}
+
+struct RouteMatch {
+  /// Null if there is no route, or it is disabled, or the path has it in another letter case.
+  const RouteRule* rule = nullptr;
+  /// Whether another method would meet another route, or none.
+  bool depends_on_method = false;
+};
+
+/// Who may call what: an immutable snapshot, safe to share between threads. No look-up costs more
+/// for there being more apps, routes or grants.
+class Directory {
+ public:
+  /// Throws std::invalid_argument for a repeated app code, or what "core/validation.hpp" faults.
+  Directory(Policy policy, std::vector<App> apps, std::vector<Route> routes);
+  Directory(const Directory&) = delete;
+  Directory& operator=(const Directory&) = delete;
+
+  [[nodiscard]] const Policy& policy() const { return policy_; }
+  /// Null for an unknown app.
+  [[nodiscard]] const Caller* find_caller(std::string_view code) const;
+  [[nodiscard]] bool permits(const Caller& caller, const RequestPath& path, Millis now) const;
+  [[nodiscard]] bool has_origins() const { return !origins_.empty(); }
+  /// Whether any app lists this browser origin.
+  [[nodiscard]] bool knows_origin(std::string_view origin) const {
+    return origins_.contains(origin);
+  }
+
+  [[nodiscard]] RouteMatch find_route(std::string_view method, const RequestPath& path) const;
+  /// Every route on which a signature over this path or template could be used, by any method.
+  [[nodiscard]] std::vector<const RouteRule*> routes_signed_as(const RequestPath& path) const;
+
+  /// How long after its own time a nonce, or a single-use signature, is good on any route. What was
+  /// signed for one route often fits another, so the longest window decides how long to remember.
+  [[nodiscard]] Millis longest_nonce_ttl() const { return longest_nonce_ttl_; }
+  [[nodiscard]] Millis longest_single_use_ttl() const { return longest_single_use_ttl_; }
+
+ private:
+  void add_routes(std::vector<Route> routes);
+  void add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids);
+  [[nodiscard]] const RouteRule* choose(const std::vector<PatternIndex::Id>& candidates,
+                                        std::string_view method, const RequestPath& path) const;
+
+  Policy policy_;
+  /// The most specific first.
+  std::vector<RouteRule> rules_;
+  PatternIndex route_index_;
+  std::vector<Caller> callers_;
+  /// The keys point into `callers_`, which never grows past its first reservation.
+  std::unordered_map<std::string_view, const Caller*> callers_by_code_;
+  std::vector<Pattern> grant_patterns_;
+  PatternIndex grant_index_;
+  StringMap<bool> origins_;
+  Millis longest_nonce_ttl_ = kNonceWindow;
+  Millis longest_single_use_ttl_ = 0;
+};
+
+}  // namespace saltgate

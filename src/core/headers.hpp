@@ -1,0 +1,47 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/check.hpp"
+#include "saltgate/request.hpp"
+
+namespace saltgate {
+
+/// The first value of a header, or an empty view.
+inline std::string_view find_header(std::span<const Header> headers, std::string_view name) {
+  for (const Header& header : headers) {
+    if (equals_ignoring_case(header.name, name)) {
+      return header.value;
+    }
+  }
+  return {};
+}
+
+/// Reads a header that must not be repeated. `value` is left empty if there is none.
+inline Check read_single_header(std::span<const Header> headers, std::string_view name,
+                                std::string_view& value) {
+  value = {};
+  bool seen = false;
+  for (const Header& header : headers) {
+    if (!equals_ignoring_case(header.name, name)) {
+      continue;
+    }
+    if (seen) {
+      return refuse(Error::ambiguous_request, "The header ", name,
+                    " is given twice; send it once.");
+    }
+    seen = true;
+    value = header.value;
+  }
+  return std::nullopt;
+}
+
+/// Whether a header or media type may have this name (RFC 9110's `token`).
+constexpr bool is_token(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), [](char letter) {
+    return is_alphanumeric(letter) || contains("!#$%&'*+-.^_`|~", letter);
+  });
+}
+
+}  // namespace saltgate

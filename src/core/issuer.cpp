@@ -1,0 +1,330 @@
+#include "core/issuer.hpp"
+
+#include <algorithm>
+
+#include "core/dynamic_salt.hpp"
+#include "core/headers.hpp"
+#include "core/json_writer.hpp"
+#include "core/schemes/header_scheme.hpp"
+
+namespace saltgate {
+namespace {
+
+Refusal missing_input(std::string_view header, std::string_view member) {
+  return refuse(Error::missing_field, "The header ", header, " is missing or empty; send it, or ",
+                member, " in the JSON body.");
+}
+
+JsonObjectWriter open_answer(std::string& out, std::string_view data) {
+  out.clear();
+  JsonObjectWriter answer(out);
+  answer.number("code", 200).text("message", "success").raw("data", data);
+  return answer;
+}
+
+void write_valid(std::string& out, std::string_view member, std::string_view description) {
+  std::string data;
+  JsonObjectWriter(data).raw("isValid", "true").raw(member, description).close();
+  open_answer(out, data).close();
+}
+
+bool is_issued_for(const RouteRule& rule) {
+  return rule.has_scheme(header_scheme()) && rule.level != Level::backend;
+}
+
+}  // namespace
+
+std::optional<Endpoint> find_endpoint(const Policy& policy, std::string_view target) {
+  std::string_view path = take_until(target, '?');
+  path.remove_suffix(path.ends_with('/') ? 1 : 0);
+  if (path == policy.salt_endpoint || path == kSaltEndpointAlias) {
+    return Endpoint::generate_salt;
+  }
+  if (path == policy.sign_endpoint) {
+    return Endpoint::generate_signature;
+  }
+  if (path == "/api/sign/dynamic-salt-validate") {
+    return Endpoint::validate_salt;
+  }
+  if (path == "/api/sign/sign-validate") {
+    return Endpoint::validate_signature;
+  }
+  return std::nullopt;
+}
+
+bool is_same_origin(std::string_view origin, const Request& request) {
+  // The scheme is not compared, because TLS often ends in front of us.
+  const std::size_t host = origin.find("://");
+  return host != std::string_view::npos &&
+         equals_ignoring_case(origin.substr(host + 3), find_header(request.headers, "Host"));
+}
+
+Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request& request,
+                    Millis now) {
+  now_ = now;
+  verdict_ = {.scheme = &header_scheme()};
+  verdict_.claims.dry_run = validates(endpoint);
+  verdict_.claims.signed_at = now;
+  inspection_.directory = &directory;
+  inspection_.request = &request;
+  if (Check refusal = asked_.read(request, directory.policy())) {
+    return refusal;
+  }
+  if (asked_.app.empty()) {
+    return missing_input(kAppHeader, "appCode");
+  }
+  verdict_.caller = directory.find_caller(asked_.app);
+  if (Check refusal = find_route()) {
+    return refusal;
+  }
+  switch (endpoint) {
+    case Endpoint::generate_salt:
+      return generate_salt();
+    case Endpoint::validate_salt:
+      return validate_salt();
+    case Endpoint::generate_signature:
+      return generate_signature();
+    case Endpoint::validate_signature:
+      break;
+  }
+  return validate_signature();
+}
+
+Check Issuer::find_route() {
+  const std::string_view path = asked_.path;
+  if (path.empty()) {
+    return missing_input(kPathHeader, "path");
+  }
+  if (Check refusal = inspection_.path.read(path)) {
+    return refusal;
+  }
+  if (path.find_first_of("*?") != std::string_view::npos) {
+    return refuse(Error::path_mismatch, "The path ", excerpt(path),
+                  " has a wildcard or a query; ask for the request's own path, or its template.");
+  }
+  const std::vector<const RouteRule*> rules =
+      inspection_.directory->routes_signed_as(inspection_.path);
+  if (rules.empty()) {
+    return no_route("", inspection_.path);
+  }
+  if (contains(path, '{') && std::ranges::none_of(rules, [&](const RouteRule* rule) {
+        return rule->route.path == path;
+      })) {
+    return undeclared_template(path);
+  }
+  const auto decides_before = [](const RouteRule* left, const RouteRule* right) {
+    const auto fitness = [](const RouteRule* rule) {
+      return std::pair(is_issued_for(*rule), rule->has_scheme(header_scheme()));
+    };
+    return fitness(left) != fitness(right) ? fitness(left) > fitness(right)
+                                           : left->is_stricter_than(*right);
+  };
+  verdict_.rule = inspection_.rule = std::ranges::min(rules, decides_before);
+  inspection_.with_params = asked_.with_params.value_or(verdict_.rule->with_params);
+  single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
+  return std::nullopt;
+}
+
+Check Issuer::read_parameters() {
+  Parameters& parameters = inspection_.parameters;
+  parameters.clear();
+  if (!inspection_.with_params) {
+    return std::nullopt;
+  }
+  Check refusal = asked_.read_parameters(inspection_.directory->policy(), parameters);
+  return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
+}
+
+Check Issuer::check_caller() {
+  const Caller* caller = verdict_.caller;
+  const bool served =
+      caller != nullptr && (to_every_app_ || now_ <= caller->issued_until.value_or(-1));
+  verdict_.secret = served ? caller->signing_secret(now_) : nullptr;
+  // Nothing has been proven here, so an app that is not served is not told from an unknown one.
+  if (verdict_.secret == nullptr) {
+    std::string cause = served ? "the app has no secret" : "not a front-end app";
+    return Refusal(Error::issuing_not_allowed,
+                   "Signatures are issued only to front-end apps; check the app code, and set "
+                   "'front-end: true' on the app if anyone may sign in its name.",
+                   caller == nullptr ? concat("unknown app ", excerpt(asked_.app, 8)) : cause);
+  }
+  if (Check refusal = check_standing(caller->app, now_)) {
+    return refusal;
+  }
+  if (Check refusal = check_permitted(inspection_, *caller, now_)) {
+    return refusal;
+  }
+  if (!is_issued_for(*verdict_.rule)) {
+    return refuse(Error::issuing_not_allowed, "Nothing is issued for ", excerpt(asked_.path),
+                  "; its route needs 'scheme: header' and a level above backend.");
+  }
+  const std::string_view origin = find_header(inspection_.request->headers, "Origin");
+  if (!origin.empty() && !is_same_origin(origin, *inspection_.request) &&
+      std::ranges::find(caller->app.origins, origin) == caller->app.origins.end()) {
+    return refuse(Error::issuing_not_allowed, "Nothing is issued to pages at ", excerpt(origin),
+                  "; add that origin to the app's 'origins'.");
+  }
+  return std::nullopt;
+}
+
+Digest Issuer::salt_at(std::string_view time, const Secret& secret) const {
+  return dynamic_salt(
+      inspection_.directory->policy().salt_algorithm,
+      {asked_.app, asked_.path, time, verdict_.rule->route.fixed_salt.reveal(), secret.reveal()});
+}
+
+void Issuer::claim_salt(Claim::Kind kind, Millis salt_time) {
+  if (verdict_.rule->stores_salts) {
+    verdict_.claims.signed_at = salt_time;
+    verdict_.claims.claims.push_back({kind, asked_.app, salt_,
+                                      salt_time + inspection_.directory->policy().salt_ttl, true,
+                                      asked_.path, verdict_.rule->route.path});
+  }
+}
+
+Check Issuer::check_salt() {
+  if (asked_.salt.empty()) {
+    return refuse(Error::salt_required, "A dynamic salt is needed; get one from ",
+                  inspection_.directory->policy().salt_endpoint, " and send it with its time.");
+  }
+  if (asked_.salt_time.empty()) {
+    return missing_input("Sign-dynamicSaltTime", "dynamicSaltTime");
+  }
+  Millis& time = inspection_.signed_at;
+  if (Check refusal = read_timestamp("dynamicSaltTime", asked_.salt_time, 1, time)) {
+    return refusal;
+  }
+  const Policy& policy = inspection_.directory->policy();
+  const Digest sent = Digest::from_hex(asked_.salt);
+  const bool ours = std::ranges::any_of(verdict_.caller->app.keys, [&](const Key& key) {
+    return is_usable(key, now_) && salt_at(asked_.salt_time, key.secret).matches(sent);
+  });
+  if (!ours || time - now_ > policy.max_future) {
+    return refuse(Error::bad_salt,
+                  "This dynamic salt was not issued for this app, path and time; send all three as "
+                  "they came with it.");
+  }
+  if (now_ - time > policy.salt_ttl) {
+    return refuse(Error::salt_expired, "This dynamic salt has expired; get a new one.");
+  }
+  salt_ = to_hex(sent.bytes());
+  claim_salt(Claim::Kind::use_salt, time);
+  return std::nullopt;
+}
+
+std::string Issuer::describe_salt(Millis salt_time) const {
+  std::string json;
+  JsonObjectWriter(json)
+      .text("appCode", asked_.app)
+      .text("path", asked_.path)
+      .text("dynamicSalt", salt_)
+      .number("dynamicSaltTime", salt_time)
+      .close();
+  return json;
+}
+
+std::string Issuer::describe_signature(std::string_view signature, Millis time,
+                                       std::optional<Millis> expires) const {
+  std::string json;
+  JsonObjectWriter writer(json);
+  writer.text("appCode", asked_.app).text("path", asked_.path).text("sign", signature);
+  writer.number("time", time);
+  if (expires) {
+    writer.number("expireTime", *expires);
+  }
+  writer.close();
+  return json;
+}
+
+Check Issuer::generate_salt() {
+  if (Check refusal = check_caller()) {
+    return refusal;
+  }
+  salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
+  claim_salt(Claim::Kind::issue_salt, now_);
+  JsonObjectWriter answer = open_answer(answer_, describe_salt(now_));
+  if (asked_.says_api_path) {
+    answer.text("apiPath", asked_.path).text("dynamicSalt", salt_).number("saltTimestamp", now_);
+  }
+  answer.close();
+  return std::nullopt;
+}
+
+Check Issuer::validate_salt() {
+  if (Check refusal = check_caller()) {
+    return refusal;
+  }
+  if (Check refusal = check_salt()) {
+    return refusal;
+  }
+  write_valid(answer_, "dynamicSalt", describe_salt(inspection_.signed_at));
+  return std::nullopt;
+}
+
+Check Issuer::generate_signature() {
+  const RouteRule& rule = *verdict_.rule;
+  Check refusal = read_parameters();
+  if (!refusal) {
+    refusal = check_caller();
+  }
+  if (!refusal && rule.strict) {
+    refusal = check_covered(inspection_.parameters, kJavaHeaderDialect);
+  }
+  if (!refusal && (rule.level >= Level::standard || !asked_.salt.empty())) {
+    refusal = check_salt();
+  }
+  if (refusal) {
+    return refusal;
+  }
+
+  const Directory& directory = *inspection_.directory;
+  const std::string time = std::to_string(now_);
+  const std::string_view secret = verdict_.secret->reveal();
+  write_pairs(inspection_.pairs, inspection_.parameters.all(), kJavaHeaderDialect);
+  inspection_.signature =
+      digest(header_algorithm(directory.policy(), inspection_.with_params),
+             header_message(inspection_.pairs,
+                            {.app = asked_.app, .time = time, .path = asked_.path}, secret),
+             secret);
+  // Callers who ask in the same millisecond get the same signature, so each adds a use to it.
+  if (single_use_) {
+    verdict_.claims.claims.push_back({Claim::Kind::issue_signature, asked_.app,
+                                      inspection_.signature.bytes(),
+                                      now_ + directory.longest_single_use_ttl(), true});
+  }
+
+  const std::string signature = to_hex(inspection_.signature.bytes());
+  JsonObjectWriter answer =
+      open_answer(answer_, describe_signature(signature, now_, now_ + rule.ttl));
+  if (asked_.says_api_path) {
+    answer.text("apiPath", asked_.path).text("signValue", signature).number("timestamp", now_);
+  }
+  answer.close();
+  return std::nullopt;
+}
+
+Check Issuer::validate_signature() {
+  if (Check refusal = read_parameters()) {
+    return refusal;
+  }
+  if (asked_.signature.empty()) {
+    return missing_input(kSignatureHeader, "sign");
+  }
+  if (asked_.time.empty()) {
+    return missing_input(kTimeHeader, "time");
+  }
+  if (!verdict_.rule->has_scheme(header_scheme())) {
+    return refuse(Error::path_mismatch, "The route for ", excerpt(asked_.path),
+                  " does not use the header scheme, which is the only one validated here.");
+  }
+  inspection_.credentials = {
+      .app = asked_.app, .time = asked_.time, .signature = asked_.signature, .path = asked_.path};
+  inspection_.signature = Digest::from_hex(asked_.signature);
+  if (Check refusal = authenticate(inspection_, now_, verdict_)) {
+    return refusal;
+  }
+  write_valid(answer_, "sign", describe_signature(asked_.signature, inspection_.signed_at, {}));
+  return std::nullopt;
+}
+
+}  // namespace saltgate

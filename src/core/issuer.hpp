@@ -1,0 +1,63 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/issuing_request.hpp"
+#include "core/verifier.hpp"
+
+namespace saltgate {
+
+enum class Endpoint { generate_salt, validate_salt, generate_signature, validate_signature };
+
+/// The issuing endpoint that a request target names, if any.
+std::optional<Endpoint> find_endpoint(const Policy& policy, std::string_view target);
+
+constexpr bool validates(Endpoint endpoint) {
+  return endpoint == Endpoint::validate_salt || endpoint == Endpoint::validate_signature;
+}
+
+/// Whether a page at `origin` has the origin that the request was sent to.
+bool is_same_origin(std::string_view origin, const Request& request);
+
+/// Answers one call to an issuing endpoint at a time, with no I/O. What it reports points into the
+/// directory, the request and itself.
+class Issuer {
+ public:
+  /// With `to_every_app`, an app need not be a front-end app.
+  explicit Issuer(bool to_every_app) : to_every_app_(to_every_app) {}
+
+  /// Unless it refuses, `answer` is to be sent once the verdict's claims are settled.
+  Check serve(Endpoint endpoint, const Directory& directory, const Request& request, Millis now);
+
+  [[nodiscard]] const Verdict& verdict() const { return verdict_; }
+  [[nodiscard]] std::string_view answer() const { return answer_; }
+
+ private:
+  Check find_route();
+  Check read_parameters();
+  Check check_caller();
+  Check check_salt();
+  Check generate_salt();
+  Check validate_salt();
+  Check generate_signature();
+  Check validate_signature();
+  [[nodiscard]] Digest salt_at(std::string_view time, const Secret& secret) const;
+  void claim_salt(Claim::Kind kind, Millis salt_time);
+  [[nodiscard]] std::string describe_salt(Millis salt_time) const;
+  [[nodiscard]] std::string describe_signature(std::string_view signature, Millis time,
+                                               std::optional<Millis> expires) const;
+
+  bool to_every_app_;
+  Millis now_ = 0;
+  IssuingRequest asked_;
+  Inspection inspection_;
+  Verdict verdict_;
+  /// Whether any route that takes the signature takes it only once.
+  bool single_use_ = false;
+  std::string salt_;
+  std::string answer_;
+};
+
+}  // namespace saltgate

@@ -1,0 +1,249 @@
+#include "core/json_reader.hpp"
+
+#include <boost/json/basic_parser_impl.hpp>
+#include <functional>
+#include <limits>
+#include <string>
+
+#include "core/json_writer.hpp"
+#include "core/text.hpp"
+
+namespace saltgate {
+namespace {
+
+using Kind = Parameter::Kind;
+using Failure = boost::system::error_code;
+using Text = boost::json::string_view;
+
+/// Reduces the parser's events to five, for `Reader` to take: open, close, piece, name and value.
+template <typename Reader>
+struct Events {
+  static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
+  static constexpr std::size_t max_array_size = max_object_size;
+  static constexpr std::size_t max_key_size = max_object_size;
+  static constexpr std::size_t max_string_size = max_object_size;
+
+  explicit Events(Reader& target) : reader(target) {}
+
+  Reader& reader;
+
+  bool on_document_begin(Failure&) { return true; }
+  bool on_document_end(Failure&) { return true; }
+  bool on_comment_part(Text, Failure&) { return true; }
+  bool on_comment(Text, Failure&) { return true; }
+  bool on_object_begin(Failure&) { return reader.open('{'); }
+  bool on_array_begin(Failure&) { return reader.open('['); }
+  bool on_object_end(std::size_t, Failure&) { return reader.close('}'); }
+  bool on_array_end(std::size_t, Failure&) { return reader.close(']'); }
+  bool on_key_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
+  bool on_string_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
+  bool on_number_part(Text text, Failure&) { return reader.piece(text); }
+  bool on_key(Text text, std::size_t, Failure&) { return reader.name(text); }
+  bool on_string(Text text, std::size_t, Failure&) { return reader.value(text, Kind::text); }
+  bool on_int64(std::int64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_uint64(std::uint64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_double(double, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_bool(bool on, Failure&) { return reader.value(on ? "true" : "false", Kind::boolean); }
+  bool on_null(Failure&) { return reader.value({}, Kind::null); }
+};
+
+class MemberReader {
+ public:
+  MemberReader(std::string_view json, const JsonOptions& options, TextArena& arena,
+               std::vector<Parameter>& members)
+      : json_(json), options_(options), arena_(arena), members_(members) {}
+
+  [[nodiscard]] bool saw_object() const { return is_object_; }
+
+  bool open(char bracket) {
+    if (depth_++ == 0) {
+      is_object_ = bracket == '{';
+    } else if (copying()) {
+      separate();
+      nested_ += bracket;
+    }
+    return true;
+  }
+
+  bool close(char bracket) {
+    if (copying()) {
+      nested_ += bracket;
+    }
+    if (--depth_ != 1 || !is_object_) {
+      return true;
+    }
+    const std::string_view text = options_.keep_nested ? arena_.keep(nested_) : "";
+    nested_.clear();
+    return add(text, Kind::nested);
+  }
+
+  bool piece(std::string_view text) {
+    if (at_member() || copying()) {
+      pieces_ += text;
+    }
+    return true;
+  }
+
+  bool name(std::string_view last_piece) {
+    if (at_member()) {
+      name_ = keep(last_piece);
+    } else if (copying()) {
+      copy(last_piece, Kind::text);
+      nested_ += ':';
+    }
+    return true;
+  }
+
+  bool value(std::string_view last_piece, Kind kind) {
+    if (at_member()) {
+      return add(keep(last_piece), kind);
+    }
+    if (copying()) {
+      copy(last_piece, kind);
+    }
+    return true;
+  }
+
+ private:
+  [[nodiscard]] bool at_member() const { return is_object_ && depth_ == 1; }
+  [[nodiscard]] bool copying() const { return options_.keep_nested && is_object_ && depth_ > 1; }
+
+  bool add(std::string_view text, Kind kind) {
+    members_.push_back({name_, text, kind, true});
+    return members_.size() <= options_.max_members;
+  }
+
+  // Text with no escape in it is handed over in place; the rest lies in the parser's own buffer.
+  std::string_view keep(std::string_view last_piece) {
+    const std::less_equal<> not_after;
+    if (pieces_.empty() && not_after(json_.data(), last_piece.data()) &&
+        not_after(last_piece.data(), json_.data() + json_.size())) {
+      return last_piece;
+    }
+    pieces_ += last_piece;
+    const std::string_view kept = arena_.keep(pieces_);
+    pieces_.clear();
+    return kept;
+  }
+
+  void separate() {
+    if (!nested_.empty() && !contains("{[:", nested_.back())) {
+      nested_ += ',';
+    }
+  }
+
+  void copy(std::string_view last_piece, Kind kind) {
+    separate();
+    pieces_ += kind == Kind::null ? "null" : last_piece;
+    if (kind == Kind::text) {
+      append_json_string(nested_, pieces_);
+    } else {
+      nested_ += pieces_;
+    }
+    pieces_.clear();
+  }
+
+  std::string_view json_;
+  const JsonOptions& options_;
+  TextArena& arena_;
+  std::vector<Parameter>& members_;
+  std::size_t depth_ = 0;
+  bool is_object_ = false;
+  std::string_view name_;
+  std::string pieces_;
+  std::string nested_;
+};
+
+struct NameReader {
+  static constexpr std::size_t kLongestName = 256;
+
+  bool open(char) {
+    ++depth;
+    return true;
+  }
+  bool close(char) {
+    --depth;
+    return true;
+  }
+  bool piece(std::string_view text) {
+    pieces += text.substr(0, kLongestName - pieces.size());
+    return true;
+  }
+  bool name(std::string_view last_piece) {
+    piece(last_piece);
+    found = depth == 1 && wanted(pieces);
+    pieces.clear();
+    return !found;
+  }
+  bool value(std::string_view, Kind) {
+    pieces.clear();
+    return true;
+  }
+
+  JsonNameSearch::Predicate wanted;
+  std::size_t depth = 0;
+  std::string pieces;
+  bool found = false;
+};
+
+boost::json::parse_options with_depth(std::size_t max_depth) {
+  boost::json::parse_options options;
+  options.max_depth = max_depth;
+  return options;
+}
+
+}  // namespace
+
+JsonShape read_json_members(std::string_view json, const JsonOptions& options, TextArena& arena,
+                            std::vector<Parameter>& members) {
+  if (json.starts_with(kUtf8Bom)) {
+    json.remove_prefix(kUtf8Bom.size());
+  }
+  MemberReader reader(json, options, arena, members);
+  boost::json::basic_parser<Events<MemberReader>> parser(with_depth(options.max_depth), reader);
+  Failure failure;
+  const std::size_t used = parser.write_some(false, json.data(), json.size(), failure);
+  if (members.size() > options.max_members) {
+    return JsonShape::too_many_members;
+  }
+  if (failure == boost::json::error::too_deep) {
+    return JsonShape::too_deep;
+  }
+  if (failure || !parser.done() || used != json.size()) {
+    return JsonShape::broken;
+  }
+  return reader.saw_object() ? JsonShape::object : JsonShape::not_an_object;
+}
+
+struct JsonNameSearch::State {
+  // PHP, whose frameworks heed a method override in JSON, reads no deeper than this.
+  static constexpr std::size_t kDepth = 512;
+
+  explicit State(Predicate wanted) : reader{wanted} {}
+
+  NameReader reader;
+  boost::json::basic_parser<Events<NameReader>> parser{with_depth(kDepth), reader};
+  bool started = false;
+  bool ended = false;
+};
+
+JsonNameSearch::JsonNameSearch(Predicate wanted) : state_(std::make_unique<State>(wanted)) {}
+
+JsonNameSearch::~JsonNameSearch() = default;
+
+bool JsonNameSearch::found_in(std::string_view part) {
+  State& state = *state_;
+  if (!state.started) {
+    part.remove_prefix(std::min(part.size(), part.find_first_not_of(kUtf8Bom)));
+    state.started = !part.empty();
+  }
+  if (!state.ended && !part.empty()) {
+    Failure failure;
+    state.parser.write_some(true, part.data(), part.size(), failure);
+    state.reader.found |= failure == boost::json::error::too_deep;
+    state.ended = failure || state.reader.found || state.parser.done();
+  }
+  return state.reader.found;
+}
+
+}  // namespace saltgate

@@ -1,0 +1,26 @@
+#include "core/schemes/scheme.hpp"
+
+#include <limits>
+#include <vector>
+
+namespace saltgate {
+
+Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters) {
+  std::vector<Header> headers;
+  headers.reserve(request.headers.size());
+  for (const auto& [name, value] : request.headers) {
+    headers.push_back({name, value});
+  }
+  BodyType type;
+  if (Check refusal =
+          read_body_type({request.method, request.target, headers, request.body}, type)) {
+    return refusal;
+  }
+  std::string_view query = request.target;
+  take_until(query, '?');
+  const Policy generous{.max_parameters = std::numeric_limits<std::uint32_t>::max(),
+                        .max_json_depth = 512};
+  return parameters.read(query, request.body, type, reading, generous);
+}
+
+}  // namespace saltgate

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "core/body_type.hpp"
+#include "core/canonical.hpp"
+#include "core/check.hpp"
+#include "core/claims.hpp"
+#include "core/digest.hpp"
+#include "core/directory.hpp"
+#include "core/parameters.hpp"
+#include "core/path.hpp"
+#include "saltgate/request.hpp"
+#include "saltgate/signer.hpp"
+
+namespace saltgate {
+
+/// What a request says of itself, not yet believed.
+struct Credentials {
+  std::string_view app;
+  std::string_view time;
+  std::string_view signature;
+  std::string_view nonce;
+  std::string_view channel;
+  std::string_view path;
+  /// The header or parameter that held the signature.
+  std::string_view signature_field;
+};
+
+/// What is known so far of one request. Its buffers are reused for the next.
+struct Inspection {
+  const Directory* directory = nullptr;
+  const Request* request = nullptr;
+  const RouteRule* rule = nullptr;
+  RequestPath path;
+  BodyType body_type;
+  Parameters parameters;
+  /// The `header` scheme's choice of formula.
+  bool with_params = false;
+  Credentials credentials;
+  Millis signed_at = 0;
+  Digest signature;
+  /// How the client wrote what it signed; set by `Scheme::matches`.
+  const Dialect* dialect = nullptr;
+  bool path_left_out = false;
+  std::string pairs;
+};
+
+/// One way of signing requests. The verifier calls these in the order they stand in.
+class Scheme {
+ public:
+  struct Traits {
+    std::string name;
+    /// What the time is called on the wire, and how many milliseconds its unit has.
+    std::string time_field;
+    Millis time_unit = 1;
+    bool has_nonce = false;
+    /// The signing fields are parameters, so they may be in the body.
+    bool fields_in_parameters = false;
+    /// Its clients read `msg` and `success` in a refusal.
+    bool expects_msg = false;
+    bool signs_responses = false;
+  };
+
+  explicit Scheme(Traits traits) : traits_(std::move(traits)) {}
+  virtual ~Scheme() = default;
+
+  [[nodiscard]] const Traits& traits() const { return traits_; }
+
+  /// Whether the request has this scheme's signature field, in what has been read of it.
+  virtual bool is_offered(Inspection& inspection) const = 0;
+  [[nodiscard]] virtual bool reads_body(const Inspection& inspection) const = 0;
+  /// Fills in the credentials, the decoded signature and the parameters.
+  virtual Check read(Inspection& inspection) const = 0;
+  /// Checks what the credentials say of the request, before any app is looked up.
+  virtual Check check_scope(Inspection& /*inspection*/) const { return std::nullopt; }
+  virtual bool matches(Inspection& inspection, const App& app, std::string_view secret) const = 0;
+  /// Cause and cure for a signature that does not match.
+  [[nodiscard]] virtual std::string mismatch_advice(const Inspection& inspection) const = 0;
+  /// For a strict route: refuses what the matching signature leaves out.
+  [[nodiscard]] virtual Check check_coverage(const Inspection& inspection) const = 0;
+  virtual void add_claims(const Inspection& inspection, const Caller& caller,
+                          Claims& claims) const = 0;
+
+  /// Adds the signing fields to a request. Nothing is to be sent after a refusal.
+  virtual Check sign(const SignerOptions& options, OutgoingRequest& request) const = 0;
+
+ private:
+  Traits traits_;
+};
+
+inline Refusal missing_field(std::string_view kind, std::string_view name) {
+  return refuse(Error::missing_field, "The ", kind, ' ', name, " is missing or empty; send it.");
+}
+
+/// Reads an outgoing request's parameters as the gateway will, at any size.
+Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters);
+
+}  // namespace saltgate

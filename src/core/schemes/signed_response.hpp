@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "core/schemes/scheme.hpp"
+
+// The `appid` scheme's signed responses.
+namespace saltgate {
+
+/// Who is being answered.
+struct ResponseKey {
+  std::string_view secret;
+  Algorithm algorithm;
+  std::string_view nonce;
+  const Dialect* dialect;
+};
+
+/// The family of clients that a verified request's hex case shows.
+const Dialect& response_dialect(const Inspection& inspection);
+
+/// The signed JSON to send in place of an upstream's body; nothing if that is not UTF-8 text.
+std::optional<std::string> sign_response(const ResponseKey& key, int status, std::string_view body);
+
+bool is_signed_response(const ResponseKey& key, std::string_view body);
+
+}  // namespace saltgate

@@ -1,0 +1,267 @@
+#include "core/verifier.hpp"
+
+#include <algorithm>
+#include <charconv>
+
+#include "core/headers.hpp"
+#include "core/method_override.hpp"
+
+namespace saltgate {
+namespace {
+
+constexpr std::size_t kLongestTimestamp = 18;
+
+std::string in_seconds(Millis duration) {
+  return concat(std::to_string((duration + kSecond - 1) / kSecond), " s");
+}
+
+/// A time that is off by a factor of a thousand was sent in the other unit.
+std::string time_advice(const Scheme::Traits& scheme, Millis signed_at, Millis now) {
+  const bool wrong_unit = signed_at < now / 100 || signed_at / 100 > now;
+  return wrong_unit
+             ? concat("send Unix time in ", scheme.time_unit == 1 ? "milliseconds." : "seconds.")
+             : "sign afresh, and check the client's clock.";
+}
+
+Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis now) {
+  if (Check refusal = read_timestamp(scheme.time_field, inspection.credentials.time,
+                                     scheme.time_unit, inspection.signed_at)) {
+    return refusal;
+  }
+  const RouteRule& rule = *inspection.rule;
+  const Millis behind = scheme.has_nonce ? rule.nonce_ttl : rule.ttl;
+  const Millis ahead = scheme.has_nonce ? kNonceWindow : inspection.directory->policy().max_future;
+  const Millis age = now - inspection.signed_at;
+  if (age > behind) {
+    return refuse(Error::expired, scheme.time_field, " is ", in_seconds(age), " old, and ",
+                  in_seconds(behind), " is the most allowed; ",
+                  time_advice(scheme, inspection.signed_at, now));
+  }
+  if (-age > ahead) {
+    return refuse(Error::not_yet_valid, scheme.time_field, " is ", in_seconds(-age),
+                  " in the future, and ", in_seconds(ahead), " is the most allowed; ",
+                  time_advice(scheme, inspection.signed_at, now));
+  }
+  return std::nullopt;
+}
+
+Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
+  const Scheme& scheme = *verdict.scheme;
+  std::string cause = "wrong signature";
+  if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
+    // The same work as for a known app, so that timing does not tell which apps exist.
+    static const App nobody;
+    scheme.matches(inspection, nobody, "no secret");
+    // Only the start is logged: a client that has swapped its two keys sends its secret here.
+    cause = verdict.caller == nullptr
+                ? concat("unknown app ", excerpt(inspection.credentials.app, 8))
+                : "the app has no secret";
+  } else {
+    for (const Key& key : verdict.caller->app.keys) {
+      if (is_usable(key, now) &&
+          scheme.matches(inspection, verdict.caller->app, key.secret.reveal())) {
+        verdict.secret = &key.secret;
+        return std::nullopt;
+      }
+    }
+  }
+  return Refusal(Error::bad_signature,
+                 concat("The signature does not match; check the app code and the secret, and ",
+                        scheme.mismatch_advice(inspection), '.'),
+                 std::move(cause));
+}
+
+/// A header that `Connection` names is dropped on the way, so the upstream would not get what we
+/// checked.
+Check check_connection_header(const Request& request) {
+  for (const Header& header : request.headers) {
+    std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
+    while (!names.empty()) {
+      const std::string_view name = trim(take_until(names, ','));
+      if (starts_with_ignoring_case(name, "Sign-") || starts_with_ignoring_case(name, "Content-")) {
+        return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
+                      ", which must reach the upstream; take it out of that list.");
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time) {
+  // With a leading zero allowed, the 0 that ends /orders/10 could move into the time.
+  if (text.empty() || text.size() > kLongestTimestamp || !std::ranges::all_of(text, is_digit) ||
+      (text.size() > 1 && text.front() == '0')) {
+    return refuse(Error::bad_timestamp, field, " is no timestamp; send Unix time in ",
+                  unit == 1 ? "milliseconds" : "seconds",
+                  " as at most 18 digits, with no sign or leading zero.");
+  }
+  std::from_chars(text.begin(), text.end(), time);
+  time = std::min(time, kNever / 2 / unit) * unit;
+  return std::nullopt;
+}
+
+Check check_standing(const App& app, Millis now) {
+  if (!app.enabled) {
+    return refuse(Error::app_disabled, "This app is disabled; ask the API's owner to enable it.");
+  }
+  if (now > app.expires.value_or(kNever)) {
+    return refuse(Error::app_expired, "This app has expired; ask the API's owner to extend it.");
+  }
+  return std::nullopt;
+}
+
+Check check_permitted(const Inspection& inspection, const Caller& caller, Millis now) {
+  if (inspection.directory->permits(caller, inspection.path, now)) {
+    return std::nullopt;
+  }
+  return refuse(Error::path_not_permitted, "This app may not call ",
+                excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
+}
+
+Check authenticate(Inspection& inspection, Millis now, Verdict& verdict) {
+  const Scheme& scheme = *verdict.scheme;
+  const Credentials& sent = inspection.credentials;
+  verdict.caller = inspection.directory->find_caller(sent.app);
+  if (Check refusal = check_time(inspection, scheme.traits(), now)) {
+    return refusal;
+  }
+  if (Check refusal = scheme.check_scope(inspection)) {
+    return refusal;
+  }
+  if (Check refusal = check_signature(inspection, now, verdict)) {
+    return refusal;
+  }
+  // Which values go unsigned is known only now that the client's dialect is.
+  if (inspection.dialect->skip == Dialect::Skip::falsy) {
+    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
+      return refusal;
+    }
+  }
+  const Caller& caller = *verdict.caller;
+  if (Check refusal = check_standing(caller.app, now)) {
+    return refusal;
+  }
+  if (!sent.channel.empty() && sent.channel != caller.app.channel_id) {
+    return refuse(Error::channel_mismatch, "The channel ", excerpt(sent.channel),
+                  " is not this app's; send the one that came with the key.");
+  }
+  if (Check refusal = check_permitted(inspection, caller, now)) {
+    return refusal;
+  }
+  if (caller.issued_until && inspection.rule->level == Level::backend) {
+    return refuse(Error::path_not_permitted,
+                  "This route is for back ends, and this is a front-end app; call it with an app "
+                  "that keeps its secret.");
+  }
+  if (inspection.rule->strict) {
+    if (Check refusal = scheme.check_coverage(inspection)) {
+      return refusal;
+    }
+  }
+  verdict.claims.signed_at = inspection.signed_at;
+  scheme.add_claims(inspection, caller, verdict.claims);
+  return std::nullopt;
+}
+
+Refusal no_route(std::string_view method, const RequestPath& path) {
+  return refuse(Error::no_route, "No route serves ", method.substr(0, 20),
+                method.empty() ? "" : " ", excerpt(path.as_sent()),
+                "; check the method, the path and its letter case, or declare the route.");
+}
+
+Check Verifier::route(const Directory& directory, const Request& request) {
+  Claims claims = std::move(verdict_.claims);
+  claims.clear();
+  verdict_ = {.claims = std::move(claims)};
+  inspection_.directory = &directory;
+  inspection_.request = &request;
+  inspection_.credentials = {};
+  inspection_.body_type = {};
+  if (Check refusal = inspection_.path.read(request.target)) {
+    return refusal;
+  }
+  const RouteMatch match = directory.find_route(request.method, inspection_.path);
+  if (match.rule == nullptr) {
+    return no_route(request.method, inspection_.path);
+  }
+  const RouteRule& rule = *match.rule;
+  verdict_.rule = inspection_.rule = &rule;
+  inspection_.with_params = rule.with_params;
+  depends_on_method_ = match.depends_on_method;
+  if (rule.is_open() && !depends_on_method_) {
+    return std::nullopt;
+  }
+  verdict_.scheme = rule.is_open() ? nullptr : rule.schemes.front();
+  if (Check refusal = read_body_type(request, inspection_.body_type)) {
+    return refusal;
+  }
+  if (rule.is_open()) {
+    return std::nullopt;
+  }
+  choose_scheme();
+  verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
+  return check_connection_header(request);
+}
+
+void Verifier::choose_scheme() {
+  const std::vector<const Scheme*>& schemes = inspection_.rule->schemes;
+  verdict_.scheme = schemes.front();
+  if (schemes.size() == 1) {
+    return;
+  }
+  for (const Scheme* scheme : schemes) {
+    // A signature that may be in the unread body holds the choice open until `verify`.
+    const bool undecided = inspection_.request->body_unread &&
+                           scheme->traits().fields_in_parameters && scheme->reads_body(inspection_);
+    if (undecided || scheme->is_offered(inspection_)) {
+      verdict_.scheme = scheme;
+      return;
+    }
+  }
+}
+
+Check Verifier::check_method_override(bool body_parsed) {
+  const Request& request = *inspection_.request;
+  const BodyType& type = inspection_.body_type;
+  MethodOverrideSearch query(BodyType::Kind::form);
+  bool found = query.found_in(inspection_.path.query()) || query.found_in("=");
+  if (body_parsed) {
+    found |=
+        std::ranges::any_of(inspection_.parameters.all(), is_method_override, &Parameter::name);
+  } else if (MethodOverrideSearch::applies_to(type.kind)) {
+    verdict_.watch_body = request.body_unread;
+    found |= MethodOverrideSearch(type.kind).found_in(request.body);
+  }
+  return found ? method_override_refusal() : Check();
+}
+
+Check Verifier::verify(const Request& request, Millis now) {
+  inspection_.request = &request;
+  if (verdict_.scheme == nullptr) {
+    return depends_on_method_ ? check_method_override(false) : Check();
+  }
+  if (verdict_.needs_body) {
+    // A chunked body may have turned out to be empty.
+    if (Check refusal = read_body_type(request, inspection_.body_type)) {
+      return refusal;
+    }
+    choose_scheme();
+  }
+  const Scheme& scheme = *verdict_.scheme;
+  const bool body_signed = scheme.reads_body(inspection_);
+  if (body_signed && request.body_unread) {
+    return refuse(Error::unsigned_content,
+                  "The signature covers the body, which was not passed on for checking.");
+  }
+  Check refusal = scheme.read(inspection_);
+  if (depends_on_method_ && (!refusal || refusal->error == Error::missing_field)) {
+    if (Check overridden = check_method_override(body_signed)) {
+      return overridden;
+    }
+  }
+  return refusal ? refusal : authenticate(inspection_, now, verdict_);
+}
+
+}  // namespace saltgate
