@@ -1,0 +1,69 @@
+#pragma once
+
+#include <string_view>
+
+#include "http/buffer.hpp"
+#include "http/reader.hpp"
+#include "http/socket.hpp"
+#include "http/writer.hpp"
+
+namespace saltgate::http {
+
+inline constexpr std::string_view kClientLeft = "the client left";
+inline constexpr std::string_view kClientStalled = "the client stopped reading";
+inline constexpr Fault kBodyStalled{Failure::request_timeout,
+                                    "The body stopped arriving; send it without long pauses"};
+
+/// The client's side of an exchange: the request coming in and the answer going out.
+struct Client {
+  /// How far the answer has got.
+  struct Answer {
+    int status = 0;
+    bool invited_body = false;
+    bool keep_alive = false;
+    /// Only the close of the connection marks the end of its body.
+    bool ends_at_close = false;
+  };
+
+  Socket* socket = nullptr;
+  std::string_view address;
+  Reader in;
+  Buffer out;
+  Answer answer;
+
+  [[nodiscard]] const Head& head() const { return in.head(); }
+  [[nodiscard]] bool wants_head_only() const { return head().method == "HEAD"; }
+
+  /// Reads more of the body, asking for it first if the client waits to be asked.
+  Io fill_body() {
+    if (head().expects_continue && !answer.invited_body && answer.status == 0) {
+      answer.invited_body = true;
+      out.append("HTTP/1.1 100 Continue\r\n\r\n");
+    }
+    return in.fill(*socket);
+  }
+
+  /// Ends the head of the final answer. What follows an unread body cannot be taken for a request.
+  void end_head(int status) {
+    answer.status = status;
+    answer.keep_alive = head().keep_alive && in.done() && !answer.ends_at_close;
+    if (!answer.keep_alive) {
+      out.append("Connection: close\r\n");
+    } else if (!head().http11) {
+      out.append("Connection: keep-alive\r\n");
+    }
+    out.append(kLineEnd);
+  }
+
+  /// True if any bytes went. A failure shows as `socket->broken()`.
+  bool flush() {
+    if (out.empty()) {
+      return false;
+    }
+    const Transfer transfer = socket->write(out.view());
+    out.consume(transfer.bytes);
+    return transfer.result == Io::moved;
+  }
+};
+
+}  // namespace saltgate::http

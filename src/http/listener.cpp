@@ -1,0 +1,116 @@
+#include "http/listener.hpp"
+
+#include <netinet/in.h>
+#include <sys/socket.h>
+
+#include <cerrno>
+#include <stdexcept>
+#include <system_error>
+#include <utility>
+
+#include "base/log.hpp"
+#include "core/text.hpp"
+#include "http/address.hpp"
+#include "http/poller.hpp"
+
+namespace saltgate::http {
+namespace {
+
+constexpr int kAcceptsPerTurn = 64;
+constexpr Millis kRetryDelay = 50;
+
+/// Returns 0, or the error.
+int listen_on(const Address& address, Descriptor& descriptor) {
+  const int family = address.storage.ss_family;
+  Descriptor fresh(::socket(family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  const int on = 1;
+  const int off = 0;
+  if (!fresh || setsockopt(fresh.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0 ||
+      (family == AF_INET6 &&
+       setsockopt(fresh.get(), IPPROTO_IPV6, IPV6_V6ONLY, &off, sizeof off) != 0) ||
+      ::bind(fresh.get(), address.raw(), address.size) != 0 ||
+      ::listen(fresh.get(), SOMAXCONN) != 0) {
+    return errno;
+  }
+  descriptor = std::move(fresh);
+  return 0;
+}
+
+std::string explain(int error) {
+  switch (error) {
+    case 0:
+      return "the host name is unknown; use an IP address of this machine";
+    case EADDRINUSE:
+      return "the address is already in use; stop the other program, or choose another port";
+    case EACCES:
+      return "permission denied; choose a port above 1023, or grant CAP_NET_BIND_SERVICE";
+    case EADDRNOTAVAIL:
+      return "this machine has no such address; use one of its own, or 0.0.0.0 for all";
+    default:
+      return std::generic_category().message(error);
+  }
+}
+
+}  // namespace
+
+Listener::Listener(const std::string& host, std::uint16_t port) {
+  int error = 0;
+  for (const Address& address : look_up(host, std::to_string(port), Lookup::may_block)) {
+    error = listen_on(address, descriptor_);
+    // Moving on from a taken address would hide the other program.
+    if (error == 0 || error == EADDRINUSE) {
+      break;
+    }
+  }
+  if (!descriptor_) {
+    const bool bare_ipv6 = contains(host, ':') && !host.starts_with('[');
+    throw std::runtime_error(concat("cannot listen on ", bare_ipv6 ? concat("[", host, "]") : host,
+                                    ":", std::to_string(port), ": ", explain(error)));
+  }
+  Address bound;
+  getsockname(descriptor_.get(), bound.raw(), &bound.size);
+  port_ = static_cast<std::uint16_t>(bound.port());
+}
+
+void Listener::start(EventLoop& loop, Receiver receiver) {
+  receiver_ = std::move(receiver);
+  watch_ = loop.watch(descriptor_.get());
+  retry_ = loop.timer();
+  accept_some();
+}
+
+void Listener::stop() {
+  watch_.reset();
+  retry_.reset();
+  descriptor_ = Descriptor();
+}
+
+void Listener::accept_some() {
+  for (int accepted = 0; accepted < kAcceptsPerTurn; ++accepted) {
+    Address peer;
+    Descriptor client(
+        accept4(descriptor_.get(), peer.raw(), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC));
+    if (client) {
+      receiver_(std::move(client), peer.ip());
+    } else if (errno == EAGAIN) {
+      watch_->when_readable([this] { accept_some(); });
+      return;
+    } else if (errno != ECONNABORTED) {
+      pause(errno);
+      return;
+    }
+  }
+  retry_->after(0, [this] { accept_some(); });
+}
+
+// The connection stays in the backlog, so waiting for it to be readable would spin.
+void Listener::pause(int error) {
+  if (const Millis now = monotonic_time(); now >= next_warning_at_) {
+    next_warning_at_ = now + kMinute;
+    log::warn(concat("new connections must wait: ", std::generic_category().message(error),
+                     error == EMFILE ? "; raise the limit with `ulimit -n`" : ""));
+  }
+  retry_->after(kRetryDelay, [this] { accept_some(); });
+}
+
+}  // namespace saltgate::http

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <memory>
+
+#include "base/event_loop.hpp"
+#include "http/poller.hpp"
+
+namespace saltgate::http {
+
+/// A worker's event loop: an Asio `io_context`, kept out of sight.
+class Loop : public EventLoop {
+ public:
+  static std::unique_ptr<Loop> make();
+
+  /// Runs callbacks until `stop`, which any thread may call.
+  virtual void run() = 0;
+  virtual void stop() = 0;
+
+  virtual Poller& poller() = 0;
+  /// Runs `work`, which may block, on another thread, and then `done` on this one.
+  virtual void offload(Callback work, Callback done) = 0;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "http/buffer.hpp"
+#include "http/head.hpp"
+#include "http/parser.hpp"
+#include "http/socket.hpp"
+
+namespace saltgate::http {
+
+/// Reads messages, one after another, from a socket. Only `fill` touches the socket.
+class Reader {
+ public:
+  /// Call it only when the buffered input has been taken as far as it goes.
+  Io fill(Socket& socket);
+
+  /// Moves on to the next message, keeping any input that belongs to it.
+  void next_message();
+  /// Forgets the input too.
+  void recycle();
+
+  /// True once the head is whole and sound. Otherwise more input is needed, or there is a `fault`.
+  bool take_head(Message message, std::size_t most_bytes, std::size_t most_fields);
+  /// The next run of the body, valid until `fill`. Empty if there is none for now, or a `fault`.
+  std::string_view take_body();
+
+  /// Valid until `next_message`.
+  [[nodiscard]] const Head& head() const { return head_; }
+  [[nodiscard]] const std::optional<Fault>& fault() const { return fault_; }
+  [[nodiscard]] bool done() const { return has_head_ && !fault_ && parser_.done(); }
+  [[nodiscard]] bool ends_at_close() const { return parser_.ends_at_close(); }
+  [[nodiscard]] bool has_input() const { return !input_.empty(); }
+
+ private:
+  bool find_head_end(std::size_t most_bytes, std::size_t most_fields);
+  bool refuse(Failure failure, std::string_view detail);
+
+  Buffer input_;
+  /// A copy, so that the head stays put while the body flows through `input_`.
+  Buffer head_text_;
+  Head head_;
+  Parser parser_;
+  std::optional<Fault> fault_;
+  std::size_t scanned_ = 0;
+  std::size_t line_start_ = 0;
+  std::size_t lines_ = 0;
+  bool has_head_ = false;
+  bool in_bulk_ = false;
+};
+
+}  // namespace saltgate::http

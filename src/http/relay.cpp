@@ -1,0 +1,117 @@
+#include "http/relay.hpp"
+
+#include <algorithm>
+
+namespace saltgate::http {
+namespace {
+
+/// A client that has closed its sending side may have left, or may be waiting for its answer.
+/// Only a write tells which, so it is kept for as long as the upstream is never silent this long.
+constexpr Millis kHalfClosedPatience = kSecond;
+
+bool is_sendable(std::string_view target) {
+  unsigned unfit = 0;
+  for (const char letter : target) {
+    unfit |= static_cast<unsigned>(static_cast<unsigned char>(letter) <= ' ');
+  }
+  return !target.empty() && unfit == 0;
+}
+
+}  // namespace
+
+void Relay::start(const Request& request, const Forwarding& forwarding, Millis now) {
+  forwarding_ = forwarding;
+  state_ = State::moving;
+  active_at_ = now;
+  if (!is_sendable(forwarding.target)) {
+    end(State::failed, {Failure::malformed_request,
+                        "The target holds a space or a control character; percent-encode it"});
+    return;
+  }
+  upstream_ = pool_.take(forwarding.upstream, *client_.socket);
+  if (!upstream_) {
+    end(State::failed,
+        {Failure::upstream_failed, "The upstream's URL is unusable; set it to http://host:port"});
+    return;
+  }
+  write_request(request);
+}
+
+Relay::State Relay::step(Millis now) {
+  if (state_ == State::waiting) {
+    state_ = State::moving;
+  }
+  if (running() && client_.socket->broken()) {
+    end(State::abandoned, {.detail = kClientLeft});
+  }
+  if (!running() || !connect()) {
+    return state_;
+  }
+  bool moved = upload();
+  moved = (running() && download()) || moved;
+  moved = (running() && client_.flush()) || moved;
+  if (moved) {
+    active_at_ = now;
+  } else if (running() && !client_.socket->broken()) {
+    wait(now);
+  }
+  return state_;
+}
+
+void Relay::recycle() {
+  upstream_.reset();
+  out_.recycle();
+  in_.recycle();
+  held_fields_.clear();
+  held_body_.recycle();
+  upload_ = {};
+  download_ = {};
+}
+
+bool Relay::connect() {
+  switch (upstream_->connect()) {
+    case Io::moved:
+      return true;
+    case Io::blocked:
+      state_ = State::waiting;
+      deadline_ = upstream_->deadline();
+      break;
+    case Io::ended:
+      end(State::failed, {Failure::upstream_timeout,
+                          "The upstream took no connection in time; check that it is running"});
+      break;
+    case Io::failed:
+      end(State::failed,
+          {Failure::upstream_failed, "The upstream cannot be reached; check that it is running"});
+      break;
+  }
+  return false;
+}
+
+void Relay::wait(Millis now) {
+  const auto allow = [&](Millis patience, State otherwise, const Fault& fault) {
+    deadline_ = active_at_ + patience;
+    state_ = State::waiting;
+    if (now >= deadline_) {
+      end(otherwise, fault);
+    }
+  };
+  if (!client_.out.empty()) {
+    allow(limits_.client_timeout, State::abandoned, {.detail = kClientStalled});
+  } else if (upload_.streaming && !upload_.cut_short && !has_unsent() && !download_.has_head) {
+    allow(limits_.client_timeout, State::failed, kBodyStalled);
+  } else if (client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout) {
+    allow(kHalfClosedPatience, State::abandoned, {.detail = kClientLeft});
+  } else {
+    allow(limits_.upstream_timeout, State::failed,
+          {Failure::upstream_timeout, "The upstream did not answer in time; try again later"});
+  }
+}
+
+void Relay::end(State state, const Fault& fault) {
+  state_ = state;
+  fault_ = fault;
+  upstream_.reset();
+}
+
+}  // namespace saltgate::http

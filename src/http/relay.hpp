@@ -1,0 +1,105 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <string_view>
+#include <vector>
+
+#include "http/client.hpp"
+#include "http/exchange.hpp"
+#include "http/limits.hpp"
+#include "http/upstream.hpp"
+
+namespace saltgate::http {
+
+/// Passes one request to an upstream and its reply back. Both ways flow at once, and each reads
+/// only when what it read before has been written.
+class Relay {
+ public:
+  enum class State {
+    moving,
+    /// Until a socket is ready, or `deadline`.
+    waiting,
+    /// The last of the reply is in the client's buffer.
+    streamed,
+    /// See `held_reply`.
+    held,
+    /// See `fault`. Part of the reply may have gone out.
+    failed,
+    /// The client is gone or does not read; the detail of `fault` says which.
+    abandoned,
+  };
+
+  Relay(Client& client, Handler& handler, UpstreamPool& pool, const Limits& limits)
+      : client_(client), handler_(handler), pool_(pool), limits_(limits) {}
+
+  void start(const Request& request, const Forwarding& forwarding, Millis now);
+  State step(Millis now);
+  void recycle();
+
+  [[nodiscard]] Millis deadline() const { return deadline_; }
+  [[nodiscard]] const Fault& fault() const { return fault_; }
+  [[nodiscard]] Reply held_reply() const {
+    return {in_.head().status, held_fields_, held_body_.view()};
+  }
+
+ private:
+  struct Upload {
+    /// How much of `out_` has gone. It is kept while it could be needed for a second try.
+    std::size_t sent = 0;
+    bool resendable = false;
+    /// More of the body is still to come from the client.
+    bool streaming = false;
+    /// The upstream stopped taking it, or the client stopped sending.
+    bool cut_short = false;
+  };
+
+  struct Download {
+    bool begun = false;
+    bool has_head = false;
+    bool chunked = false;
+  };
+
+  [[nodiscard]] bool running() const { return state_ == State::moving; }
+  [[nodiscard]] bool holds_reply() const { return forwarding_.buffer_reply > 0; }
+  [[nodiscard]] bool has_unsent() const { return !upload_.cut_short && upload_.sent < out_.size(); }
+
+  bool connect();
+  void wait(Millis now);
+  void end(State state, const Fault& fault);
+
+  // relay_upload.cpp
+  void write_request(const Request& request);
+  bool upload();
+  bool read_request_body();
+  void queue_request_body();
+
+  // relay_download.cpp
+  bool download();
+  bool take_reply_head();
+  void begin_streamed_reply();
+  void begin_held_reply();
+  void take_reply_body();
+  void on_upstream_closed(Io how);
+  void finish_reply();
+
+  Client& client_;
+  Handler& handler_;
+  UpstreamPool& pool_;
+  const Limits& limits_;
+
+  Forwarding forwarding_;
+  std::unique_ptr<Upstream> upstream_;
+  Buffer out_;
+  Reader in_;
+  Upload upload_;
+  Download download_;
+  std::vector<Header> held_fields_;
+  Buffer held_body_;
+  State state_ = State::moving;
+  Fault fault_{};
+  Millis active_at_ = 0;
+  Millis deadline_ = 0;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,89 @@
+#include <string_view>
+
+#include "http/proxy_head.hpp"
+#include "http/relay.hpp"
+#include "http/writer.hpp"
+
+namespace saltgate::http {
+namespace {
+
+/// How much of a streamed request is kept for a second try.
+constexpr std::size_t kMostKeptBytes = std::size_t{16} * 1024;
+
+bool is_idempotent(std::string_view method) {
+  return method == "GET" || method == "HEAD" || method == "PUT" || method == "DELETE" ||
+         method == "OPTIONS" || method == "TRACE";
+}
+
+}  // namespace
+
+void Relay::write_request(const Request& request) {
+  const Head& head = client_.head();
+  upload_.resendable = upstream_->reused() && is_idempotent(head.method);
+  upload_.streaming = request.body_unread;
+  write_forwarded_request(out_, client_, forwarding_, handler_, upstream_->authority());
+  if (head.content_length) {
+    write_content_length(out_, *head.content_length);
+  } else if (upload_.streaming) {
+    out_.append(kChunkedField);
+  } else if (head.chunked) {
+    write_content_length(out_, request.body.size());
+  }
+  out_.append(kLineEnd, request.body);
+}
+
+bool Relay::upload() {
+  if (upload_.cut_short) {
+    // A client may read nothing until it has sent everything.
+    return upload_.streaming && client_.socket->discard() == Io::moved;
+  }
+  bool moved = false;
+  if (upload_.streaming) {
+    queue_request_body();
+    moved = running() && upload_.streaming && !has_unsent() && read_request_body();
+  }
+  if (!running() || !has_unsent()) {
+    return moved;
+  }
+  const Transfer transfer = upstream_->socket().write(out_.view().substr(upload_.sent));
+  upload_.sent += transfer.bytes;
+  // The upstream may have answered before it closed, so its reply is still read.
+  upload_.cut_short = transfer.result == Io::failed;
+  return moved || transfer.result != Io::blocked;
+}
+
+bool Relay::read_request_body() {
+  const Io result = client_.fill_body();
+  if (result == Io::moved) {
+    if (!upload_.resendable || out_.size() > kMostKeptBytes) {
+      out_.clear();
+      upload_.sent = 0;
+      upload_.resendable = false;
+    }
+    queue_request_body();
+  } else if (result == Io::ended && download_.has_head) {
+    upload_.cut_short = true;
+  } else if (result != Io::blocked) {
+    end(State::abandoned, {.detail = kClientLeft});
+  }
+  return result != Io::blocked;
+}
+
+void Relay::queue_request_body() {
+  const bool chunked = client_.head().chunked;
+  for (std::string_view part; !(part = client_.in.take_body()).empty();) {
+    if (forwarding_.watch_body && !handler_.allows_body_part(part)) {
+      end(State::failed, {Failure::body_rejected, "The body holds something that is not allowed"});
+      return;
+    }
+    write_body_part(out_, part, chunked);
+  }
+  if (client_.in.fault()) {
+    end(State::failed, *client_.in.fault());
+  } else if (client_.in.done()) {
+    upload_.streaming = false;
+    out_.append(chunked ? kLastChunk : "");
+  }
+}
+
+}  // namespace saltgate::http

@@ -1,0 +1,107 @@
+#include "http/socket.hpp"
+
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/epoll.h>
+#include <sys/socket.h>
+
+#include <array>
+#include <cerrno>
+#include <utility>
+
+namespace saltgate::http {
+
+bool Socket::adopt(Descriptor descriptor) {
+  close();
+  descriptor_ = std::move(descriptor);
+  const int on = 1;
+  setsockopt(descriptor_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+  return poller_.add(*this);
+}
+
+bool Socket::connect(const Address& address) {
+  close();
+  Descriptor fresh(
+      ::socket(address.storage.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+  return fresh &&
+         (::connect(fresh.get(), address.raw(), address.size) == 0 || errno == EINPROGRESS) &&
+         adopt(std::move(fresh));
+}
+
+Io Socket::connected() const {
+  if (!descriptor_ || state_.broken) {
+    return Io::failed;
+  }
+  return state_.writable ? Io::moved : Io::blocked;
+}
+
+Transfer Socket::read(std::span<char> into) {
+  if (!state_.readable) {
+    return {Io::blocked};
+  }
+  const ssize_t count = ::recv(descriptor_.get(), into.data(), into.size(), 0);
+  if (count > 0) {
+    const auto bytes = static_cast<std::size_t>(count);
+    // A short read emptied the socket, and new data brings a new event. A close brings no second.
+    state_.readable = bytes == into.size() || state_.peer_closed;
+    active_at_ = poller_.now();
+    return {Io::moved, bytes};
+  }
+  if (count < 0 && errno == EAGAIN) {
+    state_.readable = false;
+    return {Io::blocked};
+  }
+  state_.peer_closed = true;
+  state_.broken = state_.broken || count < 0;
+  return {count == 0 ? Io::ended : Io::failed};
+}
+
+Transfer Socket::write(std::string_view bytes) {
+  if (!state_.writable) {
+    return {Io::blocked};
+  }
+  const ssize_t count = ::send(descriptor_.get(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+  if (count >= 0) {
+    state_.writable = static_cast<std::size_t>(count) == bytes.size();
+    active_at_ = poller_.now();
+    return {Io::moved, static_cast<std::size_t>(count)};
+  }
+  if (errno == EAGAIN) {
+    state_.writable = false;
+    return {Io::blocked};
+  }
+  note(EPOLLERR);
+  return {Io::failed};
+}
+
+Io Socket::discard() {
+  std::array<char, std::size_t{32} * 1024> unwanted;
+  return read(unwanted).result;
+}
+
+void Socket::end_writing() {
+  ::shutdown(descriptor_.get(), SHUT_WR);
+}
+
+void Socket::reset_on_close() {
+  const linger none{.l_onoff = 1, .l_linger = 0};
+  setsockopt(descriptor_.get(), SOL_SOCKET, SO_LINGER, &none, sizeof none);
+}
+
+void Socket::close() {
+  if (descriptor_) {
+    poller_.remove(*this);
+    descriptor_ = Descriptor();
+    state_ = {};
+    woken_ = false;
+  }
+}
+
+void Socket::note(std::uint32_t events) {
+  state_.broken = state_.broken || (events & (EPOLLERR | EPOLLHUP)) != 0;
+  state_.peer_closed = state_.peer_closed || state_.broken || (events & EPOLLRDHUP) != 0;
+  state_.readable = state_.readable || state_.peer_closed || (events & EPOLLIN) != 0;
+  state_.writable = state_.writable || state_.broken || (events & EPOLLOUT) != 0;
+}
+
+}  // namespace saltgate::http

@@ -1,0 +1,303 @@
+#include "http/transaction.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "http/writer.hpp"
+
+namespace saltgate::http {
+namespace {
+
+constexpr int kInternalError = 500;
+
+std::string_view cause_of_break(Failure failure) {
+  switch (failure) {
+    case Failure::upstream_timeout:
+      return "the upstream stalled";
+    case Failure::upstream_failed:
+      return "the upstream broke off its answer";
+    default:
+      return "the request's body was refused after the answer began";
+  }
+}
+
+}  // namespace
+
+Transaction::Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits)
+    : handler_(std::move(handler)), limits_(limits), relay_(client_, *handler_, pool, limits) {}
+
+void Transaction::attach(Socket& socket, std::string_view address) {
+  client_.socket = &socket;
+  client_.address = address;
+}
+
+Transaction::Step Transaction::step(Millis now) {
+  now_ = now;
+  if (std::exchange(phase_is_new_, false)) {
+    phase_began_ = now;
+  }
+  stepping_ = true;
+  Step result = Step::waiting;
+  switch (phase_) {
+    case Phase::awaiting:
+    case Phase::head:
+      result = read_head();
+      break;
+    case Phase::deciding:
+      deadline_ = kNever;
+      break;
+    case Phase::body:
+      result = collect_body();
+      break;
+    case Phase::forwarding:
+      phase_ = Phase::relaying;
+      relay_.start(request_, forwarding_, now);
+      [[fallthrough]];
+    case Phase::relaying:
+      result = relay();
+      break;
+    case Phase::sending:
+      result = send();
+      break;
+  }
+  stepping_ = false;
+  return result;
+}
+
+void Transaction::abort(std::string_view cause) {
+  if (in_flight_) {
+    give_up(cause);
+  }
+}
+
+void Transaction::recycle() {
+  client_.in.recycle();
+  client_.out.recycle();
+  phase_ = Phase::awaiting;
+}
+
+void Transaction::read_body(std::size_t limit) {
+  if (spent_) {
+    respond({.status = kInternalError});
+  } else if (phase_ == Phase::deciding) {
+    body_limit_ = limit;
+    enter(Phase::body);
+  }
+}
+
+void Transaction::forward(const Forwarding& forwarding) {
+  if (spent_) {
+    respond({.status = kInternalError});
+  } else if (phase_ == Phase::deciding) {
+    forwarding_ = forwarding;
+    spent_ = true;
+    enter(Phase::forwarding);
+  }
+}
+
+void Transaction::respond(const Reply& reply) {
+  if (phase_ != Phase::deciding) {
+    return;
+  }
+  // Skipping a body that has already arrived saves the connection.
+  while (!client_.in.take_body().empty()) {
+  }
+  const int status = reply.status >= 200 && reply.status <= 599 ? reply.status : kInternalError;
+  const bool head_only = client_.wants_head_only();
+  Buffer& out = client_.out;
+  write_status_line(out, status, reason_phrase(status));
+  write_date(out);
+  write_added_fields(out, reply.headers);
+  // An empty answer to HEAD says nothing of the length that GET would have.
+  if (status_has_body(status) && !(head_only && reply.body.empty())) {
+    write_content_length(out, reply.body.size());
+  }
+  client_.end_head(status);
+  if (status_has_body(status) && !head_only) {
+    out.append(reply.body);
+  }
+  enter(Phase::sending);
+}
+
+Transaction::Step Transaction::read_head() {
+  Reader& in = client_.in;
+  const auto take = [&] {
+    return in.has_input() &&
+           in.take_head(Message::request, limits_.header_bytes, limits_.header_fields);
+  };
+  Io result = Io::moved;
+  bool whole = take();
+  if (!whole && !in.fault()) {
+    result = in.fill(*client_.socket);
+    whole = result == Io::moved && take();
+  }
+  if (whole) {
+    begin_exchange();
+    phase_ = Phase::deciding;
+    handler_->on_request(*this);
+    return Step::moved;
+  }
+  if (in.fault()) {
+    begin_exchange();
+    return fail(*in.fault());
+  }
+  if (result == Io::ended || result == Io::failed) {
+    return Step::close;
+  }
+  if (!in.has_input()) {
+    phase_ = Phase::awaiting;
+    return Step::idle;
+  }
+  if (std::exchange(phase_, Phase::head) == Phase::awaiting) {
+    phase_began_ = now_;
+  }
+  if (!may_wait(phase_began_, limits_.header_timeout)) {
+    begin_exchange();
+    return fail({Failure::request_timeout, "The headers came too slowly; send them at once"});
+  }
+  return result == Io::moved ? Step::moved : Step::waiting;
+}
+
+Transaction::Step Transaction::collect_body() {
+  constexpr Fault kTooLarge{Failure::body_too_large,
+                            "The body is too large for this route; send a smaller one"};
+  if (client_.head().content_length.value_or(0) > body_limit_) {
+    return fail(kTooLarge);
+  }
+  for (std::string_view part; !(part = client_.in.take_body()).empty();) {
+    if (body_.size() + part.size() > body_limit_) {
+      return fail(kTooLarge);
+    }
+    body_.append(part);
+  }
+  if (client_.in.fault()) {
+    return fail(*client_.in.fault());
+  }
+  if (client_.in.done()) {
+    request_.body = body_.view();
+    request_.body_unread = false;
+    phase_ = Phase::deciding;
+    handler_->on_body(*this);
+    return Step::moved;
+  }
+  const Io result = client_.fill_body();
+  client_.flush();
+  if (result == Io::moved) {
+    return Step::moved;
+  }
+  if (result != Io::blocked || client_.socket->broken()) {
+    return give_up(kClientLeft);
+  }
+  return may_wait(std::max(phase_began_, client_.socket->active_at()), limits_.client_timeout)
+             ? Step::waiting
+             : fail(kBodyStalled);
+}
+
+Transaction::Step Transaction::relay() {
+  switch (relay_.step(now_)) {
+    case Relay::State::moving:
+      break;
+    case Relay::State::waiting:
+      deadline_ = relay_.deadline();
+      return Step::waiting;
+    case Relay::State::streamed:
+      enter(Phase::sending);
+      break;
+    case Relay::State::held:
+      phase_ = Phase::deciding;
+      handler_->on_reply(*this, relay_.held_reply());
+      break;
+    case Relay::State::failed:
+      if (client_.answer.status == 0) {
+        return fail(relay_.fault());
+      }
+      broken_ = cause_of_break(relay_.fault().failure);
+      enter(Phase::sending);
+      break;
+    case Relay::State::abandoned:
+      return give_up(relay_.fault().detail);
+  }
+  return Step::moved;
+}
+
+Transaction::Step Transaction::send() {
+  Socket& socket = *client_.socket;
+  const bool moved = client_.flush();
+  if (!client_.out.empty()) {
+    if (socket.broken()) {
+      return give_up(kClientLeft);
+    }
+    // A client may read nothing until it has sent everything.
+    if (moved || (!client_.in.done() && socket.discard() == Io::moved)) {
+      return Step::moved;
+    }
+    return may_wait(std::max(phase_began_, socket.active_at()), limits_.client_timeout)
+               ? Step::waiting
+               : give_up(kClientStalled);
+  }
+  Step next = Step::close_gently;
+  if (!broken_.empty()) {
+    if (client_.answer.ends_at_close) {
+      return give_up(broken_);
+    }
+  } else if (client_.answer.keep_alive) {
+    next = Step::answered;
+  } else if (!client_.head().keep_alive && client_.in.done() && !client_.in.has_input() &&
+             socket.discard() != Io::moved) {
+    next = Step::close;
+  }
+  end_exchange();
+  return next;
+}
+
+void Transaction::begin_exchange() {
+  const Head& head = client_.head();
+  request_ = {.method = head.method,
+              .target = head.target,
+              .headers = head.fields,
+              .body_unread = head.chunked || head.content_length.value_or(0) > 0};
+  in_flight_ = true;
+}
+
+void Transaction::enter(Phase phase) {
+  phase_ = phase;
+  phase_is_new_ = true;
+  if (!stepping_) {
+    client_.socket->wake();
+  }
+}
+
+bool Transaction::may_wait(Millis since, Millis patience) {
+  deadline_ = since + patience;
+  return now_ < deadline_;
+}
+
+Transaction::Step Transaction::fail(const Fault& fault) {
+  phase_ = Phase::deciding;
+  spent_ = true;
+  handler_->on_failure(*this, fault.failure, fault.detail);
+  return Step::moved;
+}
+
+Transaction::Step Transaction::give_up(std::string_view cause) {
+  if (client_.answer.status != 0) {
+    client_.socket->reset_on_close();
+  }
+  broken_ = cause;
+  end_exchange();
+  return Step::close;
+}
+
+void Transaction::end_exchange() {
+  in_flight_ = false;
+  phase_ = Phase::awaiting;
+  handler_->on_done(*this, {client_.answer.status, broken_});
+  relay_.recycle();
+  body_.recycle();
+  client_.in.next_message();
+  client_.answer = {};
+  broken_ = {};
+  spent_ = false;
+}
+
+}  // namespace saltgate::http

@@ -1,0 +1,89 @@
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <string_view>
+
+#include "http/client.hpp"
+#include "http/exchange.hpp"
+#include "http/limits.hpp"
+#include "http/relay.hpp"
+
+namespace saltgate::http {
+
+inline constexpr Millis kNever = std::numeric_limits<Millis>::max();
+
+/// All that a request in flight needs: buffers, parsers and a handler. A connection borrows one
+/// while it has input to deal with.
+///
+/// The handler's calls only choose the next phase, and `step` does the work, so nothing recurses.
+class Transaction final : public Exchange {
+ public:
+  enum class Step {
+    moved,
+    /// Until a socket is ready, or `deadline`.
+    waiting,
+    /// There is no input, and no request in flight.
+    idle,
+    /// The answer is out, and the connection may take another request.
+    answered,
+    /// The client said that it would send no more, or is gone.
+    close,
+    /// The client may still be sending, and a plain close could destroy the answer on its way.
+    close_gently,
+  };
+
+  Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits);
+
+  void attach(Socket& socket, std::string_view address);
+  Step step(Millis now);
+  [[nodiscard]] Millis deadline() const { return deadline_; }
+  /// Ends any exchange in flight, giving this cause to its handler.
+  void abort(std::string_view cause);
+  void recycle();
+
+  [[nodiscard]] const Request& request() const override { return request_; }
+  [[nodiscard]] std::string_view client_address() const override { return client_.address; }
+  void read_body(std::size_t limit) override;
+  void respond(const Reply& reply) override;
+  void forward(const Forwarding& forwarding) override;
+
+ private:
+  enum class Phase { awaiting, head, deciding, body, forwarding, relaying, sending };
+
+  Step read_head();
+  Step collect_body();
+  Step relay();
+  Step send();
+
+  void begin_exchange();
+  void enter(Phase phase);
+  /// True if the wait may go on.
+  bool may_wait(Millis since, Millis patience);
+  Step fail(const Fault& fault);
+  Step give_up(std::string_view cause);
+  void end_exchange();
+
+  std::unique_ptr<Handler> handler_;
+  const Limits& limits_;
+  Client client_;
+  Relay relay_;
+
+  Request request_;
+  Buffer body_;
+  std::size_t body_limit_ = 0;
+  Forwarding forwarding_;
+  std::string_view broken_;
+  Phase phase_ = Phase::awaiting;
+  bool in_flight_ = false;
+  /// Only `respond` is left: the request failed, or has been forwarded.
+  bool spent_ = false;
+  /// The handler is being called from `step`, and so needs no wake-up to go on.
+  bool stepping_ = false;
+  bool phase_is_new_ = false;
+  Millis now_ = 0;
+  Millis phase_began_ = 0;
+  Millis deadline_ = kNever;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "http/address.hpp"
+#include "http/loop.hpp"
+#include "http/socket.hpp"
+
+namespace saltgate::http {
+
+struct Origin;
+
+/// One connection to an upstream server.
+class Upstream final : private Socket::Owner {
+ public:
+  Upstream(Poller& poller, Origin& origin, Socket& client, Millis give_up_at);
+  ~Upstream();
+
+  /// Carries connecting on, through each address in turn: `moved` once connected, and `ended` if
+  /// time ran out. While it is `blocked`, call again when woken or at `deadline`.
+  Io connect();
+  [[nodiscard]] Millis deadline() const { return deadline_; }
+
+  [[nodiscard]] Socket& socket() { return socket_; }
+  [[nodiscard]] bool reused() const { return reused_; }
+  [[nodiscard]] std::string_view authority() const;
+
+ private:
+  friend class UpstreamPool;
+
+  /// While it is in the pool.
+  void on_ready() override;
+  [[nodiscard]] bool is_quiet() { return socket_.discard() == Io::blocked; }
+
+  Poller& poller_;
+  Origin& origin_;
+  /// Woken when the addresses are known; not used after that.
+  Socket& first_client_;
+  Socket socket_;
+  std::vector<Address> addresses_;
+  std::size_t first_address_ = 0;
+  std::size_t tried_ = 0;
+  Millis give_up_at_;
+  Millis deadline_;
+  bool connected_ = false;
+  bool reused_ = false;
+};
+
+/// A worker's idle upstream connections, and the addresses of their hosts.
+class UpstreamPool {
+ public:
+  UpstreamPool(Loop& loop, Millis connect_timeout);
+  ~UpstreamPool();
+
+  /// An idle connection to "http://host:port", or else a new one. Null if that is no such URL.
+  /// Its events go to the owner of `client`.
+  std::unique_ptr<Upstream> take(std::string_view url, Socket& client);
+  /// A new connection to the same server.
+  std::unique_ptr<Upstream> replace(const Upstream& upstream, Socket& client);
+  /// For a connection whose exchange ended cleanly.
+  void give_back(std::unique_ptr<Upstream> upstream);
+
+ private:
+  std::unique_ptr<Upstream> open(Origin& origin, Socket& client);
+  void resolve(Origin& origin);
+  void close_stale();
+
+  Loop& loop_;
+  Millis connect_timeout_;
+  std::map<std::string, std::unique_ptr<Origin>, std::less<>> origins_;
+  std::unique_ptr<EventLoop::Timer> sweeper_;
+  bool sweep_coming_ = false;
+};
+
+}  // namespace saltgate::http
