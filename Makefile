@@ -1,0 +1,49 @@
+# Every target first installs the Debian packages that it lacks (see scripts/packages.txt).
+
+BUILD ?= build
+JOBS ?= $(shell nproc)
+# The system's Python is the one that sees Debian's pytest.
+PYTHON := /usr/bin/python3
+
+# Lets checkouts in different folders share the compiler cache.
+export CCACHE_BASEDIR ?= $(CURDIR)
+
+configure = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
+	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
+
+.PHONY: all demo test bench lint format clean
+# The targets share one build folder and one package manager.
+.NOTPARALLEL:
+
+all:
+	@scripts/install-packages.sh build
+	@$(call configure,OFF)
+	cmake --build $(BUILD) --parallel $(JOBS) --target saltgate
+
+demo: all
+	$(BUILD)/saltgate demo
+
+test:
+	@scripts/install-packages.sh build unit-test test
+	@$(call configure,ON)
+	cmake --build $(BUILD) --parallel $(JOBS)
+	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
+	SALTGATE_BIN="$${SALTGATE_BIN:-$(abspath $(BUILD))/saltgate}" $(PYTHON) -m pytest tests/blackbox
+
+# Options go in ARGS: make bench ARGS="--rounds 3"
+bench: all
+	@scripts/install-packages.sh bench
+	$(PYTHON) bench/run.py --saltgate $(BUILD)/saltgate $(ARGS)
+
+# FILES narrows these two: make lint FILES="src/store/ledger.hpp bench/run.py"
+lint:
+	@scripts/install-packages.sh build unit-test lint
+	@$(call configure,ON)
+	$(PYTHON) scripts/lint/run.py --build $(BUILD) --jobs $(JOBS) $(FILES)
+
+format:
+	@scripts/install-packages.sh lint
+	$(PYTHON) scripts/lint/run.py --build $(BUILD) --format $(FILES)
+
+clean:
+	rm -rf $(BUILD)
