@@ -116,8 +116,8 @@ void Upstream::on_ready() {
   }
 }
 
-UpstreamPool::UpstreamPool(Loop& loop, Millis connect_timeout)
-    : loop_(loop), connect_timeout_(connect_timeout), sweeper_(loop.timer()) {}
+UpstreamPool::UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver)
+    : loop_(loop), connect_timeout_(connect_timeout), resolver_(resolver), sweeper_(loop.timer()) {}
 
 UpstreamPool::~UpstreamPool() = default;
 
@@ -170,8 +170,8 @@ std::unique_ptr<Upstream> UpstreamPool::open(Origin& origin, Socket& client) {
 
 void UpstreamPool::resolve(Origin& origin) {
   const auto found = std::make_shared<std::vector<Address>>();
-  const auto look = [found, host = origin.host, port = origin.port] {
-    *found = look_up(host, port, Lookup::may_block);
+  const auto look = [found, resolver = resolver_, host = origin.host, port = origin.port] {
+    *found = resolver(host, port, Lookup::may_block);
   };
   loop_.offload(look, [found, &origin] {
     origin.resolving = false;

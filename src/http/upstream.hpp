@@ -55,7 +55,10 @@ class Upstream final : private Socket::Owner {
 /// A worker's idle upstream connections, and the addresses of their hosts.
 class UpstreamPool {
  public:
-  UpstreamPool(Loop& loop, Millis connect_timeout);
+  /// Called off the loop, for a host that is no IP address.
+  using Resolver = std::vector<Address> (*)(std::string host, const std::string& port, Lookup);
+
+  UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver = look_up);
   ~UpstreamPool();
 
   /// An idle connection to "http://host:port", or else a new one. Null if that is no such URL.
@@ -73,6 +76,7 @@ class UpstreamPool {
 
   Loop& loop_;
   Millis connect_timeout_;
+  Resolver resolver_;
   std::map<std::string, std::unique_ptr<Origin>, std::less<>> origins_;
   std::unique_ptr<EventLoop::Timer> sweeper_;
   bool sweep_coming_ = false;

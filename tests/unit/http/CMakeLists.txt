@@ -1,0 +1,4 @@
+saltgate_test(http
+  SOURCES memory_test.cpp proxy_test.cpp request_test.cpp rig.cpp server_test.cpp
+          streaming_test.cpp upstream_test.cpp wire.cpp
+  LIBRARIES saltgate_http)
