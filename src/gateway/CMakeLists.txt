@@ -1,0 +1,10 @@
+saltgate_library(gateway
+  access_log.cpp
+  address_limiter.cpp
+  call.cpp
+  cors.cpp
+  gateway.cpp
+  refusals.cpp
+  upstream_view.cpp)
+target_link_libraries(saltgate_gateway PUBLIC saltgate_base
+  PRIVATE saltgate_core saltgate_http saltgate_store)

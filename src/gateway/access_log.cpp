@@ -1,0 +1,164 @@
+#include "gateway/access_log.hpp"
+
+#include <fmt/format.h>
+#include <poll.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <csignal>
+#include <ctime>
+#include <utility>
+#include <vector>
+
+#include "base/log.hpp"
+#include "core/json_writer.hpp"
+
+namespace saltgate::gateway {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t kLaneBytes = std::size_t{4} * 1024 * 1024;
+constexpr std::size_t kLongestPath = 256;
+constexpr std::size_t kLongestMethod = 20;
+constexpr auto kFlushInterval = 50ms;
+constexpr auto kWarningInterval = 10s;
+constexpr int kPatienceAtExitMs = 500;
+
+bool is_regular_file(int descriptor) {
+  struct stat status{};
+  return fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+/// Whole lines, and no more than a pipe that is ready takes without blocking.
+std::string_view first_lines(std::string_view lines) {
+  const std::string_view most = lines.substr(0, PIPE_BUF);
+  const std::size_t end = most.rfind('\n');
+  return end == std::string_view::npos ? most : most.substr(0, end + 1);
+}
+
+void write_thousandths(char* three_digits, std::int64_t value) {
+  three_digits[0] = static_cast<char>('0' + value / 100 % 10);
+  three_digits[1] = static_cast<char>('0' + value / 10 % 10);
+  three_digits[2] = static_cast<char>('0' + value % 10);
+}
+
+}  // namespace
+
+std::string_view AccessLog::Lane::format_time(Millis time) {
+  if (time / kSecond != formatted_second_) {
+    formatted_second_ = time / kSecond;
+    const std::time_t seconds = formatted_second_;
+    std::tm utc{};
+    std::array<char, 40> text{};
+    formatted_time_.assign(text.data(), std::strftime(text.data(), text.size(), "%FT%T.000Z",
+                                                      gmtime_r(&seconds, &utc)));
+  }
+  write_thousandths(&formatted_time_[formatted_time_.size() - 4], time);
+  return formatted_time_;
+}
+
+void AccessLog::Lane::add(const AccessRecord& record) {
+  std::string took = std::to_string(record.took.count() / 1000) + ".000";
+  write_thousandths(&took[took.size() - 3], record.took.count());
+
+  const std::lock_guard lock(mutex_);
+  if (lines_.size() > kLaneBytes) {
+    ++dropped_;
+    return;
+  }
+  JsonObjectWriter line(lines_);
+  line.text("time", format_time(record.time))
+      .text("address", record.address)
+      .text("app", record.app)
+      .text("method", record.method.substr(0, kLongestMethod))
+      .text("path", record.path.substr(0, kLongestPath))
+      .text("route", record.route)
+      .text("verdict", record.verdict)
+      .number("status", record.status)
+      .raw("ms", took);
+  if (!record.cause.empty()) {
+    line.text("cause", record.cause);
+  }
+  line.close();
+  lines_ += '\n';
+}
+
+AccessLog::AccessLog(int descriptor)
+    : descriptor_(descriptor),
+      is_file_(is_regular_file(descriptor)),
+      writer_([this](const std::stop_token& stop) { run(stop); }) {}
+
+AccessLog::Lane& AccessLog::open_lane() {
+  const std::lock_guard lock(mutex_);
+  return lanes_.emplace_back();
+}
+
+void AccessLog::run(const std::stop_token& stop) {
+  // A reader that has gone, or a file at its size limit, must not end the process.
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGPIPE);
+  sigaddset(&signals, SIGXFSZ);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
+  std::condition_variable_any stopped;
+  for (bool last = false; !last;) {
+    {
+      std::unique_lock lock(mutex_);
+      last = stopped.wait_for(lock, stop, kFlushInterval, [&] { return stop.stop_requested(); });
+    }
+    flush(stop);
+  }
+}
+
+void AccessLog::flush(const std::stop_token& stop) {
+  std::vector<Lane*> lanes;
+  {
+    const std::lock_guard lock(mutex_);
+    for (Lane& lane : lanes_) {
+      lanes.push_back(&lane);
+    }
+  }
+  for (Lane* lane : lanes) {
+    batch_.clear();
+    {
+      const std::lock_guard lock(lane->mutex_);
+      batch_.swap(lane->lines_);
+      lost_ += std::exchange(lane->dropped_, 0);
+    }
+    lost_ += static_cast<std::uint64_t>(std::ranges::count(write_out(batch_, stop), '\n'));
+  }
+  const auto now = std::chrono::steady_clock::now();
+  if (lost_ != 0 && (now >= next_warning_ || stop.stop_requested())) {
+    log::warn(
+        fmt::format("{} access log lines were dropped; standard output is full, slow or closed",
+                    std::exchange(lost_, 0)));
+    next_warning_ = now + kWarningInterval;
+  }
+}
+
+std::string_view AccessLog::write_out(std::string_view lines, const std::stop_token& stop) const {
+  while (!lines.empty()) {
+    pollfd output{descriptor_, POLLOUT, 0};
+    if (!is_file_ && poll(&output, 1, kPatienceAtExitMs) <= 0) {
+      if (stop.stop_requested()) {
+        break;
+      }
+      continue;
+    }
+    const std::string_view part = is_file_ ? lines : first_lines(lines);
+    const ssize_t written = write(descriptor_, part.data(), part.size());
+    if (written < 0 && errno != EINTR && errno != EAGAIN) {
+      break;
+    }
+    lines.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(written, 0)));
+  }
+  return lines;
+}
+
+}  // namespace saltgate::gateway

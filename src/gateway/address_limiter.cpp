@@ -1,0 +1,57 @@
+#include "gateway/address_limiter.hpp"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <limits>
+
+#include "core/digest.hpp"
+#include "core/random.hpp"
+
+namespace saltgate::gateway {
+namespace {
+
+constexpr std::size_t kCounters = std::size_t{1} << 16U;
+constexpr std::uint32_t kWindowSeconds = 60;
+
+std::string network_of(std::string_view address) {
+  const std::string without_zone(address.substr(0, address.find('%')));
+  std::array<char, 16> bytes{};
+  return inet_pton(AF_INET6, without_zone.c_str(), bytes.data()) == 1 ? std::string(bytes.data(), 8)
+                                                                      : without_zone;
+}
+
+}  // namespace
+
+AddressLimiter::AddressLimiter(std::int64_t calls_a_minute)
+    : limit_(static_cast<std::uint32_t>(
+          std::clamp<std::int64_t>(calls_a_minute, 0, std::numeric_limits<std::uint32_t>::max()))),
+      seed_(random_hex(16)),
+      counters_(kCounters) {}
+
+std::optional<Millis> AddressLimiter::count(std::string_view address, Millis now) {
+  const std::string network = network_of(address);
+  const Digest hash = digest(Algorithm::sha256, std::array<std::string_view, 2>{seed_, network});
+  std::size_t place = 0;
+  std::memcpy(&place, hash.storage.data(), sizeof place);
+  std::atomic<std::uint64_t>& counter = counters_[place % kCounters];
+
+  const auto second = static_cast<std::uint32_t>(now / kSecond);
+  std::uint64_t seen = counter.load(std::memory_order_relaxed);
+  for (;;) {
+    // Signed, since another thread may have read the clock just after us.
+    const auto age = static_cast<std::int32_t>(second - static_cast<std::uint32_t>(seen >> 32U));
+    const bool current = static_cast<std::uint32_t>(std::abs(std::int64_t{age})) < kWindowSeconds;
+    const std::uint64_t window = current ? seen : std::uint64_t{second} << 32U;
+    if (static_cast<std::uint32_t>(window) >= limit_) {
+      return (now / kSecond - (current ? age : 0) + kWindowSeconds) * kSecond;
+    }
+    if (counter.compare_exchange_weak(seen, window + 1, std::memory_order_relaxed)) {
+      return std::nullopt;
+    }
+  }
+}
+
+}  // namespace saltgate::gateway

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "saltgate/time.hpp"
+
+namespace saltgate::gateway {
+
+/// Limits the calls a minute from each address, in fixed memory and with no lock. Addresses share a
+/// counter only by a chance that strangers cannot steer. An IPv6 network (/64) is one address.
+class AddressLimiter {
+ public:
+  explicit AddressLimiter(std::int64_t calls_a_minute);
+
+  /// Counts one call. If it is over the limit, returns when to try again.
+  std::optional<Millis> count(std::string_view address, Millis now);
+
+ private:
+  std::uint32_t limit_;
+  std::string seed_;
+  /// The second in which the window began, above the count.
+  std::vector<std::atomic<std::uint64_t>> counters_;
+};
+
+}  // namespace saltgate::gateway

@@ -1,0 +1,76 @@
+#include "gateway/gateway.hpp"
+
+#include <sched.h>
+
+#include <optional>
+#include <utility>
+
+#include "gateway/call.hpp"
+#include "http/server.hpp"
+#include "store/embedded/embedded_ledger.hpp"
+
+namespace saltgate::gateway {
+namespace {
+
+class WorkerService final : public http::Service {
+ public:
+  explicit WorkerService(Worker worker) : worker_(std::move(worker)) {}
+
+  std::unique_ptr<http::Handler> make_handler() override { return std::make_unique<Call>(worker_); }
+
+ private:
+  Worker worker_;
+};
+
+unsigned available_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? static_cast<unsigned>(CPU_COUNT(&cores))
+                                                         : 1;
+}
+
+}  // namespace
+
+class Gateway::Impl {
+ public:
+  Impl(config::Settings settings, Surroundings surroundings)
+      : settings_(std::move(settings)),
+        clock_(std::move(surroundings.clock)),
+        issuing_limiter_(settings_.issuing_rate_limit),
+        log_(surroundings.log_descriptor),
+        ledger_(store::open_embedded_ledger(
+            {settings_.state_dir, settings_.nonce_capacity, settings_.public_capacity, clock_})) {
+    directory_.publish(std::make_shared<const Directory>(
+        settings_.policy, std::move(settings_.apps), std::move(settings_.routes)));
+    const http::ServerOptions options{
+        settings_.listen.host, settings_.listen.port,
+        settings_.threads != 0 ? settings_.threads : available_cores(), settings_.limits};
+    server_.emplace(options, [this](EventLoop& loop) {
+      return std::make_unique<WorkerService>(
+          Worker{settings_, clock_, issuing_limiter_, log_.open_lane(),
+                 store::CurrentDirectory::Reader(directory_), ledger_->open_session(loop)});
+    });
+  }
+
+  [[nodiscard]] std::uint16_t port() const { return server_->port(); }
+
+ private:
+  config::Settings settings_;
+  Clock clock_;
+  AddressLimiter issuing_limiter_;
+  AccessLog log_;
+  std::unique_ptr<store::Ledger> ledger_;
+  store::CurrentDirectory directory_;
+  /// Last, so that it stops before what it uses goes.
+  std::optional<http::Server> server_;
+};
+
+Gateway::Gateway(config::Settings settings, Surroundings surroundings)
+    : impl_(std::make_unique<Impl>(std::move(settings), std::move(surroundings))) {}
+
+Gateway::~Gateway() = default;
+
+std::uint16_t Gateway::port() const {
+  return impl_->port();
+}
+
+}  // namespace saltgate::gateway
