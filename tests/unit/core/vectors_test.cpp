@@ -1,0 +1,167 @@
+#include <gtest/gtest.h>
+
+#include <boost/json/parse.hpp>
+#include <boost/json/serialize.hpp>
+#include <fstream>
+#include <sstream>
+
+#include "core/dynamic_salt.hpp"
+#include "core/schemes/header_scheme.hpp"
+#include "core/schemes/presets.hpp"
+#include "core/schemes/signed_response.hpp"
+#include "core/support.hpp"
+
+namespace saltgate::testing {
+namespace {
+
+namespace json = boost::json;
+
+json::value load(const std::string& name) {
+  std::stringstream text;
+  text << std::ifstream(SALTGATE_TESTS_DIR "/vectors/" + name).rdbuf();
+  return json::parse(text.str());
+}
+
+std::string text_of(const json::value& value) {
+  return value.is_string() ? std::string(value.as_string()) : json::serialize(value);
+}
+
+std::string member(const json::value& object, std::string_view name) {
+  const json::value* found = object.as_object().if_contains(name);
+  return found == nullptr ? "" : text_of(*found);
+}
+
+App app_of(const json::value& declared) {
+  App app{
+      .code = member(declared, "app-code"),
+      .keys = {{Secret(member(declared, "secret-key"))}},
+      .grants = {{member(declared, "permit-paths")}, {member(declared, "forbidden-paths"), true}},
+      .enabled = member(declared, "enabled") != "false",
+      .channel_id = member(declared, "channel-id"),
+      .front_end = member(declared, "front-end") == "true"};
+  app.algorithm = parse_algorithm(member(declared, "algorithm")).value_or(app.algorithm);
+  return app;
+}
+
+Route route_of(const json::value& declared) {
+  return {.path = member(declared, "path"),
+          .schemes = {member(declared, "scheme")},
+          .level = member(declared, "level") == "backend" ? Level::backend : Level::basic,
+          .with_params = member(declared, "with-params") == "true",
+          .strict = member(declared, "strict") == "true"};
+}
+
+OutgoingRequest request_of(const json::value& sent) {
+  OutgoingRequest request{member(sent, "method"), member(sent, "target"), {}, member(sent, "body")};
+  for (const json::value& header : sent.at("headers").as_array()) {
+    request.headers.emplace_back(text_of(header.at(0)), text_of(header.at(1)));
+  }
+  return request;
+}
+
+template <typename Parts>
+std::string joined(const Parts& parts) {
+  return std::apply([](const auto&... part) { return concat(part...); }, parts);
+}
+
+TEST(Vectors, EveryRequestGetsItsVerdict) {
+  const json::array vectors = load("verify.json").as_array();
+  ASSERT_GE(vectors.size(), 102);
+  for (const json::value& vector : vectors) {
+    SCOPED_TRACE(member(vector, "name"));
+    const Directory directory({}, {app_of(vector.at("app"))}, {route_of(vector.at("route"))});
+    const Verification result(directory, request_of(vector.at("request")),
+                              vector.at("now").as_int64());
+    EXPECT_EQ(name_of(result.refusal), member(vector, "expect"));
+    if (result.refusal) {
+      EXPECT_EQ((result.refusal->message + result.refusal->cause).find(kSecret), std::string::npos);
+    } else {
+      EXPECT_TRUE(member(vector, "client_signed").starts_with(result.verifier.inspection().pairs));
+    }
+  }
+}
+
+/// A vector's parameters with its signing fields, sorted.
+std::vector<Parameter> parameters_of(const json::value& vector, const SortedRule* rule,
+                                     TextArena& arena) {
+  std::vector<Parameter> parameters;
+  if (const json::value* pairs = vector.as_object().if_contains("params")) {
+    for (const json::value& pair : pairs->as_array()) {
+      const json::value& value = pair.at(1);
+      const auto kind = value.is_number() ? Parameter::Kind::number : Parameter::Kind::text;
+      parameters.push_back({pair.at(0).as_string(), arena.keep(text_of(value)),
+                            value.is_null() ? Parameter::Kind::null : kind});
+    }
+  }
+  if (rule != nullptr) {
+    const SortedRule::Fields& names = rule->fields;
+    for (const auto& [name, key] :
+         {std::pair(&names.app, "app"), std::pair(&names.time, "time"),
+          std::pair(&names.nonce, "nonce"), std::pair(&names.channel, "channel")}) {
+      if (!member(vector, key).empty()) {
+        parameters.push_back({*name, arena.keep(member(vector, key))});
+      }
+    }
+  }
+  std::stable_sort(parameters.begin(), parameters.end(),
+                   [](const Parameter& a, const Parameter& b) { return a.name < b.name; });
+  return parameters;
+}
+
+TEST(Vectors, EveryStringToSignAndSignatureIsReproduced) {
+  const json::array vectors = load("sign.json").as_array();
+  ASSERT_GE(vectors.size(), 14);
+  for (const json::value& vector : vectors) {
+    SCOPED_TRACE(member(vector, "name"));
+    const std::string scheme = member(vector, "scheme");
+    const std::string secret = member(vector, "secret");
+    const std::string app = member(vector, "app");
+    const std::string path = member(vector, "path");
+    const std::string time = member(vector, "time");
+    const Algorithm algorithm = parse_algorithm(member(vector, "algorithm")).value();
+    TextArena arena;
+    std::string pairs;
+    std::string signature;
+    if (scheme == "dynamic-salt") {
+      signature =
+          to_hex(dynamic_salt(algorithm, {app, path, time, member(vector, "fixed_salt")}).bytes());
+    } else if (scheme == "header") {
+      write_pairs(pairs, parameters_of(vector, nullptr, arena), kHeaderDialect);
+      const auto message = header_message(pairs, {.app = app, .time = time, .path = path}, secret);
+      EXPECT_EQ(joined(message), member(vector, "string_to_sign"));
+      signature = to_hex(digest(algorithm, message).bytes());
+    } else {
+      const SortedScheme& sorted = scheme == "accesskey" ? accesskey_scheme() : appid_scheme();
+      const Dialect& dialect = sorted.rule().dialects.at(member(vector, "family") == "php" ? 1 : 0);
+      const std::vector<Parameter> parameters = parameters_of(vector, &sorted.rule(), arena);
+      write_pairs(pairs, parameters, dialect);
+      EXPECT_EQ(joined(sorted.message(pairs, secret)), member(vector, "string_to_sign"));
+      signature = sorted.signature_of(parameters, dialect, algorithm, secret);
+      if (scheme == "appid-response") {
+        const auto body = sign_response({secret, algorithm, "n1", &dialect}, 200, R"({"id":1})");
+        EXPECT_EQ(member(json::parse(body.value()), "sign"), member(vector, "signature"));
+      }
+    }
+    EXPECT_EQ(signature, member(vector, "signature"));
+  }
+}
+
+TEST(Vectors, PatternsMatchAsSpringDoes) {
+  const json::value vectors = load("paths.json");
+  const json::object& matches = vectors.at("matches").as_object();
+  ASSERT_GE(matches.size(), 16);
+  for (const auto& [pattern, expected] : matches) {
+    const Directory directory({}, {make_app("app1", pattern)}, {});
+    for (const json::value& text : vectors.at("paths").as_array()) {
+      SCOPED_TRACE(concat(std::string_view(pattern), " against ", text_of(text)));
+      const bool wanted = std::ranges::count(expected.as_array(), text) != 0;
+      RequestPath path;
+      ASSERT_FALSE(path.read(text.as_string()));
+      EXPECT_EQ(Pattern(pattern).matches(path.decoded()), wanted);
+      EXPECT_EQ(directory.permits(*directory.find_caller("app1"), path, kNow), wanted);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace saltgate::testing

@@ -1,0 +1,181 @@
+#include "core/verifier.hpp"
+
+#include <gtest/gtest.h>
+
+#include "core/schemes/presets.hpp"
+#include "core/schemes/signed_response.hpp"
+#include "core/support.hpp"
+
+namespace saltgate::testing {
+namespace {
+
+constexpr const char* kForm = "application/x-www-form-urlencoded";
+
+OutgoingRequest signed_get(const std::string& scheme, std::string target = "/a") {
+  return Signer(signing_as(scheme)).sign({.target = std::move(target)});
+}
+
+std::string md5(const std::string& text) {
+  return to_hex(digest(Algorithm::md5, std::array<std::string_view, 1>{text}).bytes());
+}
+
+TEST(Verifier, EveryLiveSecretVerifiesAndAnEmptyOneNever) {
+  App app = make_app();
+  app.keys = {{Secret("new")}, {Secret(kSecret), kNow}, {Secret()}};
+  const Directory directory({}, {app}, {{"/a", {}, {"accesskey"}}});
+  EXPECT_EQ(verdict_of(directory, signed_get("accesskey")), "ok");
+  EXPECT_EQ(verdict_of(directory, signed_get("accesskey"), kNow + 1), "bad_signature");
+  const std::string query = "AccessKeyId=app1&channelId=app1&nonce=n&timestamp=1767225600000";
+  EXPECT_EQ(verdict_of(directory, {.target = concat("/a?", query, "&sign=", md5(query + "&key="))}),
+            "bad_signature");
+}
+
+TEST(Verifier, OnlyTheLogTellsAnUnknownAppFromAWrongSignature) {
+  App other_secret = make_app();
+  other_secret.keys = {{Secret("other")}};
+  const Directory wrong({}, {other_secret}, {{"/a"}});
+  const Directory unknown({}, {}, {{"/a"}});
+  const Refusal first = *Verification(wrong, signed_get("header")).refusal;
+  const Refusal second = *Verification(unknown, signed_get("header")).refusal;
+  EXPECT_EQ(first.message, second.message);
+  EXPECT_EQ(first.cause, "wrong signature");
+  EXPECT_EQ(second.cause, "unknown app 'app1'");
+}
+
+TEST(Verifier, AnAppExpiresAfterItsLastMoment) {
+  App app = make_app();
+  app.expires = kNow;
+  const Directory directory({}, {app}, {{"/a"}});
+  EXPECT_EQ(verdict_of(directory, signed_get("header")), "ok");
+  EXPECT_EQ(verdict_of(directory, signed_get("header"), kNow + 1), "app_expired");
+}
+
+TEST(Verifier, TheFirstSchemeOfferedDecidesAlone) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"appid", "header", "accesskey"}}});
+  for (const char* scheme : {"appid", "header", "accesskey"}) {
+    const Verification result(
+        directory, Signer(signing_as(scheme)).sign(post("/a", "application/json", "{\"a\":1}")));
+    EXPECT_EQ(name_of(result.refusal), "ok");
+    EXPECT_EQ(result.verifier.verdict().scheme->traits().name, scheme);
+  }
+  OutgoingRequest both = signed_get("accesskey");
+  both.headers = {{"Sign-sign", "00"}};
+  EXPECT_EQ(verdict_of(directory, both), "missing_field");
+}
+
+TEST(Verifier, ABodyIsAskedForOnlyWhereItIsSigned) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"header", "accesskey"}}});
+  const auto needs_body = [&](const char* scheme, const char* type) {
+    const Verification result(directory, Signer(signing_as(scheme)).sign(post("/a", type, "a=1")));
+    EXPECT_EQ(name_of(result.refusal), "ok");
+    return result.verifier.verdict().needs_body;
+  };
+  EXPECT_FALSE(needs_body("header", kForm));
+  EXPECT_FALSE(needs_body("accesskey", "application/json"));
+  EXPECT_TRUE(needs_body("accesskey", kForm));
+}
+
+TEST(Verifier, ClaimsOutliveTheLongestWindowOfAnyRoute) {
+  const Directory directory(
+      {}, {make_app()},
+      {{"/a", {}, {"appid"}}, {.path = "/b", .schemes = {"appid"}, .ttl = kHour}});
+  const Verification result(directory, signed_get("appid"));
+  const std::vector<Claim>& claims = result.verifier.verdict().claims.claims;
+  ASSERT_EQ(claims.size(), 2);
+  EXPECT_EQ(claims[0].key, "n1");
+  EXPECT_EQ(claims[0].expires, kNow + kHour);
+  EXPECT_EQ(claims[1].kind, Claim::Kind::use_signature);
+  EXPECT_EQ(claims[1].key.size(), 16);
+}
+
+TEST(Verifier, ANonceIsAtMost128Bytes) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"accesskey"}}});
+  SignerOptions options = signing_as("accesskey");
+  options.nonce = [] { return std::string(128, 'n'); };
+  OutgoingRequest request = Signer(options).sign({.target = "/a"});
+  EXPECT_EQ(verdict_of(directory, request), "ok");
+  request.target.insert(request.target.find("nnn"), "n");
+  EXPECT_EQ(verdict_of(directory, request), "malformed_request");
+}
+
+TEST(Verifier, WhatOnlyPhpLeavesOutCannotShadowOrPassAStrictRoute) {
+  const Directory directory(
+      {}, {make_app()},
+      {{"/a", {}, {"appid"}}, {.path = "/s", .schemes = {"appid"}, .strict = true}});
+  const std::string fields = "appId=app1&nonce=n&timestamp=1767225600&z=1";
+  const std::string query = concat("?sign=", md5(concat(fields, kSecret)), '&', fields);
+  EXPECT_EQ(verdict_of(directory, {.target = "/s" + query + "&e="}), "ok");
+  EXPECT_EQ(verdict_of(directory, {.target = "/a" + query + "&z=0"}), "ambiguous_request");
+  EXPECT_EQ(verdict_of(directory, {.target = "/a" + query + "%26"}), "ok");
+  EXPECT_EQ(verdict_of(directory, {.target = "/s" + query + "%26"}), "unsigned_content");
+}
+
+TEST(Verifier, ThePlainFormulaNeedsItsPathUnlessTheOperatorSaysOtherwise) {
+  const auto signature =
+      digest(Algorithm::sha256, std::array<std::string_view, 3>{"app1", kSecret, "1767225600000"});
+  const OutgoingRequest request{.target = "/a",
+                                .headers = {{"Sign-appCode", "app1"},
+                                            {"Sign-time", "1767225600000"},
+                                            {"Sign-sign", to_hex(signature.bytes())}}};
+  EXPECT_EQ(verdict_of(Directory({}, {make_app()}, {{"/a"}}), request), "bad_signature");
+  EXPECT_EQ(verdict_of(Directory({.path_optional = true}, {make_app()}, {{"/a"}}), request), "ok");
+}
+
+TEST(Verifier, SignedTextIsNotGoodOnAPathThatDecodesToIt) {
+  const Directory directory({}, {make_app()}, {{"/**"}});
+  OutgoingRequest request = signed_get("header", "/a%62");
+  EXPECT_EQ(verdict_of(directory, request), "ok");
+  request.target = "/a%2562";
+  EXPECT_EQ(verdict_of(directory, request), "path_mismatch");
+}
+
+TEST(Verifier, MethodOverridesAreRefusedWhereRoutesDifferByMethod) {
+  const Directory directory(
+      {}, {make_app()},
+      {{"/a", {"POST"}, {"none"}}, {"/b", {"POST"}, {"appid"}}, {"/c", {}, {"none"}}});
+  EXPECT_EQ(verdict_of(directory, {"POST", "/a?x=1&_method"}), "ambiguous_request");
+  EXPECT_EQ(verdict_of(directory, {"POST", "/c?_method=DELETE"}), "ok");
+  EXPECT_EQ(
+      verdict_of(directory, Signer(signing_as("appid")).sign(post("/b", kForm, "_method=PUT"))),
+      "ambiguous_request");
+  EXPECT_TRUE(Verification(directory, post("/a", kForm, "x=1")).verifier.verdict().watch_body);
+}
+
+TEST(Signer, RefusesWhatTheGatewayWouldRefuse) {
+  const Signer signer(signing_as("appid"));
+  EXPECT_THROW((void)signer.sign({.target = "/a?nonce=mine"}), SigningError);
+  EXPECT_THROW((void)signer.sign({.target = "/a/../b"}), SigningError);
+  EXPECT_THROW((void)signer.sign(post("/a", "application/json", "{")), SigningError);
+  EXPECT_THROW(Signer({.app = "app1"}), SigningError);
+}
+
+std::string respond(int status, std::string_view body) {
+  const ResponseKey key{kSecret, Algorithm::md5, "n1", &appid_scheme().rule().dialects.front()};
+  const std::string signed_body = sign_response(key, status, body).value();
+  EXPECT_TRUE(Signer(signing_as("appid")).verify_response(signed_get("appid"), signed_body));
+  return signed_body.substr(0, signed_body.rfind(",\"sign\""));
+}
+
+TEST(SignedResponse, KeepsAnEnvelopeAndWrapsAnythingElse) {
+  EXPECT_EQ(
+      respond(200, R"({"code":200,"sign":"x","data":{"p":1.50},"f":0.10,"n":null,"ok":true})"),
+      R"({"code":0,"data":"{\"p\":1.50}","f":"0.10","n":null,"ok":true,"nonce":"n1")");
+  EXPECT_EQ(respond(404, "gone"), R"({"code":404,"msg":"error","data":"gone","nonce":"n1")");
+  EXPECT_EQ(respond(201, R"({"code":"7"})"),
+            R"({"code":0,"msg":"ok","data":"{\"code\":\"7\"}","nonce":"n1")");
+}
+
+TEST(SignedResponse, AChangedOrForeignResponseFails) {
+  const Signer signer(signing_as("appid"));
+  const OutgoingRequest sent = signed_get("appid");
+  ResponseKey key{kSecret, Algorithm::md5, "n1", &appid_scheme().rule().dialects.front()};
+  const std::string good = sign_response(key, 200, "paid").value();
+  EXPECT_FALSE(signer.verify_response(sent, std::string(good).replace(good.find("paid"), 1, "l")));
+  EXPECT_FALSE(signer.verify_response(sent, std::string(good).insert(1, "\"extra\":{},")));
+  EXPECT_FALSE(sign_response(key, 200, "\xff"));
+  key.nonce = "n2";
+  EXPECT_FALSE(signer.verify_response(sent, sign_response(key, 200, "paid").value()));
+}
+
+}  // namespace
+}  // namespace saltgate::testing
