@@ -13,11 +13,9 @@ namespace {
 
 constexpr long kFirstErrorStatus = 400;
 
-/// A reply is not excused by being empty unless HTTP forbids it a body, or else whoever cut the
-/// body off could pass for the gateway.
+/// The gateway signs neither refusals nor empty replies, and any error fails the call anyway.
 bool must_be_signed(const CallOptions& options, const SignedCall& call, const Reply& reply) {
-  const bool bodiless = call.request.method == "HEAD" || reply.status == 204 || reply.status == 304;
-  return call.signing.scheme == "appid" && !options.unsigned_response && !bodiless &&
+  return call.signing.scheme == "appid" && !options.unsigned_response && !reply.body.empty() &&
          reply.refusal.empty() && reply.status < kFirstErrorStatus;
 }
 

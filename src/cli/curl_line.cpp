@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "config/text_file.hpp"
+#include "core/encoding.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::cli {
@@ -12,8 +12,7 @@ namespace {
 constexpr std::size_t kLongestArgument = 100'000;
 
 bool fits_in_argument(std::string_view body) {
-  return body.size() <= kLongestArgument && std::ranges::none_of(body, is_control) &&
-         config::is_utf8(body);
+  return body.size() <= kLongestArgument && std::ranges::none_of(body, is_control) && is_utf8(body);
 }
 
 /// A format that makes printf write exactly these bytes.

@@ -2,6 +2,7 @@
 
 #include <openssl/evp.h>
 
+#include <algorithm>
 #include <array>
 #include <boost/json/array.hpp>
 #include <boost/json/object.hpp>
@@ -9,8 +10,8 @@
 #include <boost/json/value.hpp>
 
 #include "config/address.hpp"
-#include "config/effective.hpp"
-#include "config/text_file.hpp"
+#include "core/encoding.hpp"
+#include "core/route_rule.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -26,7 +27,7 @@ std::string line(const json::object& object) {
 /// File names, headers and the environment can hold any bytes, and JSON cannot.
 json::value text(std::string_view bytes) {
   std::string safe(bytes);
-  if (!config::is_utf8(safe)) {
+  if (!is_utf8(safe)) {
     for (char& letter : safe) {
       letter = static_cast<unsigned char>(letter) < 0x80 ? letter : '?';
     }
@@ -51,7 +52,7 @@ json::value number_or_null(std::optional<std::int64_t> number) {
 }
 
 void add_body(json::object& object, const std::string& body) {
-  if (config::is_utf8(body)) {
+  if (is_utf8(body)) {
     object["body"] = body;
     return;
   }
@@ -90,7 +91,8 @@ json::object describe(const App& app, const config::Settings& settings) {
 }
 
 json::object describe(const Route& route, const config::Settings& settings) {
-  const config::Effective rules = config::effective(route, settings.policy);
+  const RouteRule rules(route, settings.policy);
+  const bool contains_header = std::ranges::count(route.schemes, "header") != 0;
   json::object out;
   out["path"] = text(route.path);
   out["methods"] = texts(route.methods);
@@ -100,7 +102,7 @@ json::object describe(const Route& route, const config::Settings& settings) {
   out["with-params"] = rules.with_params;
   out["single-use"] = rules.single_use;
   out["strict"] = rules.strict;
-  out["ttl"] = number_or_null(route.ttl);
+  out["ttl"] = contains_header ? rules.ttl : rules.nonce_ttl;
   out["sign-response"] = route.sign_response;
   out["hide-credentials"] = route.hide_credentials;
   out["rate-limit"] = number_or_null(route.rate_limit);

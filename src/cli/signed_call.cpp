@@ -7,6 +7,8 @@
 #include "cli/terminal.hpp"
 #include "config/dotenv.hpp"
 #include "config/text_file.hpp"
+#include "core/encoding.hpp"
+#include "core/headers.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -42,26 +44,8 @@ class Variables {
   config::DotEnv dotenv_;
 };
 
-bool is_token(std::string_view text) {
-  return !text.empty() && std::ranges::all_of(text, [](char letter) {
-    return is_alphanumeric(letter) || contains("!#$%&'*+-.^_`|~", letter);
-  });
-}
-
 /// Escapes what may not stand bare in a target, so that no client changes it after signing.
-std::string encode_target(std::string_view typed) {
-  constexpr std::string_view kHex = "0123456789ABCDEF";
-  std::string target = typed.starts_with('/') ? "" : "/";
-  for (const char letter : typed) {
-    if (is_alphanumeric(letter) || contains("-._~!$&'()*+,;=:@/?%", letter)) {
-      target += letter;
-    } else {
-      const auto byte = static_cast<unsigned char>(letter);
-      append(target, '%', kHex[byte >> 4], kHex[byte & 15]);
-    }
-  }
-  return target;
-}
+constexpr PercentEncoder kTargetEncoder("-._~!$&'()*+,;=:@/?%", false);
 
 bool is_http_url(std::string_view text) {
   return starts_with_ignoring_case(text, "http://") || starts_with_ignoring_case(text, "https://");
@@ -92,7 +76,8 @@ void set_url(SignedCall& call, std::string_view url) {
   if (end <= host || contains(call.origin, ' ') || std::ranges::any_of(call.origin, is_control)) {
     throw std::runtime_error("the URL has no valid host; write it as http://HOST:PORT/path");
   }
-  call.request.target = encode_target(url.substr(end));
+  url.remove_prefix(end);
+  call.request.target = concat(url.starts_with('/') ? "" : "/", kTargetEncoder.encode(url));
 }
 
 std::pair<std::string, std::string> parse_header(std::string_view line) {

@@ -4,6 +4,7 @@
 #include "config/blocks.hpp"
 #include "config/scalars.hpp"
 #include "config/spelling.hpp"
+#include "core/headers.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 
@@ -34,8 +35,8 @@ std::vector<std::string> methods(const Value& value) {
         near.distance <= 1 && near.name != method) {
       word.fail(concat("holds an unknown method; the nearest is ", near.name));
     }
-    if (method == "*" || method == "ALL" || method == "ANY") {
-      word.fail("takes names of methods; for all methods, remove the key");
+    if (!is_token(method) || method == "*" || method == "ALL" || method == "ANY") {
+      word.fail("takes methods, parted by commas; for all methods, remove the key");
     }
     found.push_back(method);
   }

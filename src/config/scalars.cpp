@@ -6,6 +6,7 @@
 
 #include "config/address.hpp"
 #include "config/unsupported.hpp"
+#include "core/check.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 
@@ -63,6 +64,13 @@ Millis duration_from(const Value& value, Millis least) {
     append(problem, index == 0 ? "" : index + 1 == words.size() ? " or " : ", ", words[index]);
   }
   value.fail(problem);
+}
+
+/// The core's messages quote the text that they are about.
+std::string without_quotation(std::string problem, std::string_view text) {
+  const std::string quotation = excerpt(text) + ' ';
+  const std::size_t at = problem.find(quotation);
+  return at == std::string::npos ? problem : problem.erase(at, quotation.size());
 }
 
 Algorithm algorithm_among(const Value& value, std::initializer_list<Algorithm> allowed) {
@@ -164,6 +172,12 @@ Algorithm app_algorithm(const Value& value) {
       value, {Algorithm::md5, Algorithm::sha1, Algorithm::sha256, Algorithm::hmac_sha256});
 }
 
+std::string identifier(const Value& value) {
+  std::string text = value.text();
+  value.check(without_quotation(identifier_problem(text), text));
+  return text;
+}
+
 std::string pattern(const Value& value) {
   std::string text(trim(value.text()));
   // Two paths run together would match neither, which in `forbidden-paths` opens both.
@@ -174,7 +188,7 @@ std::string pattern(const Value& value) {
           "holds two paths, or an invisible character; part a list's paths with plain commas");
     }
   }
-  value.check(pattern_problem(text));
+  value.check(without_quotation(pattern_problem(text), text));
   return text;
 }
 

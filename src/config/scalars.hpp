@@ -43,6 +43,9 @@ Algorithm header_algorithm(const Value& value);
 /// One that the `appid` and `accesskey` schemes may use.
 Algorithm app_algorithm(const Value& value);
 
+/// An app code or a channel.
+std::string identifier(const Value& value);
+
 /// A valid Ant pattern.
 std::string pattern(const Value& value);
 

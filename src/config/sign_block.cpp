@@ -12,12 +12,6 @@ namespace {
 
 void no_effect(const Value& /*value*/) {}
 
-std::string identifier(const Value& value) {
-  std::string text = value.text();
-  value.check(identifier_problem(text));
-  return text;
-}
-
 std::string label(const Value& value) {
   return value.is_null() ? "" : value.text();
 }

@@ -10,6 +10,7 @@
 #include <system_error>
 
 #include "config/error.hpp"
+#include "core/encoding.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -24,17 +25,10 @@ unsigned byte_at(std::string_view text, std::size_t index) {
   return static_cast<unsigned char>(text[index]);
 }
 
-/// The length of the longest UTF-8 sequence in the bytes, or 0 if they are not UTF-8.
-int widest_character(std::string_view bytes) {
-  int widest = 1;
-  for (const char *next = bytes.data(), *end = next + bytes.size(); next != end;) {
-    const utf::code_point point = utf::utf_traits<char>::decode(next, end);
-    if (!utf::is_valid_codepoint(point)) {
-      return 0;
-    }
-    widest = std::max(widest, utf::utf_traits<char>::width(point));
-  }
-  return widest;
+/// A GBK character can pass for a two-byte UTF-8 one, so those alone prove nothing.
+bool is_surely_utf8(std::string_view word) {
+  const auto starts_longer = [](char letter) { return static_cast<unsigned char>(letter) >= 0xE0; };
+  return is_utf8(word) && std::ranges::any_of(word, starts_longer);
 }
 
 enum class Encoding { utf8, utf16_little, utf16_big };
@@ -94,15 +88,14 @@ void append_masked(std::string& out, std::string_view word) {
   }
 }
 
-/// Keeps the words that are surely UTF-8, since a file may have met two editors. A GBK character
-/// can pass for a two-byte UTF-8 one, so those alone prove nothing.
+/// Keeps the words that are surely UTF-8, since a file may have met two editors.
 std::string mask_other_encodings(std::string_view bytes) {
   std::string text;
   while (!bytes.empty()) {
     const std::size_t last = std::min(bytes.find_first_of(" \t\r\n"), bytes.size() - 1);
     const std::string_view word = bytes.substr(0, last + 1);
     bytes.remove_prefix(word.size());
-    if (widest_character(word) > 2) {
+    if (is_surely_utf8(word)) {
       text += word;
     } else {
       append_masked(text, word);
@@ -176,10 +169,6 @@ std::string decode_text(std::string_view bytes, std::string_view file) {
 
 bool is_undecoded(std::string_view decoded) {
   return decoded.find(kReplacement) != std::string_view::npos;
-}
-
-bool is_utf8(std::string_view bytes) {
-  return widest_character(bytes) != 0;
 }
 
 }  // namespace saltgate::config

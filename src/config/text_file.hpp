@@ -20,6 +20,4 @@ bool is_undecoded(std::string_view decoded);
 inline constexpr std::string_view kUndecodedProblem =
     "holds bytes that are not UTF-8 (GBK, perhaps); save the file as UTF-8";
 
-bool is_utf8(std::string_view bytes);
-
 }  // namespace saltgate::config

@@ -8,6 +8,7 @@
 #include "config/spelling.hpp"
 #include "config/text_file.hpp"
 #include "config/unsupported.hpp"
+#include "core/encoding.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "config/address.hpp"
-#include "config/effective.hpp"
+#include "core/route_rule.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -18,10 +18,6 @@ bool uses(const Route& route, std::string_view scheme) {
 
 bool is_weak(Algorithm algorithm) {
   return algorithm == Algorithm::md5 || algorithm == Algorithm::sha1;
-}
-
-bool has_wildcard(std::string_view pattern) {
-  return pattern.find_first_of("*?") != std::string_view::npos;
 }
 
 /// Whether some path may match both patterns. In doubt, it may.
@@ -38,14 +34,6 @@ bool may_overlap(std::string_view first, std::string_view second) {
     }
   }
   return true;
-}
-
-std::string route_label(const Route& route) {
-  std::string label = "route ";
-  for (const std::string& method : route.methods) {
-    append(label, method, &method == &route.methods.back() ? " " : ",");
-  }
-  return label + route.path;
 }
 
 struct AppFacts {
@@ -73,10 +61,9 @@ struct AppFacts {
   }
 };
 
-struct RouteFacts : Effective {
+struct RouteFacts : RouteRule {
   RouteFacts(const Route& subject, const Policy& policy)
-      : Effective(effective(subject, policy)),
-        route(subject),
+      : RouteRule(subject, policy),
         header(uses(subject, "header")),
         appid(uses(subject, "appid")),
         accesskey(uses(subject, "accesskey")),
@@ -86,7 +73,6 @@ struct RouteFacts : Effective {
                      return method != "GET" && method != "HEAD";
                    })) {}
 
-  const Route& route;
   bool header;
   bool appid;
   bool accesskey;
@@ -133,7 +119,7 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
 constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
     {"open_wildcard",
      "`scheme: none` on a wildcard opens every path that the upstream has, or gains, under it.",
-     [](const RouteFacts& it) { return uses(it.route, "none") && has_wildcard(it.route.path); }},
+     [](const RouteFacts& it) { return uses(it.route, "none") && !it.is_template; }},
     {"parameters_unsigned",
      "The query and the body are not signed, so they can be changed. Set `with-params: true`.",
      [](const RouteFacts& it) { return it.header && !it.with_params; }},
@@ -159,7 +145,7 @@ constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
      "A signature over a template fits every id. The upstream must check that the id is the "
      "caller's.",
      [](const RouteFacts& it) {
-       return it.header && contains(it.route.path, '{') && !has_wildcard(it.route.path);
+       return it.header && contains(it.route.path, '{') && it.is_template;
      }},
     {"method_unsigned",
      "No scheme signs the method, so a signature for one fits the others. List only the `methods` "
@@ -243,8 +229,8 @@ std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
   for (const Rule<RouteFacts>& rule : kRouteRules) {
     Warning warning{rule.name, rule.message};
     for (const Route& route : settings.routes) {
-      if (rule.applies(RouteFacts(route, settings.policy))) {
-        warning.subjects.push_back(route_label(route));
+      if (const RouteFacts facts(route, settings.policy); rule.applies(facts)) {
+        warning.subjects.push_back("route " + facts.name);
       }
     }
     add(warnings, std::move(warning));

@@ -1,0 +1,1 @@
+saltgate_test(cli SOURCES request_test.cpp LIBRARIES saltgate_cli)

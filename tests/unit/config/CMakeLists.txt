@@ -1,0 +1,3 @@
+saltgate_test(config
+  SOURCES encodings_test.cpp keys_test.cpp spring_test.cpp time_zone_test.cpp warnings_test.cpp
+  LIBRARIES saltgate_config)
