@@ -1,0 +1,1 @@
+saltgate_test(gateway SOURCES parts_test.cpp LIBRARIES saltgate_gateway)
