@@ -88,7 +88,9 @@ class Response:
     @property
     def verdict(self):
         """The name of the refusal, "ok" for 2xx, or else the status."""
-        return self.headers.get("X-Sign-Error") or ("ok" if self.status // 100 == 2 else self.status)
+        return self.headers.get("X-Sign-Error") or (
+            "ok" if self.status // 100 == 2 else self.status
+        )
 
 
 def chunk(data):

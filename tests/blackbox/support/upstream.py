@@ -30,7 +30,8 @@ class Call:
         self.write(to_bytes(head + "\r\n") + (b"" if self.request.method == "HEAD" else body))
 
     def hang_up(self):
-        self.socket.shutdown(socket.SHUT_RDWR)
+        """Ends the script and the connection."""
+        raise ConnectionAbortedError
 
 
 class Upstream:
