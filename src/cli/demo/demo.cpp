@@ -42,12 +42,12 @@ std::vector<Route> demo_routes() {
           {.path = "/api/checkout", .methods = {"POST"}, .level = Level::high},
           {.path = "/api/orders",
            .methods = {"GET", "POST"},
-           .schemes = {"accesskey", "appid", "header"},
+           .schemes = {"header", "appid", "accesskey"},
            .level = Level::backend},
           // The long life is for the printed curl line.
           {.path = "/api/orders/{orderId}",
            .methods = {"GET"},
-           .schemes = {"accesskey", "appid", "header"},
+           .schemes = {"header", "appid", "accesskey"},
            .level = Level::backend,
            .ttl = kDay}};
 }
