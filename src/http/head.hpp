@@ -53,6 +53,8 @@ struct Head {
   /// Backs `target` where that is no part of the text received.
   std::string rewritten_target;
 
+  /// For a request.
+  [[nodiscard]] bool has_body() const { return chunked || content_length.value_or(0) > 0; }
   void clear();
 };
 

@@ -70,6 +70,7 @@ class Relay {
 
   // relay_upload.cpp
   void write_request(const Request& request);
+  [[nodiscard]] bool body_may_be_ignored() const;
   bool upload();
   bool read_request_body();
   void queue_request_body();

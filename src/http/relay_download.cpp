@@ -121,11 +121,12 @@ void Relay::finish_reply() {
     client_.out.append(kLastChunk);
   }
   const Head& head = in_.head();
-  const bool request_whole = !upload_.streaming && !upload_.cut_short && !has_unsent();
+  const bool request_taken =
+      !upload_.streaming && !upload_.cut_short && !has_unsent() && !body_may_be_ignored();
   // A 204 that announces a body may yet send it, to be taken for the next reply.
   const bool body_may_follow =
       head.status == 204 && (head.chunked || head.content_length.value_or(0) > 0);
-  if (request_whole && head.keep_alive && in_.done() && !in_.has_input() && !body_may_follow) {
+  if (request_taken && head.keep_alive && in_.done() && !in_.has_input() && !body_may_follow) {
     pool_.give_back(std::move(upstream_));
   }
   upstream_.reset();

@@ -29,7 +29,15 @@ void Relay::write_request(const Request& request) {
   } else if (head.chunked) {
     write_content_length(out_, request.body.size());
   }
-  out_.append(kLineEnd, request.body);
+  out_.append(body_may_be_ignored() ? "Connection: close\r\n" : "", kLineEnd, request.body);
+}
+
+// Some servers read no body after these methods, and would take it for a request that nobody
+// checked. So such a request is the last on its connection.
+bool Relay::body_may_be_ignored() const {
+  const Head& head = client_.head();
+  return head.has_body() && (head.method == "GET" || head.method == "HEAD" ||
+                             head.method == "OPTIONS" || head.method == "TRACE");
 }
 
 bool Relay::upload() {

@@ -252,10 +252,11 @@ Transaction::Step Transaction::send() {
 
 void Transaction::begin_exchange() {
   const Head& head = client_.head();
+  // A refused target may be a URL with a password in it.
   request_ = {.method = head.method,
-              .target = head.target,
+              .target = head.target.starts_with('/') ? head.target : "",
               .headers = head.fields,
-              .body_unread = head.chunked || head.content_length.value_or(0) > 0};
+              .body_unread = head.has_body()};
   in_flight_ = true;
 }
 

@@ -22,6 +22,8 @@ class RigHandler final : public Handler {
     exchange.respond({reply.status, reply.headers, "held:" + std::string(reply.body)});
   }
   void on_failure(Exchange& exchange, Failure failure, std::string_view detail) override {
+    const std::string_view target = exchange.request().target;
+    EXPECT_TRUE(target.empty() || target.starts_with('/')) << target;
     EXPECT_FALSE(detail.empty());
     EXPECT_EQ(detail.find("127.0.0.1"), std::string_view::npos);
     exchange.respond({400, {}, kFailureNames.at(static_cast<std::size_t>(failure))});

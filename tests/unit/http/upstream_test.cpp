@@ -70,6 +70,14 @@ TEST_F(Pool, AConnectionWithAnUnfinishedRequestIsNotKept) {
   EXPECT_EQ(origin.read_to_close(), "");
 }
 
+TEST_F(Pool, AGetWithABodyIsTheLastOnItsConnection) {
+  const Wire client = call("GET / HTTP/1.1\r\nHost: api\r\nContent-Length: 2\r\n\r\nab" + kGet);
+  Wire origin = upstream.accept();
+  EXPECT_TRUE(origin.read_message().has("Connection: close\r\n"));
+  origin.send(kOk);
+  EXPECT_EQ(origin.read_to_close(), "");
+}
+
 TEST_F(Pool, AnIdleConnectionIsClosedInTime) {
   EXPECT_EQ(warm_up().read_to_close(), "");
 }
