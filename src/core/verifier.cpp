@@ -211,13 +211,23 @@ void Verifier::choose_scheme() {
   if (schemes.size() == 1) {
     return;
   }
+  const Scheme* offered = nullptr;
   for (const Scheme* scheme : schemes) {
+    // Several schemes call their parameter `sign`; between those alone, the app's field decides.
+    const bool in_parameters = scheme->traits().fields_in_parameters;
+    if (offered != nullptr && !(in_parameters && offered->traits().fields_in_parameters)) {
+      continue;
+    }
     // A signature that may be in the unread body holds the choice open until `verify`.
-    const bool undecided = inspection_.request->body_unread &&
-                           scheme->traits().fields_in_parameters && scheme->reads_body(inspection_);
-    if (undecided || scheme->is_offered(inspection_)) {
+    const bool undecided =
+        inspection_.request->body_unread && in_parameters && scheme->reads_body(inspection_);
+    const Offer offer = undecided ? Offer::signature_and_app : scheme->find_offer(inspection_);
+    if (offer == Offer::signature_and_app) {
       verdict_.scheme = scheme;
       return;
+    }
+    if (offer == Offer::signature_alone && offered == nullptr) {
+      verdict_.scheme = offered = scheme;
     }
   }
 }

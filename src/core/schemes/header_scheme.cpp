@@ -18,8 +18,13 @@ class HeaderScheme final : public Scheme {
  public:
   HeaderScheme() : Scheme({.name = "header", .time_field = std::string(kTimeHeader)}) {}
 
-  bool is_offered(Inspection& inspection) const override {
-    return !find_header(inspection.request->headers, kSignatureHeader).empty();
+  Offer find_offer(Inspection& inspection) const override {
+    const std::span<const Header> headers = inspection.request->headers;
+    if (find_header(headers, kSignatureHeader).empty()) {
+      return Offer::none;
+    }
+    return find_header(headers, kAppHeader).empty() ? Offer::signature_alone
+                                                    : Offer::signature_and_app;
   }
 
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override {

@@ -47,6 +47,8 @@ struct Inspection {
   std::string pairs;
 };
 
+enum class Offer { none, signature_alone, signature_and_app };
+
 /// One way of signing requests. The verifier calls these in the order they stand in.
 class Scheme {
  public:
@@ -68,8 +70,8 @@ class Scheme {
 
   [[nodiscard]] const Traits& traits() const { return traits_; }
 
-  /// Whether the request has this scheme's signature field, in what has been read of it.
-  virtual bool is_offered(Inspection& inspection) const = 0;
+  /// Which of this scheme's fields the request has, in what has been read of it.
+  virtual Offer find_offer(Inspection& inspection) const = 0;
   [[nodiscard]] virtual bool reads_body(const Inspection& inspection) const = 0;
   /// Fills in the credentials, the decoded signature and the parameters.
   virtual Check read(Inspection& inspection) const = 0;

@@ -48,7 +48,7 @@ class SortedScheme final : public Scheme {
                                          const Dialect& dialect, Algorithm algorithm,
                                          std::string_view secret) const;
 
-  bool is_offered(Inspection& inspection) const override;
+  Offer find_offer(Inspection& inspection) const override;
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override;
   Check read(Inspection& inspection) const override;
   bool matches(Inspection& inspection, const App& app, std::string_view secret) const override;

@@ -63,6 +63,12 @@ TEST(Verifier, TheFirstSchemeOfferedDecidesAlone) {
   EXPECT_EQ(verdict_of(directory, both), "missing_field");
 }
 
+TEST(Verifier, TheAppsFieldDecidesBetweenSchemesThatBothSaySign) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"accesskey", "header", "appid"}}});
+  EXPECT_EQ(verdict_of(directory, signed_get("appid")), "ok");
+  EXPECT_EQ(verdict_of(directory, signed_get("header", "/a?sign=1")), "missing_field");
+}
+
 TEST(Verifier, ABodyIsAskedForOnlyWhereItIsSigned) {
   const Directory directory({}, {make_app()}, {{"/a", {}, {"header", "accesskey"}}});
   const auto needs_body = [&](const char* scheme, const char* type) {
