@@ -23,6 +23,11 @@ std::string file_name(std::size_t number) {
   return fmt::format("shard-{:02}", number);
 }
 
+// Without a branch, since whether a slot is empty cannot be predicted.
+Millis expiry_or_never(Entry entry) {
+  return entry.expires() | static_cast<Millis>(entry.empty()) * std::numeric_limits<Millis>::max();
+}
+
 }  // namespace
 
 void Shard::create(const Folder& folder, std::size_t number, std::uint64_t seal,
@@ -149,12 +154,10 @@ void Shard::drop_expired(Millis now) {
   }
   Millis earliest = std::numeric_limits<Millis>::max();
   for (std::size_t index = kFirstSlot; index < file_.size(); ++index) {
-    while (!at(index).empty() && at(index).expires() < now) {
+    while (expiry_or_never(at(index)) < now) {
       drop_at(index, now);
     }
-    if (!at(index).empty()) {
-      earliest = std::min(earliest, at(index).expires());
-    }
+    earliest = std::min(earliest, expiry_or_never(at(index)));
   }
   earliest_ = earliest;
   cleaned_at_ = now;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -31,8 +32,12 @@ class alignas(64) Shard {
   void lock() { mutex_.lock(); }
   void unlock() { mutex_.unlock(); }
 
+  /// A probe usually runs on into the next cache lines.
   void prefetch(std::uint64_t fingerprint) const {
-    __builtin_prefetch(&file_[home(fingerprint)], 1);
+    const std::size_t first = home(fingerprint);
+    for (std::size_t ahead = 0; ahead <= 8; ahead += 4) {
+      __builtin_prefetch(&file_[std::min(first + ahead, file_.size() - 1)], 1);
+    }
   }
   /// An empty entry if there is none. What is found may have expired.
   [[nodiscard]] Entry find(std::uint64_t fingerprint) const { return at(probe(fingerprint)); }

@@ -37,7 +37,7 @@ class Kill : public EmbeddedTest {
     int status = 0;
     while (!ready()) {
       ASSERT_EQ(::waitpid(child, &status, WNOHANG), 0) << "the child gave up";
-      std::this_thread::yield();
+      std::this_thread::sleep_for(std::chrono::microseconds(100));
     }
     // This waits for nothing: it picks the moment.
     std::this_thread::sleep_for(spread * (random() % 1000) / 1000);
