@@ -18,8 +18,8 @@ std::string path_to(std::string_view block, std::string_view key) {
   return concat(block, block.empty() ? "" : ".", key);
 }
 
-NodePtr share(Node node) {
-  return std::make_shared<const Node>(std::move(node));
+NodePtr share(YamlNode node) {
+  return std::make_shared<const YamlNode>(std::move(node));
 }
 
 }  // namespace
@@ -55,7 +55,7 @@ std::string Value::text() const {
   if (is_null()) {
     fail("has no value; give it one (in quotes, if it is `null` or starts with `#` or `&`)");
   }
-  if (node_->kind != Node::Kind::text) {
+  if (node_->kind != YamlNode::Kind::text) {
     fail("must be a single value; put it in quotes if it holds `: ` or starts with `[` or `{`");
   }
   const std::string& written = node_->text;
@@ -75,10 +75,10 @@ std::string Value::text() const {
 }
 
 std::vector<Value> Value::items() const {
-  if (node_->kind == Node::Kind::text) {
+  if (node_->kind == YamlNode::Kind::text) {
     return {*this};
   }
-  if (node_->kind == Node::Kind::map) {
+  if (node_->kind == YamlNode::Kind::map) {
     return indexed_items();
   }
   std::vector<Value> items;
@@ -113,7 +113,7 @@ std::vector<Value> Value::words() const {
     for (std::string_view rest = joined; !rest.empty();) {
       if (const std::string_view word = trim(take_until(rest, ',')); !word.empty()) {
         words.push_back(
-            with(share({.kind = Node::Kind::text, .text = std::string(word)}), item.line_));
+            with(share({.kind = YamlNode::Kind::text, .text = std::string(word)}), item.line_));
         words.back().expanded_ = true;
       }
     }
@@ -122,7 +122,7 @@ std::vector<Value> Value::words() const {
 }
 
 std::vector<Value> Value::members() const {
-  if (!is_null() && node_->kind != Node::Kind::map) {
+  if (!is_null() && node_->kind != YamlNode::Kind::map) {
     fail("expected `key: value` lines here; check the indentation, and the space after each colon");
   }
   std::vector<Value> members;
@@ -133,7 +133,8 @@ std::vector<Value> Value::members() const {
     member.path_ = path_to(path_, member.key_);
     if (end != std::string::npos) {
       const std::string rest = entry.key.substr(entry.key[end] == '.' ? end + 1 : end);
-      member.node_ = share({.kind = Node::Kind::map, .entries = {{rest, entry.line, entry.value}}});
+      member.node_ =
+          share({.kind = YamlNode::Kind::map, .entries = {{rest, entry.line, entry.value}}});
       member.dotted_ = true;
     }
     members.push_back(std::move(member));
@@ -142,11 +143,12 @@ std::vector<Value> Value::members() const {
 }
 
 Value Value::joined_with(const Value& later) const {
-  const bool both_blocks = node_->kind == Node::Kind::map && later.node_->kind == Node::Kind::map;
+  const bool both_blocks =
+      node_->kind == YamlNode::Kind::map && later.node_->kind == YamlNode::Kind::map;
   if (!both_blocks || (!dotted_ && !later.dotted_)) {
     later.fail(concat("is set twice, here and on line ", std::to_string(line_), "; keep one"));
   }
-  Node both = *node_;
+  YamlNode both = *node_;
   both.entries.insert(both.entries.end(), later.node_->entries.begin(), later.node_->entries.end());
   Value joined = with(share(std::move(both)), line_);
   joined.dotted_ = dotted_ && later.dotted_;
@@ -196,7 +198,7 @@ void Value::reject_member(const Value& member, std::span<const Field> fields) co
   const Value place = with(node_, member.line_);
   // In `{secret-key: a,b}` and `{secret-key:a.b}` a piece of the secret has become a key.
   const bool has_value =
-      !(member.dotted_ ? member.node_->entries.front().value->kind == Node::Kind::null
+      !(member.dotted_ ? member.node_->entries.front().value->kind == YamlNode::Kind::null
                        : member.is_null());
   if (is_plain_key(member.key_) && (has_value || near.distance <= 2)) {
     place.fail(

@@ -42,7 +42,7 @@ class Value {
   /// "sign.local-apps.app-code", without list positions.
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] int line() const { return line_; }
-  [[nodiscard]] bool is_null() const { return node_->kind == Node::Kind::null; }
+  [[nodiscard]] bool is_null() const { return node_->kind == YamlNode::Kind::null; }
 
   [[noreturn]] void fail(std::string_view problem) const;
   /// Fails if there is a problem.

@@ -61,7 +61,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void OnScalar(const YAML::Mark& mark, const std::string& tag, YAML::anchor_t anchor,
                 const std::string& value) override {
-    finish({.kind = Node::Kind::text,
+    finish({.kind = YamlNode::Kind::text,
             .line = mark.line + 1,
             .text = replace_all(value, kAtSign, "@"),
             .plain = tag == "?",
@@ -71,27 +71,27 @@ class TreeBuilder final : public YAML::EventHandler {
 
   void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                        YAML::EmitterStyle::value /*style*/) override {
-    open_.push_back({{.kind = Node::Kind::list, .line = mark.line + 1}, anchor});
+    open_.push_back({{.kind = YamlNode::Kind::list, .line = mark.line + 1}, anchor});
   }
   void OnSequenceEnd() override { close(); }
 
   void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
                   YAML::EmitterStyle::value /*style*/) override {
-    open_.push_back({{.kind = Node::Kind::map, .line = mark.line + 1}, anchor});
+    open_.push_back({{.kind = YamlNode::Kind::map, .line = mark.line + 1}, anchor});
   }
   void OnMapEnd() override { close(); }
 
  private:
   /// A list or map whose end has not come yet. A map's `items` are its keys and values in turn.
   struct Open {
-    Node node;
+    YamlNode node;
     YAML::anchor_t anchor;
   };
 
   void close() {
     Open closed = std::move(open_.back());
     open_.pop_back();
-    if (closed.node.kind == Node::Kind::map) {
+    if (closed.node.kind == YamlNode::Kind::map) {
       closed.node.entries = pair_up(std::exchange(closed.node.items, {}));
     }
     finish(std::move(closed.node), closed.anchor);
@@ -101,15 +101,15 @@ class TreeBuilder final : public YAML::EventHandler {
     std::vector<Entry> entries;
     std::vector<NodePtr> merged;
     for (std::size_t index = 0; index + 1 < items.size(); index += 2) {
-      const Node& key = *items[index];
+      const YamlNode& key = *items[index];
       const NodePtr& value = items[index + 1];
       if (!key.plain || key.text != "<<") {
         entries.push_back({key.text, key.line, value});
         continue;
       }
       for (const NodePtr& map :
-           value->kind == Node::Kind::list ? value->items : std::vector{value}) {
-        if (map->kind != Node::Kind::map) {
+           value->kind == YamlNode::Kind::list ? value->items : std::vector{value}) {
+        if (map->kind != YamlNode::Kind::map) {
           throw ConfigError(file_, key.line, "`<<` merges maps; give it an alias of one");
         }
         merged.push_back(map);
@@ -133,8 +133,8 @@ class TreeBuilder final : public YAML::EventHandler {
     }
   }
 
-  void finish(Node node, YAML::anchor_t anchor) {
-    const NodePtr shared = std::make_shared<const Node>(std::move(node));
+  void finish(YamlNode node, YAML::anchor_t anchor) {
+    const NodePtr shared = std::make_shared<const YamlNode>(std::move(node));
     if (anchor != YAML::NullAnchor) {
       anchors_[anchor] = shared;
     }
@@ -165,24 +165,24 @@ std::string explain(const YAML::Exception& error) {
   return concat("this is not valid YAML (", cause, "); ", cure);
 }
 
-/// yaml-cpp lets some of these through, and blames other lines for the rest.
-int first_line_indented_by_tab(std::string_view text) {
+/// yaml-cpp lets some of these through, and names no useful cause for the rest.
+void refuse_bad_line_starts(std::string_view text, std::string_view file) {
   for (int line = 1; !text.empty(); ++line) {
     const std::string_view row = take_until(text, '\n');
     const std::string_view content = trim(row);
     if (row.starts_with('\t') && !content.empty() && !content.starts_with('#')) {
-      return line;
+      throw ConfigError(file, line, "YAML cannot be indented with tabs; use spaces");
+    }
+    if (row.starts_with("```")) {
+      throw ConfigError(file, line, "a Markdown code fence is not YAML; remove this line");
     }
   }
-  return 0;
 }
 
 }  // namespace
 
 std::vector<NodePtr> parse_yaml(std::string_view text, std::string_view file) {
-  if (const int line = first_line_indented_by_tab(text)) {
-    throw ConfigError(file, line, "YAML cannot be indented with tabs; use spaces");
-  }
+  refuse_bad_line_starts(text, file);
   // yaml-cpp overlooks a quote that is never closed if the text ends with a line break.
   std::istringstream stream(replace_all(text, "@", kAtSign) + "\n#");
   TreeBuilder builder(file);

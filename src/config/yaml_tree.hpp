@@ -7,8 +7,8 @@
 
 namespace saltgate::config {
 
-struct Node;
-using NodePtr = std::shared_ptr<const Node>;
+struct YamlNode;
+using NodePtr = std::shared_ptr<const YamlNode>;
 
 struct Entry {
   std::string key;
@@ -18,7 +18,7 @@ struct Entry {
 
 /// A piece of a YAML document, with aliases and merge keys resolved. Scalars stay text, and a
 /// map keeps a repeated key, for its reader to refuse.
-struct Node {
+struct YamlNode {
   enum class Kind { null, text, list, map };
 
   Kind kind = Kind::null;

@@ -253,6 +253,7 @@ TEST(Files, ThatAreNoConfigurationAreRefused) {
   EXPECT_TRUE(says(error_of("spring: {}\nserver.port: 1"), "app.yml:1: ", "none of Saltgate's"));
   EXPECT_TRUE(says(error_of("A=b"), "app.yml:1: ", "`key: value`"));
   EXPECT_TRUE(says(error_of("sign:\n\tconfig-mode: local"), "app.yml:2: ", "tabs"));
+  EXPECT_TRUE(says(error_of("```yaml\nsign: {}\n```"), "app.yml:1: ", "Markdown"));
   EXPECT_TRUE(says(error_of(","), "app.yml:1: ", "not valid YAML"));
   EXPECT_TRUE(says(error_of("a: &a [*a]"), "app.yml:1: ", "its own anchor"));
   EXPECT_TRUE(says(error_of("a: " + std::string(100'000, '[')), "app.yml:1: ", "not valid YAML"));
