@@ -19,6 +19,8 @@ routes:
   - {{path: /accesskey, scheme: accesskey}}
   - {{path: /strict, scheme: [header, appid, accesskey], with-params: true, strict: true}}
   - {{path: /several, scheme: [header, accesskey]}}
+  - {{path: /appid-first, scheme: [appid, accesskey]}}
+  - {{path: /accesskey-first, scheme: [accesskey, appid]}}
 """
 SCHEMES = ["header", "appid", "accesskey"]
 MINUTE = 60_000
@@ -121,6 +123,15 @@ def test_of_several_schemes_the_first_one_present_decides_alone(gateway, upstrea
     assert gateway.send(call).verdict == "missing_field"
     seen = [request.headers.get("X-Sign-Scheme") for request in upstream.requests]
     assert seen == ["accesskey", "header"]
+
+
+@pytest.mark.parametrize("path", ["/appid-first", "/accesskey-first"])
+def test_schemes_that_both_say_sign_are_told_apart_by_the_app_field(gateway, upstream, path):
+    call = Request("GET", path)
+    assert gateway.send(APP.appid(call)).verdict == "ok"
+    assert gateway.send(APP.accesskey(call, field="sign")).verdict == "ok"
+    seen = [request.headers.get("X-Sign-Scheme") for request in upstream.requests]
+    assert seen == ["appid", "accesskey"]
 
 
 def test_of_several_schemes_one_may_be_signed_in_the_body(gateway, upstream):

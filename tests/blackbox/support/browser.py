@@ -2,13 +2,12 @@
 
 import base64
 import os
-import re
 import shutil
 import signal
 import subprocess
 
 from .client import Connection, Request, json_request
-from .program import environment
+from .program import environment, free_port
 from .waiting import DEADLINE, wait_for
 
 ELEMENT = "element-6066-11e4-a52e-4f735466cecf"
@@ -41,17 +40,18 @@ class Browser:
 
     def __enter__(self):
         log = self._folder / "chromedriver.log"
+        # Given port 0, chromedriver takes one that is free for IPv6, and exits if IPv4's is not.
+        self._port = free_port()
         with open(log, "wb") as output:
             self._driver = subprocess.Popen(
-                [installed("chromedriver", "chromium-driver"), "--port=0"],
+                [installed("chromedriver", "chromium-driver"), f"--port={self._port}"],
                 env=environment(),
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
             )
         try:
-            ready = re.compile(r"successfully on port (\d+)\.")
-            self._port = int(wait_for(lambda: ready.search(log.read_text()), "chromedriver")[1])
+            wait_for(lambda: self._is_ready(log.read_text()), "chromedriver")
             self._start_session()
         except BaseException:
             self._end_driver()
@@ -64,8 +64,13 @@ class Browser:
         finally:
             self._end_driver()
 
+    def _is_ready(self, log):
+        assert self._driver.poll() is None, f"chromedriver ended:\n{log}"
+        return "started successfully" in log
+
     def _end_driver(self):
-        os.killpg(self._driver.pid, signal.SIGKILL)
+        if self._driver.returncode is None:
+            os.killpg(self._driver.pid, signal.SIGKILL)
         self._driver.wait(DEADLINE)
 
     def _start_session(self):

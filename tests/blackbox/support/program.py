@@ -4,6 +4,7 @@ import json
 import os
 import re
 import signal
+import socket
 import subprocess
 from pathlib import Path
 
@@ -20,6 +21,13 @@ def environment(extra=None):
     unwanted = re.compile(r"(?i).*_proxy|ACCESS_KEY_ID|SECRET_KEY|CHANNEL_ID|API_BASE_URL")
     kept = {name: value for name, value in os.environ.items() if not unwanted.fullmatch(name)}
     return {**kept, **(extra or {})}
+
+
+def free_port():
+    """A loopback port, for a server that cannot take port 0."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def run(*command, cwd=None, env=None):
