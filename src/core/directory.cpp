@@ -22,7 +22,7 @@ bool comes_first(const RouteRule& left, const RouteRule& right) {
   if (left.route.methods.empty() != right.route.methods.empty()) {
     return right.route.methods.empty();
   }
-  return left.is_stricter_than(right);
+  return left.is_stricter_than(right) || (!right.is_stricter_than(left) && left.name < right.name);
 }
 
 const std::vector<PatternIndex::Id>& find_sorted(const PatternIndex& index,
@@ -63,7 +63,7 @@ void Directory::add_routes(std::vector<Route> routes) {
       longest_single_use_ttl_ = std::max(longest_single_use_ttl_, rule.ttl);
     }
   }
-  std::stable_sort(rules_.begin(), rules_.end(), comes_first);
+  std::ranges::sort(rules_, comes_first);
   for (PatternIndex::Id id = 0; id < rules_.size(); ++id) {
     route_index_.add(rules_[id].pattern, id);
   }

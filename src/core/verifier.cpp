@@ -197,11 +197,10 @@ Check Verifier::route(const Directory& directory, const Request& request) {
   if (Check refusal = read_body_type(request, inspection_.body_type)) {
     return refusal;
   }
-  if (rule.is_open()) {
-    return std::nullopt;
+  if (!rule.is_open()) {
+    choose_scheme();
+    verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
   }
-  choose_scheme();
-  verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
   return check_connection_header(request);
 }
 
@@ -241,6 +240,12 @@ Check Verifier::check_method_override(bool body_parsed) {
     found |=
         std::ranges::any_of(inspection_.parameters.all(), is_method_override, &Parameter::name);
   } else if (MethodOverrideSearch::applies_to(type.kind)) {
+    if (type.compressed) {
+      return refuse(
+          Error::unsupported_body,
+          "This path's routes differ by method, so its bodies are searched for _method and "
+          "cannot have a Content-Encoding; send the body uncompressed.");
+    }
     verdict_.watch_body = request.body_unread;
     found |= MethodOverrideSearch(type.kind).found_in(request.body);
   }

@@ -50,7 +50,7 @@ void Call::on_body(http::Exchange& /*exchange*/) {
 
 void Call::answer_preflight() {
   state_.outcome = "preflight";
-  add_cors(nullptr);
+  add_cors(nullptr, true);
   add_preflight_headers(request(), reply_headers_);
   state_.exchange->respond({204, reply_headers_});
 }
@@ -164,7 +164,8 @@ void Call::forward() {
   if (verdict.watch_body) {
     body_search_.emplace(verifier_.inspection().body_type.kind);
   }
-  add_cors(verdict.caller);
+  // On an open route no app vouches for the page, so cookies are left to the upstream to allow.
+  add_cors(verdict.caller, verdict.caller != nullptr);
   forwarding.request_headers = request_headers_;
   forwarding.reply_headers = reply_headers_;
   state_.exchange->forward(forwarding);
@@ -185,7 +186,7 @@ bool Call::drops_request_header(std::string_view name) const {
 }
 
 bool Call::drops_reply_header(std::string_view name) const {
-  return state_.sets_cors && is_cors_permission(name);
+  return repeats_cors_header(name, reply_headers_);
 }
 
 bool Call::allows_body_part(std::string_view part) {
@@ -244,19 +245,18 @@ void Call::answer_json(int status, std::string_view body, const Caller* accepted
   reply_headers_.insert(
       reply_headers_.end(),
       {kJsonType, {"Cache-Control", "no-store"}, {"X-Content-Type-Options", "nosniff"}});
-  add_cors(accepted_app);
+  add_cors(accepted_app, true);
   state_.exchange->respond({status, reply_headers_, body});
 }
 
-void Call::add_cors(const Caller* accepted_app) {
+void Call::add_cors(const Caller* accepted_app, bool with_cookies) {
   if (!state_.directory->has_origins()) {
     return;
   }
   reply_headers_.push_back({"Vary", "Origin"});
   const std::string_view origin = allowed_origin(*state_.directory, request(), accepted_app);
-  state_.sets_cors = !origin.empty();
-  if (state_.sets_cors) {
-    add_cors_headers(origin, reply_headers_);
+  if (!origin.empty()) {
+    add_cors_headers(origin, with_cookies, reply_headers_);
   }
 }
 

@@ -41,7 +41,6 @@ class Call final : public http::Handler, private store::LedgerSession::Waiter {
     const Verdict* verdict = nullptr;
     std::string_view outcome = "ok";
     Check refusal;
-    bool sets_cors = false;
     bool signs_reply = false;
   };
 
@@ -58,7 +57,7 @@ class Call final : public http::Handler, private store::LedgerSession::Waiter {
 
   void refuse(Refusal refusal, std::optional<Millis> retry_at = std::nullopt);
   void answer_json(int status, std::string_view body, const Caller* accepted_app);
-  void add_cors(const Caller* accepted_app);
+  void add_cors(const Caller* accepted_app, bool with_cookies);
   [[nodiscard]] const Request& request() const { return state_.exchange->request(); }
 
   Worker& worker_;

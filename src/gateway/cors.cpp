@@ -26,10 +26,12 @@ bool is_preflight(const Request& request) {
   return request.method == "OPTIONS" && !find_header(request.headers, kRequestMethod).empty();
 }
 
-void add_cors_headers(std::string_view origin, std::vector<Header>& headers) {
-  headers.insert(headers.end(), {{kAllowOrigin, origin},
-                                 {kAllowCredentials, "true"},
-                                 {"Access-Control-Expose-Headers", "X-Sign-Error, Retry-After"}});
+void add_cors_headers(std::string_view origin, bool with_cookies, std::vector<Header>& headers) {
+  headers.push_back({kAllowOrigin, origin});
+  headers.push_back({"Access-Control-Expose-Headers", "X-Sign-Error, Retry-After"});
+  if (with_cookies) {
+    headers.push_back({kAllowCredentials, "true"});
+  }
 }
 
 void add_preflight_headers(const Request& preflight, std::vector<Header>& headers) {
@@ -42,9 +44,10 @@ void add_preflight_headers(const Request& preflight, std::vector<Header>& header
   headers.push_back({"Access-Control-Max-Age", "600"});
 }
 
-bool is_cors_permission(std::string_view header_name) {
-  return equals_ignoring_case(header_name, kAllowOrigin) ||
-         equals_ignoring_case(header_name, kAllowCredentials);
+bool repeats_cors_header(std::string_view name, std::span<const Header> ours) {
+  return (equals_ignoring_case(name, kAllowOrigin) ||
+          equals_ignoring_case(name, kAllowCredentials)) &&
+         !find_header(ours, name).empty();
 }
 
 }  // namespace saltgate::gateway

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string_view>
 #include <vector>
 
@@ -16,10 +17,10 @@ std::string_view allowed_origin(const Directory& directory, const Request& reque
 bool is_preflight(const Request& request);
 
 /// Adds what lets a page at an allowed origin read an answer.
-void add_cors_headers(std::string_view origin, std::vector<Header>& headers);
+void add_cors_headers(std::string_view origin, bool with_cookies, std::vector<Header>& headers);
 void add_preflight_headers(const Request& preflight, std::vector<Header>& headers);
 
-/// Whether we set this header ourselves, so that the upstream's must go.
-bool is_cors_permission(std::string_view header_name);
+/// Whether the upstream's header would repeat a permission that is among ours.
+bool repeats_cors_header(std::string_view name, std::span<const Header> ours);
 
 }  // namespace saltgate::gateway

@@ -24,6 +24,7 @@ sign:
     - {{app-code: home, secret-key: home-77d0b5e8, permit-paths: /**, front-end: true}}
 routes:
   - {{path: /api/orders, methods: [GET, PUT]}}
+  - {{path: /me, scheme: none}}
 """
 ALLOW_ORIGIN = "Access-Control-Allow-Origin"
 STRANGERS = ["https://evil.example", f"{SHOP}.evil.example", "http://shop.example.com", "null"]
@@ -102,3 +103,11 @@ def test_a_page_can_read_why_it_was_refused(gateway, request_, verdict):
     answer = gateway.send(request_.plus({"Origin": SHOP}))
     assert (answer.verdict, answer.headers.get(ALLOW_ORIGIN)) == (verdict, SHOP)
     assert "x-sign-error" in answer.headers.tokens("Access-Control-Expose-Headers")
+
+
+def test_cookies_are_not_allowed_on_an_open_route_in_the_upstreams_name(gateway):
+    credentials = "Access-Control-Allow-Credentials"
+    opened = gateway.send(Request("GET", "/me", {"Origin": SHOP}))
+    assert (opened.headers.get(ALLOW_ORIGIN), opened.headers.get(credentials)) == (SHOP, None)
+    signed = gateway.send(WEB.header(Request("GET", "/api/orders", {"Origin": SHOP})))
+    assert signed.headers.get(credentials) == "true"

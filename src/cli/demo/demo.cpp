@@ -8,6 +8,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "cli/curl_line.hpp"
 #include "cli/demo/scratch_folder.hpp"
 #include "cli/demo/shop.hpp"
 #include "cli/process.hpp"
@@ -62,28 +63,9 @@ std::string url_of(config::ListenAddress address) {
   return "http://" + config::to_string(address);
 }
 
-std::string shell_word(std::string_view text) {
-  const auto is_plain = [](char letter) {
-    return is_alphanumeric(letter) || contains("/.:_-", letter);
-  };
-  if (std::ranges::all_of(text, is_plain)) {
-    return std::string(text);
-  }
-  std::string word = "'";
-  for (const char letter : text) {
-    word += letter == '\'' ? std::string_view("'\\''") : std::string_view(&letter, 1);
-  }
-  return word + "'";
-}
-
-std::string curl_line(std::string_view url, const Secret& secret) {
+std::string sample_call(std::string_view url, const Secret& secret) {
   const Signer signer({.scheme = "header", .app = std::string(kPartner), .secret = secret});
-  const OutgoingRequest request = signer.sign({.target = std::string(kSampleOrder)});
-  std::string line = "curl " + shell_word(concat(url, request.target));
-  for (const auto& [name, value] : request.headers) {
-    append(line, " -H ", shell_word(concat(name, ": ", value)));
-  }
-  return line;
+  return curl_line(url, signer.sign({.target = std::string(kSampleOrder)}));
 }
 
 /// The folder is private, so nobody can open the file before its own mode is narrowed.
@@ -110,7 +92,7 @@ void print_guide(std::string_view url, const Secret& secret, const fs::path& dot
       concat("\nA sample orders API is running behind Saltgate. Ctrl-C stops it.\n",
              "\nWalk through salt, signature and call in a browser:\n  ", url, "/\n",
              "\nMake a signed call (good for 24 hours; change the signature to see a refusal):\n  ",
-             curl_line(url, secret), "\n", "\nSign calls of your own, with the credentials in ",
+             sample_call(url, secret), "\n", "\nSign calls of your own, with the credentials in ",
              dotenv.string(), ":\n  (cd ", shell_word(dotenv.parent_path().string()), " && ",
              shell_word(this_program()), " call /api/orders)\n\n");
   std::fputs(guide.c_str(), stdout);

@@ -103,8 +103,12 @@ std::vector<Parameter> parameters_of(const json::value& vector, const SortedRule
       }
     }
   }
-  std::stable_sort(parameters.begin(), parameters.end(),
-                   [](const Parameter& a, const Parameter& b) { return a.name < b.name; });
+  std::uint32_t position = 0;
+  for (Parameter& parameter : parameters) {
+    parameter.position = position++;
+  }
+  std::ranges::sort(parameters, {},
+                    [](const Parameter& p) { return std::pair(p.name, p.position); });
   return parameters;
 }
 
