@@ -43,6 +43,13 @@ struct Settings {
   /// Where a day ends, for daily limits.
   TimeZone time_zone;
 
+  /// Set in database mode alone: "sqlite:" and a file's path, "postgresql://…" or "mysql://…".
+  /// `apps` is then empty, and `routes` holds only what the file declares.
+  Secret database;
+  /// "redis://…", or empty.
+  Secret redis;
+  bool secrets_from_redis = false;
+
   Policy policy;
   std::vector<App> apps;
   std::vector<Route> routes;
