@@ -6,8 +6,8 @@ endif()
 
 saltgate_library(config
   address.cpp dotenv.cpp foreign_keys.cpp load.cpp placeholders.cpp routes_block.cpp scalars.cpp
-  server_block.cpp sign_block.cpp spelling.cpp text_file.cpp value.cpp warnings.cpp
-  yaml_tree.cpp)
+  server_block.cpp sign_block.cpp spelling.cpp store_urls.cpp text_file.cpp value.cpp
+  warnings.cpp yaml_tree.cpp)
 target_link_libraries(saltgate_config
   PUBLIC saltgate_base saltgate_core
   PRIVATE Boost::headers yaml-cpp::yaml-cpp)

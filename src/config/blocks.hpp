@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "config/settings.hpp"
@@ -10,9 +11,12 @@ namespace saltgate::config {
 
 void read_server(const Value& block, Settings& settings, const Value::ForeignTest& is_foreign);
 
-/// Needs `settings.time_zone`.
-void read_sign(const Value& block, Settings& settings);
+/// Where apps and routes come from: `sign.config-mode`.
+enum class Mode { local, database };
 
-std::vector<Route> read_routes(const Value& list);
+/// Needs `settings.time_zone` and `settings.redis`.
+Mode read_sign(const Value& block, Settings& settings, std::vector<std::string>& notices);
+
+std::vector<Route> read_routes(const Value& list, Mode mode);
 
 }  // namespace saltgate::config

@@ -7,6 +7,7 @@
 #include "config/foreign_keys.hpp"
 #include "config/scalars.hpp"
 #include "config/spelling.hpp"
+#include "config/store_urls.hpp"
 #include "config/text_file.hpp"
 #include "config/unsupported.hpp"
 #include "core/text.hpp"
@@ -35,16 +36,19 @@ std::filesystem::path folder(const Value& value) {
 /// Reads the top level of a file's documents into one Settings.
 class Loader {
  public:
-  explicit Loader(Settings& settings)
-      : fields_{
+  Loader(Settings& settings, std::filesystem::path home)
+      : home_(std::move(home)),
+        fields_{
             {"server",
              [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
             {"upstream", into(settings.upstream, upstream)},
             {"state-dir", into(settings.state_dir, folder)},
             {"time-zone", into(settings.time_zone, time_zone)},
             {"language", [](const Value& value) { choice(value, {"en"}); }},
-            {"sign", [&](const Value& value) { read_sign(value, settings); }},
-            {"routes", into(settings.routes, read_routes)},
+            {"redis", into(settings.redis, redis_url)},
+            {"sign", [&](const Value& value) { mode_ = read_sign(value, settings, notices_); }},
+            {"database", [&](const Value& value) { read_database(value, settings); }},
+            {"routes", [&](const Value& value) { settings.routes = read_routes(value, mode_); }},
         } {
     for (const Field& field : fields_) {
       names_.push_back(field.name);
@@ -77,16 +81,40 @@ class Loader {
     });
   }
 
-  /// "spring, server.port", or empty.
-  [[nodiscard]] std::string skipped() const {
+  /// Gives their defaults to the settings that depend on others, or on the file's place.
+  void finish(Settings& settings) const {
+    if (mode_ == Mode::local && settings.routes.empty()) {
+      settings.routes.push_back({.path = "/**"});
+    }
+    if (mode_ == Mode::database && settings.database.empty()) {
+      settings.database = default_database_url(home_);
+    }
+    settings.state_dir = home_ / settings.state_dir;
+  }
+
+  [[nodiscard]] std::vector<std::string> notices() const {
     std::string list;
     for (const std::string& path : skipped_) {
       append(list, list.empty() ? "" : ", ", path);
     }
-    return list;
+    std::vector<std::string> notices = notices_;
+    if (!list.empty()) {
+      notices.push_back("ignored, as other programs' settings: " + list);
+    }
+    return notices;
   }
 
  private:
+  void read_database(const Value& value, Settings& settings) {
+    if (mode_ == Mode::database) {
+      settings.database = database_url(value, home_);
+    } else {
+      notices_.emplace_back(
+          "`database` is not used, since apps come from this file; to use it, set "
+          "`sign.config-mode: database`");
+    }
+  }
+
   static bool is_springs_server_block(const Value& member) {
     return relaxed(member.key()) == "server" &&
            std::ranges::all_of(member.members(), is_spring_server_key, &Value::key);
@@ -107,6 +135,9 @@ class Loader {
     return true;
   }
 
+  std::filesystem::path home_;
+  Mode mode_ = Mode::local;
+  std::vector<std::string> notices_;
   std::vector<Field> fields_;
   std::vector<std::string_view> names_;
   std::vector<std::string> skipped_;
@@ -121,7 +152,7 @@ Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
 
   Loaded loaded;
   Settings& settings = loaded.settings;
-  Loader loader(settings);
+  Loader loader(settings, file.parent_path());
   int own_line = 0;
   for (const NodePtr& root : documents) {
     const int line = loader.first_own_line(Value(source, root));
@@ -142,13 +173,9 @@ Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
         "holds none of Saltgate's settings; `saltgate init` writes a file to start from");
   }
 
-  if (settings.routes.empty()) {
-    settings.routes.push_back({.path = "/**"});
-  }
-  settings.state_dir = file.parent_path() / settings.state_dir;
-  if (const std::string skipped = loader.skipped(); !skipped.empty()) {
-    loaded.notices.push_back(
-        concat(source.file, ": ignored, as other programs' settings: ", skipped));
+  loader.finish(settings);
+  for (const std::string& notice : loader.notices()) {
+    loaded.notices.push_back(concat(source.file, ": ", notice));
   }
   return loaded;
 }

@@ -57,12 +57,13 @@ Level level(const Value& value) {
       choice(value, {"backend", "basic", "standard", "high", "0", "1", "2", "3"}) % 4);
 }
 
-Route read_route(const Value& block) {
+Route read_route(const Value& block, Mode mode) {
   Route route;
+  std::optional<std::vector<std::string>> named_schemes;
   block.read({
       {"path", into(route.path, pattern)},
       {"methods", into(route.methods, methods)},
-      {"scheme", into(route.schemes, schemes)},
+      {"scheme", into(named_schemes, schemes)},
       {"enabled", into(route.enabled, boolean)},
       {"level", into(route.level, level)},
       {"with-params", into(route.with_params, boolean)},
@@ -78,21 +79,25 @@ Route read_route(const Value& block) {
   if (route.path.empty()) {
     block.fail("this route has no `path`; add one");
   }
+  route.schemes = named_schemes.value_or(route.schemes);
   block.check(route_problem(route));
+  if (mode == Mode::database && !named_schemes) {
+    route.schemes.clear();
+  }
   return route;
 }
 
 }  // namespace
 
-std::vector<Route> read_routes(const Value& list) {
+std::vector<Route> read_routes(const Value& list, Mode mode) {
   const std::vector<Value> items = list.items();
-  if (items.empty()) {
+  if (items.empty() && mode == Mode::local) {
     list.fail("is empty; add a route, or remove the key to protect every path alike");
   }
   std::vector<Route> routes;
   std::map<std::string, std::vector<std::size_t>> by_shape;
   for (const Value& item : items) {
-    Route route = read_route(item);
+    Route route = read_route(item, mode);
     std::vector<std::size_t>& alike = by_shape[pattern_shape(route.path)];
     for (const std::size_t earlier : alike) {
       if (routes_collide(routes[earlier], route)) {

@@ -44,7 +44,8 @@ struct Settings {
   TimeZone time_zone;
 
   /// Set in database mode alone: "sqlite:" and a file's path, "postgresql://…" or "mysql://…".
-  /// `apps` is then empty, and `routes` holds only what the file declares.
+  /// `apps` is then empty, and `routes` holds only what the file declares. A route whose
+  /// `scheme` the file leaves out has empty `schemes`; its other members are at their defaults.
   Secret database;
   /// "redis://…", or empty.
   Secret redis;

@@ -57,7 +57,7 @@ Millis moment(const Value& value, const TimeZone& zone) {
   return *parsed;
 }
 
-App read_app(const Value& block, const TimeZone& zone) {
+App read_app(const Value& block, const Settings& settings) {
   App app;
   block.read({
       {"app-code", into(app.code, identifier)},
@@ -66,7 +66,7 @@ App read_app(const Value& block, const TimeZone& zone) {
       {"permit-paths", [&](const Value& value) { add_grants(value, false, app); }},
       {"forbidden-paths", [&](const Value& value) { add_grants(value, true, app); }},
       {"enabled", into(app.enabled, boolean)},
-      {"expire-time", [&](const Value& value) { app.expires = moment(value, zone); }},
+      {"expire-time", [&](const Value& value) { app.expires = moment(value, settings.time_zone); }},
       {"daily-limit", into(app.daily_limit, kCalls)},
       {"channel-id", into(app.channel_id, identifier)},
       {"algorithm", into(app.algorithm, app_algorithm)},
@@ -76,18 +76,18 @@ App read_app(const Value& block, const TimeZone& zone) {
   if (app.code.empty()) {
     block.fail("this app has no `app-code`; add one");
   }
-  if (app.keys.empty()) {
+  if (app.keys.empty() && !settings.secrets_from_redis) {
     block.fail("this app has no `secret-key`; add one");
   }
   block.check(app_problem(app));
   return app;
 }
 
-std::vector<App> read_apps(const Value& list, const TimeZone& zone) {
+std::vector<App> read_apps(const Value& list, const Settings& settings) {
   std::vector<App> apps;
   std::map<std::string, int> lines;
   for (const Value& item : list.items()) {
-    apps.push_back(read_app(item, zone));
+    apps.push_back(read_app(item, settings));
     if (const auto [first, is_new] = lines.emplace(apps.back().code, item.line()); !is_new) {
       item.fail(concat("the app on line ", std::to_string(first->second),
                        " has the same `app-code`; for two secrets, give one app a list of them"));
@@ -115,9 +115,33 @@ void read_dynamic_salt(const Value& block, Policy& policy, std::optional<bool>& 
   });
 }
 
+Mode config_mode(const Value& value) {
+  return static_cast<Mode>(choice(value, {"local", "database"}));
+}
+
+void read_secret_strategy(const Value& value, Settings& settings) {
+  choice(value, {"redis"});
+  if (settings.redis.empty()) {
+    value.fail(
+        "needs a top-level `redis: redis://HOST:6379/0`, since Spring's Redis settings are not "
+        "read; add it, or remove this key");
+  }
+  settings.secrets_from_redis = true;
+}
+
 }  // namespace
 
-void read_sign(const Value& block, Settings& settings) {
+Mode read_sign(const Value& block, Settings& settings, std::vector<std::string>& notices) {
+  Mode mode = Mode::local;
+  const auto local_apps = [&](const Value& value) {
+    if (mode == Mode::local) {
+      settings.apps = read_apps(value, settings);
+    } else {
+      notices.emplace_back(
+          "`sign.local-apps` is not used, since with `config-mode: database` apps come from the "
+          "database");
+    }
+  };
   Policy& policy = settings.policy;
   std::optional<bool> store_salts;
   const auto store_salts_again = [&](const Value& value) {
@@ -128,14 +152,14 @@ void read_sign(const Value& block, Settings& settings) {
     store_salts = boolean(value);
   };
   block.read({
-      {"config-mode", [](const Value& value) { choice(value, {"local"}); }},
+      {"config-mode", into(mode, config_mode)},
+      {"secret-key-strategy", [&](const Value& value) { read_secret_strategy(value, settings); }},
       {"dynamic-salt-generate-path", into(policy.salt_endpoint, endpoint)},
       {"sign-generate-path", into(policy.sign_endpoint, endpoint)},
       {"dynamic-salt", [&](const Value& value) { read_dynamic_salt(value, policy, store_salts); }},
       {"validate-dynamic-salt-from-database", store_salts_again},
       {"signature", [&](const Value& value) { read_signature(value, policy); }},
-      {"local-apps",
-       [&](const Value& value) { settings.apps = read_apps(value, settings.time_zone); }},
+      {"local-apps", local_apps},
       {"repository-type", no_effect},
       {"cached-body-path-patterns", no_effect},
   });
@@ -143,6 +167,7 @@ void read_sign(const Value& block, Settings& settings) {
   if (pattern_shape(policy.salt_endpoint) == pattern_shape(policy.sign_endpoint)) {
     block.fail("`dynamic-salt-generate-path` and `sign-generate-path` must differ");
   }
+  return mode;
 }
 
 }  // namespace saltgate::config

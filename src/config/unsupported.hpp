@@ -18,13 +18,10 @@ struct UnsupportedKey {
 
 inline constexpr auto kUnsupportedKeys = std::to_array<UnsupportedKey>({
     {"", "admin"},
-    {"", "database"},
     {"", "forward-auth"},
-    {"", "redis"},
     {"", "schemes"},
     {"server", "tls"},
     {"server", "trusted-proxies"},
-    {"sign", "secret-key-strategy"},
     {"sign.local-apps", "public-key"},
 });
 
@@ -36,7 +33,6 @@ struct UnsupportedChoice {
 inline constexpr auto kUnsupportedChoices = std::to_array<UnsupportedChoice>({
     {"language", "zh"},
     {"routes.scheme", "rfc9421"},
-    {"sign.config-mode", "database"},
 });
 
 inline constexpr std::string_view kHttpsUpstream = "an https upstream";

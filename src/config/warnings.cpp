@@ -198,7 +198,8 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
   add(warnings, {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
                  subject_if(lacks_upstream(settings), "upstream")});
   add(warnings, {"no_apps", "There are no apps, so every signed route refuses every call.",
-                 subject_if(is_signed && settings.apps.empty(), "sign.local-apps")});
+                 subject_if(is_signed && settings.apps.empty(),
+                            settings.database.empty() ? "sign.local-apps" : "api_users")});
   add(warnings, {"plain_http",
                  "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
                  "needed: put a TLS proxy in front.",
@@ -239,9 +240,11 @@ std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
 }
 
 bool lacks_upstream(const Settings& settings) {
-  return settings.upstream.empty() && std::ranges::any_of(settings.routes, [](const Route& route) {
-           return route.enabled && route.upstream.empty();
-         });
+  // A row of `api_info` can appear at any time, and has no upstream of its own.
+  return settings.upstream.empty() && (!settings.database.empty() ||
+                                       std::ranges::any_of(settings.routes, [](const Route& route) {
+                                         return route.enabled && route.upstream.empty();
+                                       }));
 }
 
 }  // namespace saltgate::config

@@ -21,7 +21,7 @@ struct Warning {
 /// At most one warning of each name.
 std::vector<Warning> find_warnings(const Settings& settings, Millis now);
 
-/// Whether some enabled route has no upstream to forward to.
+/// Whether some enabled route has no upstream to forward to, or the database could add one.
 bool lacks_upstream(const Settings& settings);
 
 }  // namespace saltgate::config
