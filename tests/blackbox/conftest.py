@@ -1,10 +1,14 @@
 """Fixtures for tests of the real program, which is $SALTGATE_BIN or build/saltgate."""
 
+from contextlib import ExitStack
+
 import pytest
 
 pytest.register_assert_rewrite("support")
 
+from support.databases import DIALECTS, MariaDb, Postgres, SqliteDatabase  # noqa: E402
 from support.program import BINARY, Launcher  # noqa: E402
+from support.redis import Redis  # noqa: E402
 from support.upstream import Upstream  # noqa: E402
 
 
@@ -76,3 +80,46 @@ def serve(launcher, upstream):
         return launcher.serve(config, *arguments, **{"upstream": upstream, **options})
 
     return start
+
+
+@pytest.fixture(scope="session")
+def postgresql_server():
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def mysql_server():
+    with MariaDb() as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def new_database(request, tmp_path_factory):
+    """`new_database(dialect)` makes an empty database. Its server starts when first needed."""
+
+    def make(dialect):
+        if dialect == "sqlite":
+            return SqliteDatabase(tmp_path_factory.mktemp("sqlite") / "saltgate.db")
+        return request.getfixturevalue(f"{dialect}_server").revive().new_database()
+
+    return make
+
+
+@pytest.fixture(params=DIALECTS)
+def database(request, new_database):
+    """An empty database, of each dialect in turn."""
+    return new_database(request.param)
+
+
+@pytest.fixture
+def new_redis():
+    """`new_redis(*options, password=None)` starts a Redis that ends with the test."""
+    with ExitStack() as stack:
+        yield lambda *options, **named: stack.enter_context(Redis(*options, **named))
+
+
+@pytest.fixture
+def redis(new_redis):
+    """A Redis that nobody has used."""
+    return new_redis()
