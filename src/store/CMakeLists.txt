@@ -11,3 +11,5 @@ saltgate_library(store
   embedded/state_folder.cpp
   embedded/transaction.cpp)
 target_link_libraries(saltgate_store PUBLIC saltgate_base PRIVATE ${SODIUM_LIBRARY})
+
+add_subdirectory(redis)

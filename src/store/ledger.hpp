@@ -57,6 +57,8 @@ class Ledger {
  public:
   virtual ~Ledger() = default;
   virtual std::unique_ptr<LedgerSession> open_session(EventLoop& loop) = 0;
+  /// Whether its store can be reached. It never blocks, and any thread may ask.
+  [[nodiscard]] virtual bool healthy() const { return true; }
 };
 
 }  // namespace saltgate::store
