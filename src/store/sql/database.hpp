@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "base/time_zone.hpp"
+#include "store/sql/url.hpp"
+
+namespace saltgate::store::sql {
+
+/// Any failure of the database. Its text holds no password and no bound secret.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// A bound parameter; `Value{}` is NULL. Bind a secret as a Secret, to keep it out of errors.
+using Value = std::variant<std::monostate, std::int64_t, std::string, Secret>;
+using Values = std::vector<Value>;
+
+/// A value as the database prints it; nothing for NULL.
+using Cell = std::optional<std::string>;
+using Row = std::vector<Cell>;
+
+/// Reads a whole number, or a boolean or bit as 0 or 1. Nothing for NULL or anything else.
+std::optional<std::int64_t> to_integer(const Cell& cell);
+
+/// Converts moments to and from the values of one column, which may have a zone or not.
+class TimeColumn {
+ public:
+  /// Nothing for what is no moment, such as MySQL's zero date.
+  [[nodiscard]] std::optional<Millis> read(std::string_view text) const;
+  /// NULL for nothing. MySQL gets whole seconds, rounded down.
+  [[nodiscard]] Value write(std::optional<Millis> moment) const;
+
+ private:
+  friend class Database;
+  TimeZone zone_;
+  bool mysql_ = false;
+  /// The session's offset, for a column that is shown in it without saying so.
+  std::optional<Millis> offset_;
+};
+
+/// One connection, for one thread at a time. Every call may throw Error; it does not reconnect.
+class Database {
+ public:
+  struct Options {
+    /// For columns without a zone.
+    TimeZone zone;
+    /// The longest wait for one statement, after which the connection is broken.
+    Millis timeout = 15 * kSecond;
+    /// Whether a missing SQLite file is made, readable by its owner alone.
+    bool create = true;
+  };
+
+  Database(const Secret& url, Options options);
+  Database(const Database&) = delete;
+  Database& operator=(const Database&) = delete;
+  ~Database();
+
+  [[nodiscard]] Dialect dialect() const;
+  /// Which database this is, for messages.
+  [[nodiscard]] std::string describe() const;
+
+  /// Each `?` stands for the next value. Returns the number of rows matched.
+  std::int64_t execute(std::string_view statement, const Values& values = {});
+  /// The statement is a SELECT that lists its columns: no `*`, and no WITH before it.
+  std::vector<Row> query(std::string_view statement, const Values& values = {});
+  /// The same, a row at a time. `visit` must not use this connection.
+  void for_each(std::string_view statement, const Values& values,
+                const std::function<void(const Row&)>& visit);
+
+  bool has_table(std::string_view table);
+  TimeColumn time_column(std::string_view table, std::string_view column);
+  /// A condition, with one `?`, that a text column equals a value exactly, letter case too.
+  /// In MySQL it can use no index: put `column = ? AND` before it on a large table.
+  [[nodiscard]] std::string equals_exactly(std::string_view column) const;
+  /// Ends a SELECT whose rows must stay as they are until the transaction ends.
+  [[nodiscard]] std::string_view for_update() const;
+
+  /// Breaks a server's connection, so that a waiting call throws. Any thread may call it.
+  void interrupt();
+
+ private:
+  class Connection;
+  std::unique_ptr<Connection> connection_;
+};
+
+/// Rolls back unless it is committed. Write status values as '1' and '0' or bind them, which fits
+/// boolean columns as well as numeric ones.
+class Transaction {
+ public:
+  enum class Kind {
+    write,
+    /// Reads every table as of one moment.
+    snapshot,
+  };
+
+  explicit Transaction(Database& database, Kind kind = Kind::write);
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction();
+
+  void commit();
+
+ private:
+  Database& database_;
+  bool open_ = true;
+};
+
+}  // namespace saltgate::store::sql
