@@ -9,6 +9,7 @@ pytest.register_assert_rewrite("support")
 from support.databases import DIALECTS, MariaDb, Postgres, SqliteDatabase  # noqa: E402
 from support.program import BINARY, Launcher  # noqa: E402
 from support.redis import Redis  # noqa: E402
+from support.site import BASICS, config_file, fill, manage  # noqa: E402
 from support.upstream import Upstream  # noqa: E402
 
 
@@ -123,3 +124,15 @@ def new_redis():
 def redis(new_redis):
     """A Redis that nobody has used."""
     return new_redis()
+
+
+@pytest.fixture
+def migrated(binary, tmp_path_factory):
+    """`migrated(database, rows)` has `db migrate` make the tables, and fills them in plain SQL."""
+
+    def prepare(database, rows=BASICS):
+        manage(config_file(tmp_path_factory.mktemp("migrate"), database.url), "db", "migrate")
+        fill(database, rows)
+        return database
+
+    return prepare
