@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "store/ledger.hpp"
+
+// The Lua script that settles claims within Redis, and how it is called. docs/redis.md describes
+// the keys that it keeps.
+namespace saltgate::store::redis::script {
+
+std::string_view source();
+
+struct Call {
+  /// The script's SHA-1, or empty to send its source along.
+  std::string_view sha;
+  Millis now = 0;
+  /// The id of the marker that this node saw last, or 0.
+  std::int64_t known_marker = 0;
+  std::int64_t public_capacity = 0;
+};
+
+/// Answered by an integer, for `read_settlement`.
+void write_settle(std::string& out, const Call& call, const Claims& claims);
+Settlement read_settlement(std::int64_t answer, const Claims& claims);
+
+/// Looks for a loss, a restart included, and renews the marker. Answered by the marker's id, the
+/// moment of the last loss (or 0) and the server's run id. It is safe to repeat.
+std::string check(Millis now, std::int64_t known_marker);
+
+}  // namespace saltgate::store::redis::script
