@@ -13,3 +13,4 @@ saltgate_library(store
 target_link_libraries(saltgate_store PUBLIC saltgate_base PRIVATE ${SODIUM_LIBRARY})
 
 add_subdirectory(redis)
+add_subdirectory(sql)

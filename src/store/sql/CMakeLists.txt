@@ -1,0 +1,18 @@
+# Debian's SOCI ships no CMake package.
+foreach(library soci_sqlite3 soci_postgresql soci_mysql soci_core sqlite3 pq mariadb)
+  find_library(SQL_${library}_LIBRARY ${library} REQUIRED)
+  list(APPEND sql_libraries ${SQL_${library}_LIBRARY})
+endforeach()
+find_path(PQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
+find_path(MARIADB_INCLUDE_DIR mysql.h PATH_SUFFIXES mariadb REQUIRED)
+
+saltgate_library(sql
+  connect.cpp
+  database.cpp
+  schema.cpp
+  settings.cpp
+  url.cpp
+  values.cpp
+  watchdog.cpp)
+target_include_directories(saltgate_sql SYSTEM PRIVATE ${PQ_INCLUDE_DIR} ${MARIADB_INCLUDE_DIR})
+target_link_libraries(saltgate_sql PUBLIC saltgate_base saltgate_core PRIVATE ${sql_libraries})
