@@ -5,6 +5,7 @@ saltgate_library(gateway
   cors.cpp
   gateway.cpp
   refusals.cpp
+  stores.cpp
   upstream_view.cpp)
 target_link_libraries(saltgate_gateway PUBLIC saltgate_base
-  PRIVATE saltgate_core saltgate_http saltgate_store)
+  PRIVATE saltgate_core saltgate_http saltgate_redis saltgate_sql saltgate_store)

@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "gateway/call.hpp"
+#include "gateway/stores.hpp"
 #include "http/server.hpp"
-#include "store/embedded/embedded_ledger.hpp"
 
 namespace saltgate::gateway {
 namespace {
@@ -37,17 +37,15 @@ class Gateway::Impl {
         clock_(std::move(surroundings.clock)),
         issuing_limiter_(settings_.issuing_rate_limit),
         log_(surroundings.log_descriptor),
-        ledger_(store::open_embedded_ledger(
-            {settings_.state_dir, settings_.nonce_capacity, settings_.public_capacity, clock_})) {
-    directory_.publish(std::make_shared<const Directory>(
-        settings_.policy, std::move(settings_.apps), std::move(settings_.routes)));
+        directory_(settings_),
+        ledger_(open_ledger(settings_, clock_)) {
     const http::ServerOptions options{
         settings_.listen.host, settings_.listen.port,
         settings_.threads != 0 ? settings_.threads : available_cores(), settings_.limits};
     server_.emplace(options, [this](EventLoop& loop) {
-      return std::make_unique<WorkerService>(
-          Worker{settings_, clock_, issuing_limiter_, log_.open_lane(),
-                 store::CurrentDirectory::Reader(directory_), ledger_->open_session(loop)});
+      return std::make_unique<WorkerService>(Worker{
+          settings_, clock_, issuing_limiter_, log_.open_lane(),
+          store::CurrentDirectory::Reader(directory_.current()), ledger_->open_session(loop)});
     });
   }
 
@@ -58,8 +56,8 @@ class Gateway::Impl {
   Clock clock_;
   AddressLimiter issuing_limiter_;
   AccessLog log_;
+  DirectoryKeeper directory_;
   std::unique_ptr<store::Ledger> ledger_;
-  store::CurrentDirectory directory_;
   /// Last, so that it stops before what it uses goes.
   std::optional<http::Server> server_;
 };

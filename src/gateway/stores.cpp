@@ -1,0 +1,69 @@
+#include "gateway/stores.hpp"
+
+#include <utility>
+
+#include "store/embedded/embedded_ledger.hpp"
+#include "store/redis/redis_ledger.hpp"
+#include "store/sql/salt_ledger.hpp"
+
+namespace saltgate::gateway {
+
+std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock) {
+  if (!settings.redis.empty()) {
+    return store::redis::open_redis_ledger({settings.redis, settings.public_capacity, clock});
+  }
+  std::unique_ptr<store::Ledger> embedded = store::open_embedded_ledger(
+      {settings.state_dir, settings.nonce_capacity, settings.public_capacity, clock});
+  if (settings.database.empty()) {
+    return embedded;
+  }
+  return store::sql::with_sql_salts(std::move(embedded), {settings.database, settings.time_zone,
+                                                          clock, settings.public_capacity});
+}
+
+DirectoryKeeper::DirectoryKeeper(const config::Settings& settings) : policy_(settings.policy) {
+  if (settings.secrets_from_redis) {
+    secrets_.emplace(settings.redis, [this] { refresh_secrets(); });
+  }
+  if (settings.database.empty()) {
+    take({settings.apps, settings.routes});
+    return;
+  }
+  database_.emplace(
+      store::sql::DirectorySource::Options{settings.database, settings.time_zone, settings.routes,
+                                           policy_, settings.secrets_from_redis,
+                                           !settings.redis.empty()},
+      [this](store::Listing listing) { take(std::move(listing)); });
+}
+
+DirectoryKeeper::~DirectoryKeeper() {
+  database_.reset();
+  // From here on, the secrets' thread finds nothing to do while it is being stopped.
+  const std::lock_guard lock(mutex_);
+  without_secrets_.reset();
+}
+
+void DirectoryKeeper::take(store::Listing listing) {
+  const std::lock_guard lock(mutex_);
+  if (secrets_) {
+    without_secrets_ = listing;
+  }
+  publish(std::move(listing));
+}
+
+void DirectoryKeeper::refresh_secrets() {
+  const std::lock_guard lock(mutex_);
+  if (without_secrets_) {
+    publish(*without_secrets_);
+  }
+}
+
+void DirectoryKeeper::publish(store::Listing listing) {
+  if (secrets_) {
+    secrets_->apply(listing.apps);
+  }
+  current_.publish(std::make_shared<const Directory>(policy_, std::move(listing.apps),
+                                                     std::move(listing.routes)));
+}
+
+}  // namespace saltgate::gateway
