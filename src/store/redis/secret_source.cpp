@@ -1,5 +1,6 @@
 #include "store/redis/secret_source.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
@@ -37,6 +38,7 @@ class SecretSource::Watcher {
         app.keys.push_back({secret});
       }
     }
+    warn_of_missing_secrets(apps);
   }
 
  private:
@@ -69,6 +71,17 @@ class SecretSource::Watcher {
     }
   }
 
+  void warn_of_missing_secrets(const std::vector<App>& apps) {
+    const auto lacks_secret = [](const App& app) { return app.keys.empty(); };
+    const std::ptrdiff_t missing = std::ranges::count_if(apps, lacks_secret);
+    if (missing > std::exchange(missing_, missing)) {
+      log::warn(concat(name_, " has no secret for ", std::to_string(missing),
+                       " of the apps, so their calls are refused; set sign:secretKey:",
+                       std::ranges::find_if(apps, lacks_secret)->code,
+                       missing > 1 ? " and the others." : "."));
+    }
+  }
+
   void announce() {
     try {
       on_change_();
@@ -82,6 +95,7 @@ class SecretSource::Watcher {
   std::mutex mutex_;
   SecretCache cache_;
   bool down_ = false;
+  std::ptrdiff_t missing_ = 0;
   /// Last, so that it has stopped before the rest goes.
   std::jthread thread_;
 };
