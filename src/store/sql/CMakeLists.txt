@@ -7,8 +7,17 @@ find_path(PQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
 find_path(MARIADB_INCLUDE_DIR mysql.h PATH_SUFFIXES mariadb REQUIRED)
 
 saltgate_library(sql
+  assemble.cpp
   connect.cpp
   database.cpp
+  directory_source.cpp
+  gate.cpp
+  mirror.cpp
+  replica.cpp
+  rows.cpp
+  salt_ledger.cpp
+  salt_log.cpp
+  salt_worker.cpp
   schema.cpp
   settings.cpp
   url.cpp
@@ -16,3 +25,8 @@ saltgate_library(sql
   watchdog.cpp)
 target_include_directories(saltgate_sql SYSTEM PRIVATE ${PQ_INCLUDE_DIR} ${MARIADB_INCLUDE_DIR})
 target_link_libraries(saltgate_sql PUBLIC saltgate_base saltgate_core PRIVATE ${sql_libraries})
+
+# What the commands manage a database with. It reads values as the configuration does.
+saltgate_library(catalog
+  catalog.cpp catalog_fields.cpp catalog_record.cpp catalog_table.cpp catalog_work.cpp)
+target_link_libraries(saltgate_catalog PUBLIC saltgate_sql PRIVATE saltgate_config Boost::json)

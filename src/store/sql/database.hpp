@@ -93,7 +93,7 @@ class Database {
   std::unique_ptr<Connection> connection_;
 };
 
-/// Rolls back unless it is committed. Write status values as '1' and '0' or bind them, which fits
+/// Rolls back unless it is committed. Bind status values, as numbers: that fits
 /// boolean columns as well as numeric ones.
 class Transaction {
  public:

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <vector>
+
+#include "store/listing.hpp"
+#include "store/sql/rows.hpp"
+
+namespace saltgate::store::sql {
+
+using Problems = std::set<std::string>;
+
+/// Joins the tables and the file's routes, and adds to `problems` what the operator should hear.
+Listing assemble(const Tables& tables, const std::vector<Route>& file_routes, Problems& problems);
+
+}  // namespace saltgate::store::sql

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "store/sql/link.hpp"
+#include "store/sql/salt_log.hpp"
+
+namespace saltgate::store::sql {
+
+/// The thread that waits for the database on behalf of the event loops.
+class SaltWorker {
+ public:
+  struct Job {
+    std::vector<SaltClaim> claims;
+    bool dry_run = false;
+    Millis now = 0;
+    /// On the steady clock. A job that is not begun by then is dropped, and `done` is not called.
+    Millis deadline = 0;
+    /// Called on the worker's thread.
+    std::function<void(Settlement)> done;
+  };
+
+  explicit SaltWorker(SaltOptions options);
+  SaltWorker(const SaltWorker&) = delete;
+  SaltWorker& operator=(const SaltWorker&) = delete;
+  ~SaltWorker();
+
+  /// False if too many are waiting.
+  bool submit(Job job);
+
+ private:
+  void run(const std::stop_token& stop);
+  std::optional<Job> next(const std::stop_token& stop);
+  Settlement settle(const Job& job);
+  bool connected();
+  void tidy();
+  void failed(const std::exception& error);
+
+  SaltOptions options_;
+  Link link_;
+  std::optional<SaltLog> log_;
+  /// Why there is no `log_`.
+  std::string_view cause_;
+  bool more_to_sweep_ = false;
+  /// On the injected clock.
+  Millis swept_at_ = 0;
+  Millis counted_at_ = 0;
+  /// On the steady clock.
+  Millis next_attempt_ = 0;
+  Millis next_complaint_ = 0;
+
+  std::mutex mutex_;
+  std::condition_variable_any wake_;
+  std::deque<Job> jobs_;
+  std::jthread thread_;
+};
+
+}  // namespace saltgate::store::sql
