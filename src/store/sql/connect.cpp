@@ -20,6 +20,12 @@ namespace lite = sqlite_api;
 
 constexpr std::string_view kConnectSeconds = "3";
 
+template <typename Backend>
+Backend& backend_of(soci::session& session) {
+  // NOLINTNEXTLINE(*-static-cast-downcast): SOCI exports no type information for a dynamic_cast.
+  return static_cast<Backend&>(*session.get_backend());
+}
+
 std::uint64_t hash_of(lite::sqlite3_value* value) {
   const int type = lite::sqlite3_value_type(value);
   if (type == SQLITE_NULL) {
@@ -69,7 +75,7 @@ Opened connect_sqlite(soci::session& session, const Url& url, bool create) {
   }
   // SOCI takes text without '=' for a file's name as it stands.
   session.open(*soci::factory_sqlite3(), contains(file, '=') ? concat("db=\"", file, '"') : file);
-  auto& backend = dynamic_cast<soci::sqlite3_session_backend&>(*session.get_backend());
+  auto& backend = backend_of<soci::sqlite3_session_backend>(session);
   lite::sqlite3_busy_timeout(backend.conn_, 5000);
   lite::sqlite3_create_function(backend.conn_, "saltgate_sum", -1, SQLITE_UTF8, nullptr, nullptr,
                                 add_row, finish_sum);
@@ -94,7 +100,7 @@ Opened connect_postgresql(soci::session& session, const Url& url) {
     add(name, value);
   }
   session.open(*soci::factory_postgresql(), text);
-  return {PQsocket(dynamic_cast<soci::postgresql_session_backend&>(*session.get_backend()).conn_)};
+  return {PQsocket(backend_of<soci::postgresql_session_backend>(session).conn_)};
 }
 
 Opened connect_mysql(soci::session& session, const Url& url) {
@@ -120,8 +126,8 @@ Opened connect_mysql(soci::session& session, const Url& url) {
     add(name, value);
   }
   session.open(*soci::factory_mysql(), text);
-  return {static_cast<int>(
-      mysql_get_socket(dynamic_cast<soci::mysql_session_backend&>(*session.get_backend()).conn_))};
+  return {
+      static_cast<int>(mysql_get_socket(backend_of<soci::mysql_session_backend>(session).conn_))};
 }
 
 }  // namespace
