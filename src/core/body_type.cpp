@@ -26,7 +26,7 @@ Kind kind_of(std::string_view media_type) {
 }
 
 bool is_media_type(std::string_view text) {
-  return is_token(take_until(text, '/')) && is_token(text);
+  return is_token(take_until(text, '/')) && (text.empty() || is_token(text));
 }
 
 }  // namespace
@@ -45,6 +45,7 @@ Check read_body_type(const Request& request, BodyType& type) {
     return refuse(Error::malformed_request, "The Content-Type ", excerpt(media_type),
                   " is no media type; send one such as application/json.");
   }
+  type.media_type = media_type;
   type.kind = kind_of(media_type);
   for (const Header& header : request.headers) {
     type.compressed |= equals_ignoring_case(header.name, "Content-Encoding") &&

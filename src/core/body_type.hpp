@@ -23,6 +23,7 @@ struct BodyType {
   /// What follows the media type and its semicolon.
   std::string_view attributes;
   bool compressed = false;
+  std::string_view media_type;
 };
 
 /// Refuses a `Content-Type` that two programs could read differently.

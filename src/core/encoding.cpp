@@ -6,19 +6,20 @@ namespace {
 constexpr std::string_view kLowerHex = "0123456789abcdef";
 constexpr std::string_view kUpperHex = "0123456789ABCDEF";
 
-void append_hex(std::string& out, char letter, std::string_view digits) {
+char* write_hex(char* out, char letter, std::string_view digits) {
   const auto byte = static_cast<unsigned char>(letter);
-  out += digits[byte >> 4U];
-  out += digits[byte & 15U];
+  out[0] = digits[byte >> 4U];
+  out[1] = digits[byte & 15U];
+  return out + 2;
 }
 
 }  // namespace
 
 std::string to_hex(std::string_view bytes, bool upper_case) {
-  std::string hex;
-  hex.reserve(2 * bytes.size());
+  std::string hex(2 * bytes.size(), '\0');
+  char* end = hex.data();
   for (const char byte : bytes) {
-    append_hex(hex, byte, upper_case ? kUpperHex : kLowerHex);
+    end = write_hex(end, byte, upper_case ? kUpperHex : kLowerHex);
   }
   return hex;
 }
@@ -42,21 +43,23 @@ std::optional<std::string_view> percent_decode(std::string_view text, bool plus_
 }
 
 void PercentEncoder::append(std::string& out, std::string_view text) const {
-  std::size_t bare_from = 0;
-  for (std::size_t at = 0; at < text.size(); ++at) {
-    if (bare_[static_cast<unsigned char>(text[at])]) {
-      continue;
-    }
-    out += text.substr(bare_from, at - bare_from);
-    bare_from = at + 1;
-    if (space_as_plus_ && text[at] == ' ') {
-      out += '+';
+  const auto is_bare = [this](char letter) { return bare_[static_cast<unsigned char>(letter)]; };
+  if (std::ranges::all_of(text, is_bare)) {
+    out += text;
+    return;
+  }
+  const std::size_t start = out.size();
+  out.resize(start + 3 * text.size());
+  char* end = out.data() + start;
+  for (const char letter : text) {
+    if (spares(letter)) {
+      *end++ = letter == ' ' ? '+' : letter;
     } else {
-      out += '%';
-      append_hex(out, text[at], kUpperHex);
+      *end++ = '%';
+      end = write_hex(end, letter, kUpperHex);
     }
   }
-  out += text.substr(bare_from);
+  out.resize(static_cast<std::size_t>(end - out.data()));
 }
 
 std::string PercentEncoder::encode(std::string_view text) const {

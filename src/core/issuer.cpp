@@ -121,6 +121,9 @@ Check Issuer::find_route() {
   };
   verdict_.rule = inspection_.rule = std::ranges::min(rules, decides_before);
   inspection_.with_params = asked_.with_params.value_or(verdict_.rule->with_params);
+  // Nothing is called valid without its parameters where every route would check them.
+  inspection_.with_params |=
+      verdict_.claims.dry_run && std::ranges::all_of(rules, &RouteRule::with_params);
   single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
   return std::nullopt;
 }

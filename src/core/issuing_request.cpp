@@ -10,9 +10,9 @@ namespace saltgate {
 namespace {
 
 constexpr std::string_view kParams = "params";
-constexpr auto kEnvelopeMembers =
-    std::to_array<std::string_view>({kParams, "appCode", "path", "apiPath", "dynamicSalt",
-                                     "dynamicSaltTime", "withParams", "sign", "time"});
+constexpr auto kEnvelopeMembers = std::to_array<std::string_view>(
+    {kParams, "appCode", "path", "apiPath", "dynamicSalt", "dynamicSaltTime", "saltTimestamp",
+     "withParams", "sign", "time"});
 
 bool is_object(const Parameter* member) {
   return member != nullptr && member->kind == Parameter::Kind::nested &&

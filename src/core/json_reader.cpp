@@ -15,38 +15,6 @@ using Kind = Parameter::Kind;
 using Failure = boost::system::error_code;
 using Text = boost::json::string_view;
 
-/// Reduces the parser's events to five, for `Reader` to take: open, close, piece, name and value.
-template <typename Reader>
-struct Events {
-  static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
-  static constexpr std::size_t max_array_size = max_object_size;
-  static constexpr std::size_t max_key_size = max_object_size;
-  static constexpr std::size_t max_string_size = max_object_size;
-
-  explicit Events(Reader& target) : reader(target) {}
-
-  Reader& reader;
-
-  bool on_document_begin(Failure&) { return true; }
-  bool on_document_end(Failure&) { return true; }
-  bool on_comment_part(Text, Failure&) { return true; }
-  bool on_comment(Text, Failure&) { return true; }
-  bool on_object_begin(Failure&) { return reader.open('{'); }
-  bool on_array_begin(Failure&) { return reader.open('['); }
-  bool on_object_end(std::size_t, Failure&) { return reader.close('}'); }
-  bool on_array_end(std::size_t, Failure&) { return reader.close(']'); }
-  bool on_key_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
-  bool on_string_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
-  bool on_number_part(Text text, Failure&) { return reader.piece(text); }
-  bool on_key(Text text, std::size_t, Failure&) { return reader.name(text); }
-  bool on_string(Text text, std::size_t, Failure&) { return reader.value(text, Kind::text); }
-  bool on_int64(std::int64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_uint64(std::uint64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_double(double, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_bool(bool on, Failure&) { return reader.value(on ? "true" : "false", Kind::boolean); }
-  bool on_null(Failure&) { return reader.value({}, Kind::null); }
-};
-
 class MemberReader {
  public:
   MemberReader(std::string_view json, const JsonOptions& options, TextArena& arena,
@@ -154,43 +122,36 @@ class MemberReader {
   std::string nested_;
 };
 
-struct NameReader {
-  static constexpr std::size_t kLongestName = 256;
+/// Reduces the parser's events to five, for the reader to take: open, close, piece, name and value.
+struct Events {
+  static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
+  static constexpr std::size_t max_array_size = max_object_size;
+  static constexpr std::size_t max_key_size = max_object_size;
+  static constexpr std::size_t max_string_size = max_object_size;
 
-  bool open(char) {
-    ++depth;
-    return true;
-  }
-  bool close(char) {
-    --depth;
-    return true;
-  }
-  bool piece(std::string_view text) {
-    pieces += text.substr(0, kLongestName - pieces.size());
-    return true;
-  }
-  bool name(std::string_view last_piece) {
-    piece(last_piece);
-    found = depth == 1 && wanted(pieces);
-    pieces.clear();
-    return !found;
-  }
-  bool value(std::string_view, Kind) {
-    pieces.clear();
-    return true;
-  }
+  explicit Events(MemberReader& target) : reader(target) {}
 
-  JsonNameSearch::Predicate wanted;
-  std::size_t depth = 0;
-  std::string pieces;
-  bool found = false;
+  MemberReader& reader;
+
+  bool on_document_begin(Failure&) { return true; }
+  bool on_document_end(Failure&) { return true; }
+  bool on_comment_part(Text, Failure&) { return true; }
+  bool on_comment(Text, Failure&) { return true; }
+  bool on_object_begin(Failure&) { return reader.open('{'); }
+  bool on_array_begin(Failure&) { return reader.open('['); }
+  bool on_object_end(std::size_t, Failure&) { return reader.close('}'); }
+  bool on_array_end(std::size_t, Failure&) { return reader.close(']'); }
+  bool on_key_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
+  bool on_string_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
+  bool on_number_part(Text text, Failure&) { return reader.piece(text); }
+  bool on_key(Text text, std::size_t, Failure&) { return reader.name(text); }
+  bool on_string(Text text, std::size_t, Failure&) { return reader.value(text, Kind::text); }
+  bool on_int64(std::int64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_uint64(std::uint64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_double(double, Text text, Failure&) { return reader.value(text, Kind::number); }
+  bool on_bool(bool on, Failure&) { return reader.value(on ? "true" : "false", Kind::boolean); }
+  bool on_null(Failure&) { return reader.value({}, Kind::null); }
 };
-
-boost::json::parse_options with_depth(std::size_t max_depth) {
-  boost::json::parse_options options;
-  options.max_depth = max_depth;
-  return options;
-}
 
 }  // namespace
 
@@ -200,7 +161,9 @@ JsonShape read_json_members(std::string_view json, const JsonOptions& options, T
     json.remove_prefix(kUtf8Bom.size());
   }
   MemberReader reader(json, options, arena, members);
-  boost::json::basic_parser<Events<MemberReader>> parser(with_depth(options.max_depth), reader);
+  boost::json::parse_options limits;
+  limits.max_depth = options.max_depth;
+  boost::json::basic_parser<Events> parser(limits, reader);
   Failure failure;
   const std::size_t used = parser.write_some(false, json.data(), json.size(), failure);
   if (members.size() > options.max_members) {
@@ -213,37 +176,6 @@ JsonShape read_json_members(std::string_view json, const JsonOptions& options, T
     return JsonShape::broken;
   }
   return reader.saw_object() ? JsonShape::object : JsonShape::not_an_object;
-}
-
-struct JsonNameSearch::State {
-  // PHP, whose frameworks heed a method override in JSON, reads no deeper than this.
-  static constexpr std::size_t kDepth = 512;
-
-  explicit State(Predicate wanted) : reader{wanted} {}
-
-  NameReader reader;
-  boost::json::basic_parser<Events<NameReader>> parser{with_depth(kDepth), reader};
-  bool started = false;
-  bool ended = false;
-};
-
-JsonNameSearch::JsonNameSearch(Predicate wanted) : state_(std::make_unique<State>(wanted)) {}
-
-JsonNameSearch::~JsonNameSearch() = default;
-
-bool JsonNameSearch::found_in(std::string_view part) {
-  State& state = *state_;
-  if (!state.started) {
-    part.remove_prefix(std::min(part.size(), part.find_first_not_of(kUtf8Bom)));
-    state.started = !part.empty();
-  }
-  if (!state.ended && !part.empty()) {
-    Failure failure;
-    state.parser.write_some(true, part.data(), part.size(), failure);
-    state.reader.found |= failure == boost::json::error::too_deep;
-    state.ended = failure || state.reader.found || state.parser.done();
-  }
-  return state.reader.found;
 }
 
 }  // namespace saltgate

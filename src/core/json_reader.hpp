@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <memory>
 #include <string_view>
 #include <vector>
 
@@ -23,22 +22,5 @@ enum class JsonShape { object, not_an_object, broken, too_deep, too_many_members
 /// Appends the top-level members, in the order sent. They point into `json` or `arena`.
 JsonShape read_json_members(std::string_view json, const JsonOptions& options, TextArena& arena,
                             std::vector<Parameter>& members);
-
-/// Looks for a top-level member in JSON that arrives in parts, keeping none of it.
-class JsonNameSearch {
- public:
-  using Predicate = bool (*)(std::string_view name);
-
-  explicit JsonNameSearch(Predicate wanted);
-  ~JsonNameSearch();
-
-  /// True once such a name is seen, or the nesting is too deep to tell. Text that is not JSON has
-  /// no names.
-  bool found_in(std::string_view part);
-
- private:
-  struct State;
-  std::unique_ptr<State> state_;
-};
 
 }  // namespace saltgate

@@ -12,6 +12,16 @@ using Kind = BodyType::Kind;
 constexpr std::string_view kName = "_method";
 constexpr std::size_t kKeptBytes = 64;
 
+std::string without_ascii_escapes(std::string_view json) {
+  std::string plain;
+  while (!json.empty()) {
+    const bool escape = json.size() >= 6 && json.starts_with("\\u00");
+    plain += escape ? static_cast<char>(hex_byte(json[4], json[5])) : json.front();
+    json.remove_prefix(escape ? 6 : 1);
+  }
+  return plain;
+}
+
 }  // namespace
 
 bool is_method_override(std::string_view name) {
@@ -27,63 +37,90 @@ Refusal method_override_refusal() {
                 "the request with the real method.");
 }
 
-MethodOverrideSearch::MethodOverrideSearch(Kind kind) : kind_(kind) {
-  if (kind == Kind::json) {
-    json_ = std::make_unique<JsonNameSearch>(is_method_override);
+MethodOverrideSearch::MethodOverrideSearch(const BodyType& type) {
+  if (type.kind == Kind::absent) {
+    return;
   }
-}
-
-bool MethodOverrideSearch::applies_to(Kind kind) {
-  return kind != Kind::absent && kind != Kind::other;
+  // Rack reads a body with no type as a form, and Laravel any type that mentions JSON as that.
+  if (type.kind == Kind::form || type.kind == Kind::untyped) {
+    form_.emplace();
+  }
+  if (type.kind == Kind::untyped || contains_ignoring_case(type.media_type, "json") ||
+      contains_ignoring_case(type.attributes, "json")) {
+    json_.emplace();
+  }
+  if (starts_with_ignoring_case(type.media_type, "multipart/")) {
+    multipart_.emplace();
+  }
 }
 
 bool MethodOverrideSearch::found_in(std::string_view part) {
-  if (json_) {
-    return json_->found_in(part);
-  }
-  // Rack reads a body that has no type as a form.
   return std::ranges::any_of(part, [this](char letter) {
-    return kind_ == Kind::multipart ? found_in_multipart(letter) : found_in_form(letter);
+    return (form_ && form_->found_at(letter)) || (json_ && json_->found_at(letter)) ||
+           (multipart_ && multipart_->found_at(letter));
   });
 }
 
-bool MethodOverrideSearch::found_in_form(char letter) {
-  if (letter == '&' || letter == ';') {
-    recent_.clear();
-    inside_ = false;
-  } else if (!inside_ && letter != '=' && recent_.size() < kKeptBytes) {
-    recent_ += letter;
-    // Leading spaces are dropped as they come, so that padding cannot hide the name.
-    if (recent_ == "+" || recent_ == " " || recent_ == "%20") {
-      recent_.clear();
+bool MethodOverrideSearch::Json::found_at(char letter) {
+  // Without its zero bytes, UTF-16 reads as ASCII.
+  if (letter == '\0') {
+    return false;
+  }
+  if (in_string) {
+    in_string = escaped || letter != '"';
+    escaped = !escaped && letter == '\\';
+    if (in_string && text.size() < kKeptBytes) {
+      text += letter;
     }
-  } else if (!inside_) {
-    inside_ = true;
-    std::string_view name = recent_;
-    name = name.substr(0, std::min(name.find("%00"), name.find('\0')));
+    return false;
+  }
+  if (letter == '"') {
+    in_string = true;
+    text.clear();
+  } else if (letter == '{' || letter == '[') {
+    ++depth;
+  } else if ((letter == '}' || letter == ']') && depth > 0) {
+    --depth;
+  }
+  return letter == ':' && depth <= 1 && is_method_override(without_ascii_escapes(text));
+}
+
+bool MethodOverrideSearch::Form::found_at(char letter) {
+  if (letter == '&' || letter == ';') {
+    name.clear();
+    in_value = false;
+  } else if (!in_value && letter != '=' && name.size() < kKeptBytes) {
+    name += letter;
+    // Leading spaces are dropped as they come, so that padding cannot hide the name.
+    if (name == "+" || name == " " || name == "%20") {
+      name.clear();
+    }
+  } else if (!in_value) {
+    in_value = true;
+    name.resize(std::min({name.size(), name.find("%00"), name.find('\0')}));
     std::string decoded(name.size(), '\0');
     return is_method_override(percent_decode(name, true, decoded.data()).value_or(""));
   }
   return false;
 }
 
-bool MethodOverrideSearch::found_in_multipart(char letter) {
+bool MethodOverrideSearch::Multipart::found_at(char letter) {
   if (letter == '\\' || letter == '\r') {
     return false;
   }
-  if (recent_.size() == 2 * kKeptBytes) {
-    recent_.erase(0, kKeptBytes);
+  if (recent.size() == 2 * kKeptBytes) {
+    recent.erase(0, kKeptBytes);
   }
-  const std::string_view before = recent_;
-  const bool found = inside_ && before.size() > kName.size() &&
+  const std::string_view before = recent;
+  const bool found = in_headers && before.size() > kName.size() &&
                      contains(std::string_view("\"'; \t\n\0", 7), letter) &&
                      contains("\"'= \t\n", before[before.size() - kName.size() - 1]) &&
                      is_method_override(before.substr(before.size() - kName.size()));
-  recent_ += ascii_lower(letter);
-  if (letter == '\n' && recent_.ends_with("\n\n")) {
-    inside_ = false;
-  } else if (ascii_lower(letter) == 'n' && recent_.ends_with("\ncontent-disposition")) {
-    inside_ = true;
+  recent += ascii_lower(letter);
+  if (letter == '\n' && recent.ends_with("\n\n")) {
+    in_headers = false;
+  } else if (ascii_lower(letter) == 'n' && recent.ends_with("\ncontent-disposition")) {
+    in_headers = true;
   }
   return found;
 }

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <memory>
+#include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "core/body_type.hpp"
 #include "core/check.hpp"
-#include "core/json_reader.hpp"
 
 // Many frameworks let a `_method` parameter replace the request's method. Where our routes differ
 // by method, that would reach a handler whose route we never checked.
@@ -18,25 +18,44 @@ bool is_method_override(std::string_view name);
 Refusal method_override_refusal();
 
 /// Looks for the parameter in a query or a body that arrives in parts, so that a body which is not
-/// signed can still be streamed.
+/// signed can still be streamed. It never gives up on broken input, which some back end may
+/// forgive.
 class MethodOverrideSearch {
  public:
-  explicit MethodOverrideSearch(BodyType::Kind kind);
+  /// Searches in every way that some framework reads a body of this type.
+  explicit MethodOverrideSearch(const BodyType& type);
 
-  /// Whether a body of this kind can hold parameters at all.
-  static bool applies_to(BodyType::Kind kind);
+  [[nodiscard]] bool applies() const { return form_ || json_ || multipart_; }
   bool found_in(std::string_view part);
 
  private:
-  bool found_in_form(char letter);
-  bool found_in_multipart(char letter);
+  struct Form {
+    bool found_at(char letter);
 
-  BodyType::Kind kind_;
-  std::unique_ptr<JsonNameSearch> json_;
-  /// The form name being read, or the last few bytes of the multipart body.
-  std::string recent_;
-  /// In a form's value, or in the headers of a multipart part.
-  bool inside_ = false;
+    std::string name;
+    bool in_value = false;
+  };
+
+  struct Json {
+    bool found_at(char letter);
+
+    /// The start of the latest string, with its escapes.
+    std::string text;
+    std::size_t depth = 0;
+    bool in_string = false;
+    bool escaped = false;
+  };
+
+  struct Multipart {
+    bool found_at(char letter);
+
+    std::string recent;
+    bool in_headers = false;
+  };
+
+  std::optional<Form> form_;
+  std::optional<Json> json_;
+  std::optional<Multipart> multipart_;
 };
 
 }  // namespace saltgate

@@ -55,12 +55,7 @@ std::optional<Attribute> take_attribute(std::string_view& rest) {
 }
 
 bool mentions_boundary(std::string_view text) {
-  for (; !text.empty(); text.remove_prefix(1)) {
-    if (starts_with_ignoring_case(text, "boundary")) {
-      return true;
-    }
-  }
-  return false;
+  return contains_ignoring_case(text, "boundary");
 }
 
 std::optional<std::string_view> read_boundary(std::string_view attributes) {

@@ -40,6 +40,15 @@ constexpr bool contains(std::string_view text, char letter) {
   return text.find(letter) != std::string_view::npos;
 }
 
+constexpr bool contains_ignoring_case(std::string_view text, std::string_view wanted) {
+  for (; text.size() >= wanted.size(); text.remove_prefix(1)) {
+    if (starts_with_ignoring_case(text, wanted)) {
+      return true;
+    }
+  }
+  return false;
+}
+
 constexpr std::string_view trim(std::string_view text, std::string_view blanks = " \t\r\n") {
   const std::size_t first = text.find_first_not_of(blanks);
   return first == std::string_view::npos

@@ -218,8 +218,9 @@ void Verifier::choose_scheme() {
       continue;
     }
     // A signature that may be in the unread body holds the choice open until `verify`.
-    const bool undecided =
-        inspection_.request->body_unread && in_parameters && scheme->reads_body(inspection_);
+    const bool undecided = inspection_.request->body_unread && in_parameters &&
+                           scheme->reads_body(inspection_) &&
+                           inspection_.body_type.kind != BodyType::Kind::other;
     const Offer offer = undecided ? Offer::signature_and_app : scheme->find_offer(inspection_);
     if (offer == Offer::signature_and_app) {
       verdict_.scheme = scheme;
@@ -227,6 +228,8 @@ void Verifier::choose_scheme() {
     }
     if (offer == Offer::signature_alone && offered == nullptr) {
       verdict_.scheme = offered = scheme;
+    } else if (offer == Offer::unreadable && offered == nullptr) {
+      verdict_.scheme = scheme;
     }
   }
 }
@@ -234,12 +237,15 @@ void Verifier::choose_scheme() {
 Check Verifier::check_method_override(bool body_parsed) {
   const Request& request = *inspection_.request;
   const BodyType& type = inspection_.body_type;
-  MethodOverrideSearch query(BodyType::Kind::form);
+  MethodOverrideSearch query(BodyType{BodyType::Kind::form});
   bool found = query.found_in(inspection_.path.query()) || query.found_in("=");
   if (body_parsed) {
     found |=
         std::ranges::any_of(inspection_.parameters.all(), is_method_override, &Parameter::name);
-  } else if (MethodOverrideSearch::applies_to(type.kind)) {
+  }
+  // What we parsed as JSON under no type, another program may read as a form.
+  if (MethodOverrideSearch body(type);
+      body.applies() && (!body_parsed || type.kind == BodyType::Kind::untyped)) {
     if (type.compressed) {
       return refuse(
           Error::unsupported_body,
@@ -247,7 +253,7 @@ Check Verifier::check_method_override(bool body_parsed) {
           "cannot have a Content-Encoding; send the body uncompressed.");
     }
     verdict_.watch_body = request.body_unread;
-    found |= MethodOverrideSearch(type.kind).found_in(request.body);
+    found |= body.found_in(request.body);
   }
   return found ? method_override_refusal() : Check();
 }
@@ -275,6 +281,12 @@ Check Verifier::verify(const Request& request, Millis now) {
     if (Check overridden = check_method_override(body_signed)) {
       return overridden;
     }
+  }
+  if (!refusal && scheme.traits().signs_responses && verdict_.rule->route.sign_response &&
+      !is_utf8(inspection_.credentials.nonce)) {
+    return refuse(
+        Error::malformed_request,
+        "The nonce is not UTF-8 text, so the response cannot repeat it; use letters and digits.");
   }
   return refusal ? refusal : authenticate(inspection_, now, verdict_);
 }

@@ -13,6 +13,7 @@
 namespace saltgate::gateway {
 namespace {
 
+constexpr std::size_t kReusedRequestBytes = 4096;
 constexpr Header kJsonType = {"Content-Type", "application/json; charset=utf-8"};
 
 /// Whether a reply's header would be untrue once its body is replaced by the signed one.
@@ -162,7 +163,7 @@ void Call::forward() {
     forwarding.buffer_reply = worker_.settings.max_signed_reply_bytes;
   }
   if (verdict.watch_body) {
-    body_search_.emplace(verifier_.inspection().body_type.kind);
+    body_search_.emplace(verifier_.inspection().body_type);
   }
   // On an open route no app vouches for the page, so cookies are left to the upstream to allow.
   add_cors(verdict.caller, verdict.caller != nullptr);
@@ -285,6 +286,11 @@ void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
           state_.refusal->cause.empty() ? state_.refusal->message : state_.refusal->cause;
     }
     worker_.log.add(record);
+  }
+  // Buffers are kept for the next request, but not at a size that a stranger chose.
+  if (exchange.request().body.size() + exchange.request().target.size() > kReusedRequestBytes) {
+    verifier_ = Verifier();
+    issuer_.reset();
   }
   state_ = {};
   body_search_.reset();

@@ -47,7 +47,7 @@ struct Inspection {
   std::string pairs;
 };
 
-enum class Offer { none, signature_alone, signature_and_app };
+enum class Offer { none, unreadable, signature_alone, signature_and_app };
 
 /// One way of signing requests. The verifier calls these in the order they stand in.
 class Scheme {

@@ -48,13 +48,13 @@ Check SortedScheme::read_parameters(Inspection& inspection) const {
 
 Offer SortedScheme::find_offer(Inspection& inspection) const {
   // A fault in the parameters is for `read` to report, if this scheme is the one to decide.
-  read_parameters(inspection);
+  const Check fault = read_parameters(inspection);
   const auto is_present = [&](const std::string& name) {
     const Parameter* field = name.empty() ? nullptr : inspection.parameters.find(name);
     return field != nullptr && !field->value.empty();
   };
   if (!is_present(rule_.fields.signature) && !is_present(rule_.fields.other_signature)) {
-    return Offer::none;
+    return fault && fault->error != Error::unsupported_body ? Offer::unreadable : Offer::none;
   }
   return is_present(rule_.fields.app) ? Offer::signature_and_app : Offer::signature_alone;
 }

@@ -60,6 +60,7 @@ class Issuing : public ::testing::Test {
        {.path = "/high/{id}", .methods = {"POST"}, .level = Level::high},
        {.path = "/high/{key}", .methods = {"GET"}},
        {.path = "/high/{key}", .methods = {"DELETE"}, .level = Level::backend},
+       {.path = "/params", .with_params = true},
        {.path = "/backend", .level = Level::backend},
        {.path = "/partner", .schemes = {"accesskey"}}}};
   Issuer issuer{false};
@@ -105,6 +106,14 @@ TEST_F(Issuing, AHighRouteTradesAStoredSaltForOneUse) {
 TEST_F(Issuing, ValidationUsesNothingUp) {
   EXPECT_EQ(ask(Endpoint::validate_salt, salted("/high/1")), "ok");
   EXPECT_TRUE(issuer.verdict().claims.dry_run);
+}
+
+TEST_F(Issuing, ValidationCannotBeToldToSkipParametersThatTheRouteChecks) {
+  const std::string asked = R"("path":"/params","withParams":false)";
+  ASSERT_EQ(ask(Endpoint::generate_signature, asked), "ok");
+  EXPECT_EQ(ask(Endpoint::validate_signature,
+                concat(asked, R"(,"sign":")", data("sign"), R"(","time":)", data("time"))),
+            "bad_signature");
 }
 
 TEST_F(Issuing, ServesOnlyFrontEndAppsAndHeaderRoutesAboveBackend) {

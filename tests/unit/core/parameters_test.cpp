@@ -156,27 +156,38 @@ TEST(JsonWriter, AnyBytesStayOneString) {
   EXPECT_EQ(out, R"("a\"\\\u000a\u0000中\ufffd\ufffd\ufffd")");
 }
 
-bool finds(BodyType::Kind kind, const std::string& body) {
-  MethodOverrideSearch byte_by_byte(kind);
+bool finds(const std::string& content_type, const std::string& body) {
+  const Received request(post("/", content_type, body));
+  BodyType type;
+  EXPECT_FALSE(read_body_type(request.view, type));
+  MethodOverrideSearch byte_by_byte(type);
   const bool found =
       std::ranges::any_of(body, [&](char letter) { return byte_by_byte.found_in({&letter, 1}); });
-  EXPECT_EQ(MethodOverrideSearch(kind).found_in(body), found) << body;
+  EXPECT_EQ(MethodOverrideSearch(type).found_in(body), found) << body;
   return found;
 }
 
 TEST(MethodOverride, IsFoundHoweverTheBodyIsSpeltAndCut) {
-  using Kind = BodyType::Kind;
   for (const std::string& form : std::vector<std::string>{
            "_method=PUT", "a=1&%5F%4dethod=PUT", ".method=PUT",
            std::string(500, '+') + "_method=PUT", "_method%00" + std::string(500, 'x') + "=PUT"}) {
-    EXPECT_TRUE(finds(Kind::form, form)) << form;
+    EXPECT_TRUE(finds("application/x-www-form-urlencoded", form)) << form;
   }
-  EXPECT_FALSE(finds(Kind::form, "pay_method=1&a=_method=2&_methods=3"));
-  EXPECT_TRUE(finds(Kind::json, "\xEF\xBB\xBF{\"a\":[1],\"\\u005fmethod\":\"PUT\"}"));
-  EXPECT_FALSE(finds(Kind::json, R"({"a":"_method","b":{"_method":1}})"));
-  EXPECT_TRUE(finds(Kind::multipart, one_part("name=\"_method\"")));
-  EXPECT_TRUE(finds(Kind::multipart, one_part(std::string(500, ' ') + "name=_method")));
-  EXPECT_FALSE(finds(Kind::multipart, one_part("name=\"pay_method\"", "<input name=\"_method\">")));
+  EXPECT_FALSE(finds("application/x-www-form-urlencoded", "pay_method=1&a=_method=2&_methods=3"));
+  EXPECT_TRUE(finds("application/json", "\xEF\xBB\xBF{\"a\":[1],\"\\u005fmethod\":\"PUT\"}"));
+  EXPECT_FALSE(finds("application/json", R"({"a":"_method","b":{"_method":1}})"));
+  EXPECT_TRUE(finds("multipart/form-data", one_part("name=\"_method\"")));
+  EXPECT_TRUE(finds("multipart/form-data", one_part(std::string(500, ' ') + "name=_method")));
+  EXPECT_FALSE(
+      finds("multipart/form-data", one_part("name=\"pay_method\"", "<input name=\"_method\">")));
+}
+
+TEST(MethodOverride, IsFoundInWhatOnlyOtherParsersWouldRead) {
+  for (const char* type : {"application/json", "text/json", "text/plain", "", "a/b; c=/json"}) {
+    EXPECT_TRUE(finds(type, R"({"a":1e99999999999,"b":"\ud800\"{","_method" :"PUT"})")) << type;
+  }
+  EXPECT_TRUE(finds("multipart/mixed", one_part("name=_method")));
+  EXPECT_FALSE(finds("application/octet-stream", "_method=PUT"));
 }
 
 }  // namespace

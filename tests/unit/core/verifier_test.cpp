@@ -69,6 +69,25 @@ TEST(Verifier, TheAppsFieldDecidesBetweenSchemesThatBothSaySign) {
   EXPECT_EQ(verdict_of(directory, signed_get("header", "/a?sign=1")), "missing_field");
 }
 
+TEST(Verifier, SeveralSchemesNeitherHideAFaultNorHoldAnUpload) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"header", "appid", "accesskey"}}});
+  EXPECT_EQ(verdict_of(directory, {.target = "/a?q=100%&appId=a&sign=ab"}), "malformed_request");
+  for (const char* type : {"application/octet-stream", "json"}) {
+    const Verification upload(directory,
+                              Signer(signing_as("accesskey")).sign(post("/a", type, "x")));
+    EXPECT_EQ(name_of(upload.refusal), "ok");
+    EXPECT_FALSE(upload.verifier.verdict().needs_body);
+  }
+}
+
+TEST(Verifier, ANonceThatTheResponseCannotRepeatIsRefusedFirst) {
+  SignerOptions options = signing_as("appid");
+  options.nonce = [] { return "\xff"; };
+  EXPECT_EQ(verdict_of(Directory({}, {make_app()}, {{"/a", {}, {"appid"}}}),
+                       Signer(options).sign({.target = "/a"})),
+            "malformed_request");
+}
+
 TEST(Verifier, ABodyIsAskedForOnlyWhereItIsSigned) {
   const Directory directory({}, {make_app()}, {{"/a", {}, {"header", "accesskey"}}});
   const auto needs_body = [&](const char* scheme, const char* type) {
@@ -143,6 +162,10 @@ TEST(Verifier, MethodOverridesAreRefusedWhereRoutesDifferByMethod) {
   EXPECT_EQ(verdict_of(directory, {"POST", "/c?_method=DELETE"}), "ok");
   EXPECT_EQ(
       verdict_of(directory, Signer(signing_as("appid")).sign(post("/b", kForm, "_method=PUT"))),
+      "ambiguous_request");
+  EXPECT_EQ(
+      verdict_of(directory,
+                 Signer(signing_as("appid")).sign(post("/b", "", R"({"n":["&_method=PUT&"]})"))),
       "ambiguous_request");
   EXPECT_TRUE(Verification(directory, post("/a", kForm, "x=1")).verifier.verdict().watch_body);
 }
