@@ -37,7 +37,8 @@ std::string cover_for(std::string text) {
   std::erase_if(text, is_control);
   std::string buffer(text.size(), '\0');
   text = std::string(percent_decode(text, false, buffer.data()).value_or(text));
-  std::ranges::replace(text, '\\', '/');
+  // In a variable, a backslash belongs to a regular expression.
+  std::replace(text.begin(), std::ranges::find(text, '{'), '\\', '/');
   std::string cover;
   for (std::string_view rest = trim(text); !rest.empty();) {
     std::string_view segment = take_until(rest, '/');

@@ -1,0 +1,74 @@
+#include "sql/support.hpp"
+
+namespace saltgate::testing {
+namespace {
+
+using namespace store::sql;
+
+TEST(SqlUrl, DecodesPartsAndDescribesWithoutTheAccount) {
+  const Url url = parse_url("postgres://me:p%40 /?#:@x@[::1]:5433/shop?sslmode=require");
+  EXPECT_EQ(url.user, "me");
+  EXPECT_EQ(url.password.reveal(), "p@ /?#:@x");
+  EXPECT_EQ(url.options.at("sslmode"), "require");
+  EXPECT_EQ(url.describe(), "postgresql://[::1]:5433/shop");
+}
+
+TEST(SqlUrl, RefusesWithoutQuoting) {
+  for (const char* text : {"oracle://u:hush@h/d", "mysql://u:hush%@h/d", "mysql://u:hush/d",
+                           "mysql://u:hush@h:0/d", "mysql://u:hush@h", "mysql://u:hush@/d",
+                           "mysql://h/d?password=hush", "sqlite:", "sqlite::memory:"}) {
+    try {
+      parse_url(text);
+      ADD_FAILURE() << text;
+    } catch (const std::invalid_argument& error) {
+      EXPECT_EQ(std::string(error.what()).find("hush"), std::string::npos);
+    }
+  }
+}
+
+TEST_F(SqliteTest, MakesAPrivateFileAndMigratesOnce) {
+  using std::filesystem::perms;
+  EXPECT_EQ(std::filesystem::status(folder.path / "a b=c.db").permissions(),
+            perms::owner_read | perms::owner_write);
+  EXPECT_TRUE(migrate(database).empty());
+  database.execute("DROP TABLE api_auth");
+  EXPECT_EQ(migrate(database), std::vector<std::string>{"api_auth"});
+  database.execute("INSERT INTO saltgate_schema VALUES (2)");
+  EXPECT_THROW(migrate(database), store::sql::Error);
+}
+
+TEST_F(SqliteTest, BindsTextNumbersAndNulls) {
+  const std::string text = "'); DROP TABLE x; -- ? :p1 \\ 😀";
+  EXPECT_EQ(database.query("SELECT ?, coalesce(?, ?), ?, 'a, ? FROM b'",
+                           {text, Value{}, std::int64_t{1} << 40, Value{}}),
+            (std::vector<Row>{{text, "1099511627776", std::nullopt, "a, ? FROM b"}}));
+}
+
+TEST_F(SqliteTest, KeepsBoundValuesOutOfErrorsAndRollsBack) {
+  const auto insert = [&] {
+    database.execute("INSERT INTO api_users (app_code, app_name, secret_key) VALUES ('a', '', ?)",
+                     {Secret("hush")});
+  };
+  try {
+    const Transaction transaction(database);
+    insert();
+    insert();
+    ADD_FAILURE();
+  } catch (const store::sql::Error& error) {
+    EXPECT_EQ(std::string(error.what()).find("hush"), std::string::npos);
+  }
+  EXPECT_EQ(value("SELECT count(*) FROM api_users"), "0");
+}
+
+TEST_F(SqliteTest, ReadsTimesWithAndWithoutAZone) {
+  const TimeColumn column = database.time_column("api_users", "expire_time");
+  for (const char* text : {"2027-01-15 16:00:00", "2027-01-15 08:00:00+00", "2027-01-15 08:00:00Z",
+                           "1800000000", "1800000000000"}) {
+    EXPECT_EQ(column.read(text), kStart) << text;
+  }
+  EXPECT_EQ(column.read("0000-00-00 00:00:00"), std::nullopt);
+  EXPECT_EQ(column.read(std::get<std::string>(column.write(kStart + 5))), kStart + 5);
+}
+
+}  // namespace
+}  // namespace saltgate::testing

@@ -1,0 +1,70 @@
+#include "store/sql/salt_ledger.hpp"
+
+#include <atomic>
+
+#include "sql/support.hpp"
+
+namespace saltgate::testing {
+namespace {
+
+using enum Claim::Kind;
+
+class SqlSalts : public SqliteTest {
+ protected:
+  Clock clock = [this] { return time.load(); };
+  std::atomic<Millis> time = kStart;
+  std::unique_ptr<store::Ledger> ledger = store::sql::with_sql_salts(
+      store::open_embedded_ledger({folder.path / "state", 1000, 1000, clock}),
+      {url, zone, clock, 3});
+  LedgerClient client{*ledger, kStart};
+};
+
+TEST_F(SqlSalts, AsManyUsesAsIssues) {
+  EXPECT_EQ(client.use(use_salt, "ab"), Result::salt_unknown);
+  EXPECT_EQ(client.use(issue_salt, "ab"), Result::accepted);
+  EXPECT_EQ(client.use(issue_salt, "ab"), Result::accepted);
+  const Claims trial{{client.claim(use_salt, "ab")}, {}, kStart, true};
+  EXPECT_EQ(client.settle(trial).result, Result::accepted);
+  EXPECT_EQ(client.settle({client.claim(use_salt, "ab", "SHOP")}), Result::salt_unknown);
+  EXPECT_EQ(client.use(use_salt, "ab"), Result::accepted);
+  EXPECT_EQ(value("SELECT sum(used) FROM api_dynamic_salt_log"), "1");
+  EXPECT_EQ(client.use(use_salt, "ab"), Result::accepted);
+  EXPECT_EQ(client.use(use_salt, "ab"), Result::salt_used);
+  EXPECT_EQ(client.settle(trial).result, Result::salt_used);
+}
+
+TEST_F(SqlSalts, OtherClaimsFollowOnlyAGoodSalt) {
+  const std::vector both = {client.claim(use_salt, "ab"), client.nonce("n")};
+  EXPECT_EQ(client.settle(both), Result::salt_unknown);
+  client.use(issue_salt, "ab");
+  EXPECT_EQ(client.settle(both), Result::accepted);
+  EXPECT_EQ(client.use_nonce("n"), Result::replayed);
+}
+
+TEST_F(SqlSalts, IsBoundedAndMakesRoomFromExpiredRows) {
+  for (const char* salt : {"01", "02", "03"}) {
+    EXPECT_EQ(client.use(issue_salt, salt), Result::accepted);
+  }
+  EXPECT_EQ(client.use(issue_salt, "04"), Result::unavailable);
+  time = client.now = kStart + kTtl;
+  EXPECT_EQ(client.use(use_salt, "01"), Result::accepted);
+  time = client.now = kStart + kTtl + kMinute;
+  EXPECT_EQ(client.use(use_salt, "02"), Result::salt_unknown);
+  EXPECT_EQ(client.use(issue_salt, "04"), Result::accepted);
+  EXPECT_EQ(value("SELECT count(*) FROM api_dynamic_salt_log"), "1");
+}
+
+TEST_F(SqlSalts, AMissingTableStopsOnlySalts) {
+  database.execute("DROP TABLE api_dynamic_salt_log");
+  EXPECT_EQ(client.use(issue_salt, "ab"), Result::unavailable);
+  EXPECT_EQ(client.use_nonce("n"), Result::accepted);
+}
+
+TEST_F(SqlSalts, ALockedDatabaseMeetsTheDeadline) {
+  const store::sql::Transaction lock(database);
+  EXPECT_EQ(client.use(issue_salt, "ab"), Result::unavailable);
+  EXPECT_EQ(client.use_nonce("n"), Result::accepted);
+}
+
+}  // namespace
+}  // namespace saltgate::testing
