@@ -3,7 +3,8 @@ find_package(CURL 7.84 REQUIRED)
 
 # What the commands are made of, the demo among them.
 saltgate_library(cli
-  curl_line.cpp http_client.cpp json_output.cpp process.cpp signed_call.cpp terminal.cpp)
+  curl_line.cpp http_client.cpp json_output.cpp process.cpp signed_call.cpp table.cpp
+  terminal.cpp)
 target_compile_definitions(saltgate_cli PUBLIC SALTGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(saltgate_cli
   PUBLIC saltgate_config
@@ -12,8 +13,11 @@ target_link_libraries(saltgate_cli
 add_subdirectory(demo)
 target_link_libraries(saltgate_demo PRIVATE saltgate_cli)
 
-add_executable(saltgate main.cpp call.cpp check.cpp init.cpp serve.cpp sign.cpp)
-target_link_libraries(saltgate PRIVATE saltgate_cli saltgate_demo saltgate_gateway CLI11::CLI11)
+add_executable(saltgate
+  main.cpp call.cpp check.cpp init.cpp inspection.cpp manage.cpp record_text.cpp serve.cpp sign.cpp)
+target_link_libraries(saltgate PRIVATE
+  saltgate_catalog saltgate_cli saltgate_demo saltgate_gateway saltgate_redis saltgate_sql
+  CLI11::CLI11)
 set_target_properties(saltgate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # It runs once, and CLI11 is slow to optimise.
 set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS "-O0;-U_FORTIFY_SOURCE")

@@ -1,5 +1,7 @@
 #include "cli/commands.hpp"
+#include "cli/inspection.hpp"
 #include "cli/json_output.hpp"
+#include "cli/table.hpp"
 #include "cli/terminal.hpp"
 #include "config/load.hpp"
 #include "config/warnings.hpp"
@@ -17,7 +19,7 @@ std::string describe(const config::Warning& warning) {
   std::string text = concat("warning (", warning.name, "): ", warning.message, "\n");
   const std::size_t shown = std::min(warning.subjects.size(), kSubjectsShown);
   for (std::size_t index = 0; index < shown; ++index) {
-    append(text, "    ", warning.subjects[index], "\n");
+    append(text, "    ", harmless(warning.subjects[index]), "\n");
   }
   if (shown < warning.subjects.size()) {
     append(text, "    and ", std::to_string(warning.subjects.size() - shown),
@@ -26,33 +28,41 @@ std::string describe(const config::Warning& warning) {
   return text;
 }
 
-void report(const CheckOptions& options) {
-  const config::Loaded loaded = config::load_file(options.config);
+int report(const CheckOptions& options) {
+  config::Loaded loaded = config::load_file(options.config);
+  const std::vector<std::string> bad_rows = inspect_stores(loaded);
+  const int status = bad_rows.empty() ? kSuccess : kFailure;
   const std::vector<config::Warning> warnings =
       config::find_warnings(loaded.settings, system_time());
   if (options.json) {
-    print(check_json(loaded, warnings));
-    return;
+    print(check_json(loaded, warnings, bad_rows));
+    return status;
   }
   std::string text;
   for (const std::string& notice : loaded.notices) {
-    append(text, notice, "\n");
+    append(text, harmless(notice), "\n");
   }
   for (const config::Warning& warning : warnings) {
     text += describe(warning);
   }
-  print(concat(text, options.config, " is valid: ", counted(loaded.settings.apps.size(), "app"),
-               ", ", counted(loaded.settings.routes.size(), "route"), ", ",
+  for (const std::string& problem : bad_rows) {
+    append(text, "bad row: ", harmless(problem), "\n");
+  }
+  const std::string verdict = bad_rows.empty() ? " is valid: "
+                                               : concat(" is valid, but its database has ",
+                                                        counted(bad_rows.size(), "bad row"), ": ");
+  print(concat(text, options.config, verdict, counted(loaded.settings.apps.size(), "app"), ", ",
+               counted(loaded.settings.routes.size(), "route"), ", ",
                counted(warnings.size(), "warning"), "\n"));
+  return status;
 }
 
 }  // namespace
 
 int run_check(const CheckOptions& options) {
   try {
-    report(options);
-    return kSuccess;
-  } catch (const config::ConfigError& error) {
+    return report(options);
+  } catch (const std::runtime_error& error) {
     if (options.json) {
       print(invalid_json(error.what()));
     }

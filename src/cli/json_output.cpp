@@ -129,10 +129,15 @@ json::array describe_all(const std::vector<Item>& items, const config::Settings&
 
 }  // namespace
 
-std::string check_json(const config::Loaded& loaded, const std::vector<config::Warning>& warnings) {
+std::string check_json(const config::Loaded& loaded, const std::vector<config::Warning>& warnings,
+                       const std::vector<std::string>& bad_rows) {
   const config::Settings& settings = loaded.settings;
   json::object out;
-  out["valid"] = true;
+  out["valid"] = bad_rows.empty();
+  if (!bad_rows.empty()) {
+    out["error"] = "the database has bad rows";
+    out["bad-rows"] = texts(bad_rows);
+  }
   out["listen"] = config::to_string(settings.listen);
   out["apps"] = describe_all(settings.apps, settings);
   out["routes"] = describe_all(settings.routes, settings);

@@ -12,7 +12,8 @@
 // What `--json` prints: one line each, with no secret in it. Scripts rely on the names.
 namespace saltgate::cli {
 
-std::string check_json(const config::Loaded& loaded, const std::vector<config::Warning>& warnings);
+std::string check_json(const config::Loaded& loaded, const std::vector<config::Warning>& warnings,
+                       const std::vector<std::string>& bad_rows);
 std::string invalid_json(std::string_view error);
 std::string request_json(const SignedCall& call);
 std::string reply_json(const Reply& reply, bool verified);

@@ -7,6 +7,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/demo/demo.hpp"
+#include "cli/manage.hpp"
 #include "cli/terminal.hpp"
 #include "config/address.hpp"
 
@@ -131,13 +132,126 @@ void add_call(CLI::App& app, Action& chosen) {
                    "appid: the route has sign-response: false");
 }
 
+void note_change(catalog::Record& changes, const std::string& member, catalog::Datum value) {
+  if (const catalog::Datum* earlier = changes.find(member);
+      earlier != nullptr && *earlier != value) {
+    throw CLI::ValidationError(concat("`", member, "` is given two values; keep one"));
+  }
+  changes.set(member, std::move(value));
+}
+
+void add_change_flag(CLI::App& command, const ChangeFlag& flag, catalog::Record& changes) {
+  if (flag.form == ChangeFlag::Form::toggle) {
+    const auto set = [&](bool on) {
+      return [&changes, &flag, on] { note_change(changes, flag.member, on); };
+    };
+    command.add_flag_callback(flag.names, set(true), flag.help)->disable_flag_override();
+    command.add_flag_callback(flag.argument, set(false), "The opposite")->disable_flag_override();
+    return;
+  }
+  const auto take = [&changes, &flag](const std::string& text) {
+    const auto* earlier = std::get_if<std::string>(changes.find(flag.member));
+    if (flag.form == ChangeFlag::Form::list && earlier != nullptr) {
+      changes.set(flag.member, concat(*earlier, ',', text));
+    } else {
+      note_change(changes, flag.member, text);
+    }
+  };
+  add_raw(command, flag.names, flag.argument, take, flag.help);
+}
+
+void add_changes(CLI::App& command, ManageOptions& options) {
+  for (const ChangeFlag& flag : kChangeFlags) {
+    if (flag.kind == options.kind) {
+      add_change_flag(command, flag, options.changes);
+    }
+  }
+  if (options.kind == catalog::Kind::route) {
+    command.add_flag("--fixed-salt-stdin", options.secret_on_input,
+                     "Read the fixed salt from standard input");
+  }
+  if (options.verb == Verb::set) {
+    const auto clear = [&](const std::string& name) {
+      note_change(options.changes, member_named(options.kind, name), {});
+    };
+    add_raw(command, "--clear", "NAME", clear, "Return a value to its default: expire-time, ...");
+  }
+}
+
+void add_query(CLI::App& command, ManageOptions& options) {
+  catalog::Query& query = options.query;
+  if (options.kind == catalog::Kind::grant) {
+    command.add_option("app", query.app_code, "Only this app's")->type_name("CODE");
+  }
+  add_text(command, "--search", "TEXT", query.search, "Only those that hold this text");
+  command.add_option("--limit", query.limit, "At most this many")->type_name("N");
+  command.add_option("--offset", query.offset, "Skip this many")->type_name("N");
+}
+
+void add_key(CLI::App& command, ManageOptions& options) {
+  options.key.resize(options.kind == catalog::Kind::grant ? 2 : 1);
+  if (options.kind != catalog::Kind::route) {
+    add_text(command, "app", "CODE", options.key.front(), "The app's code")->required();
+  }
+  if (options.kind != catalog::Kind::app) {
+    add_text(command, "path", "PATH", options.key.back(), "A path or a pattern")->required();
+  }
+}
+
+void add_verb(CLI::App& group, Action& chosen, catalog::Kind kind, Verb verb, const char* name,
+              const char* help) {
+  CLI::App& command = *group.add_subcommand(name, help);
+  ManageOptions& options = on_command(command, chosen, run_manage);
+  options.kind = kind;
+  options.verb = verb;
+  if (verb == Verb::list) {
+    add_query(command, options);
+  } else if (verb != Verb::migrate) {
+    add_key(command, options);
+  }
+  if (verb == Verb::add || verb == Verb::set) {
+    add_changes(command, options);
+  }
+  if (verb == Verb::rotate) {
+    add_text(command, "--grace", "DURATION", options.grace,
+             "How long the old secret stays valid; 0 ends all old ones");
+  }
+  if (verb == Verb::rotate || (verb == Verb::add && kind == catalog::Kind::app)) {
+    command.add_flag("--secret-stdin", options.secret_on_input,
+                     "Read the secret from standard input rather than make one");
+  }
+  add_text(command, "-c,--config", "FILE", options.config, "The configuration");
+  command.add_flag("--json", options.json, "Print JSON");
+}
+
+void add_manage(CLI::App& app, Action& chosen) {
+  using catalog::Kind;
+  for (const Kind kind : {Kind::app, Kind::route, Kind::grant}) {
+    const std::string noun(to_string(kind));
+    CLI::App& group = *app.add_subcommand(noun, concat("Manage the database's ", noun, "s"));
+    group.require_subcommand(1);
+    add_verb(group, chosen, kind, Verb::add, "add", "Create one");
+    add_verb(group, chosen, kind, Verb::list, "list", "List them");
+    add_verb(group, chosen, kind, Verb::show, "show", "Show one");
+    add_verb(group, chosen, kind, Verb::set, "set", "Change one");
+    add_verb(group, chosen, kind, Verb::remove, "remove", "Remove one");
+    if (kind == Kind::app) {
+      add_verb(group, chosen, kind, Verb::rotate, "rotate", "Give one a new secret");
+    }
+  }
+  CLI::App& group = *app.add_subcommand("db", "Manage the database itself");
+  group.require_subcommand(1);
+  add_verb(group, chosen, Kind::app, Verb::migrate, "migrate", "Create the tables that it lacks");
+}
+
 int run(int argc, char** argv) {
   CLI::App app("Saltgate checks the signatures of API requests, and forwards those that hold.",
                "saltgate");
   app.set_version_flag("--version", "saltgate " SALTGATE_VERSION);
   app.require_subcommand(0, 1);
   Action chosen;
-  for (const auto add : {add_serve, add_demo, add_init, add_check, add_sign, add_call}) {
+  for (const auto add :
+       {add_serve, add_demo, add_init, add_check, add_sign, add_call, add_manage}) {
     add(app, chosen);
   }
   try {

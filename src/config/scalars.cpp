@@ -23,16 +23,15 @@ struct Unit {
 };
 
 /// Digits and a unit, if the product is within the range.
-std::optional<std::int64_t> quantity(const Value& value, std::initializer_list<Unit> units,
+std::optional<std::int64_t> quantity(std::string_view written, std::initializer_list<Unit> units,
                                      Between range) {
-  const std::string written = value.text();
   const std::string_view text = trim(written);
   std::string digits(text.substr(0, text.find_first_not_of("0123456789_")));
   const std::string_view suffix = trim(text.substr(digits.size()));
   std::erase(digits, '_');
   // Some YAML readers take a leading zero for octal.
   if (digits.size() > 1 && digits.front() == '0') {
-    value.fail("a leading zero is ambiguous; leave it out");
+    throw ConfigError("a leading zero is ambiguous; leave it out");
   }
   std::int64_t count = 0;
   if (std::from_chars(digits.data(), digits.data() + digits.size(), count).ec != std::errc{}) {
@@ -47,13 +46,14 @@ std::optional<std::int64_t> quantity(const Value& value, std::initializer_list<U
   return std::nullopt;
 }
 
-Millis duration_from(const Value& value, Millis least) {
+Millis duration_from(std::string_view text, Millis least) {
   const auto millis = quantity(
-      value, {{"", 1}, {"ms", 1}, {"s", kSecond}, {"m", kMinute}, {"h", kHour}, {"d", kDay}},
+      text, {{"", 1}, {"ms", 1}, {"s", kSecond}, {"m", kMinute}, {"h", kHour}, {"d", kDay}},
       {least, 3650 * kDay});
   if (!millis) {
-    value.fail(concat("must be a duration from ", std::to_string(least),
-                      "ms to 3650d: whole milliseconds, or with ms, s, m, h or d, as in `30m`"));
+    throw ConfigError(
+        concat("must be a duration from ", std::to_string(least),
+               "ms to 3650d: whole milliseconds, or with ms, s, m, h or d, as in `30m`"));
   }
   return *millis;
 }
@@ -102,7 +102,8 @@ bool boolean(const Value& value) {
 }
 
 std::int64_t Between::operator()(const Value& value) const {
-  const auto number = quantity(value, {{"", 1}}, *this);
+  const auto number =
+      value.parse([&](std::string_view text) { return quantity(text, {{"", 1}}, *this); });
   if (!number) {
     value.fail(concat("must be a whole number from ", std::to_string(least), " to ",
                       std::to_string(most)));
@@ -110,25 +111,31 @@ std::int64_t Between::operator()(const Value& value) const {
   return *number;
 }
 
+Millis parse_duration(std::string_view text) {
+  return duration_from(text, 0);
+}
+
 Millis duration(const Value& value) {
-  return duration_from(value, 1);
+  return value.parse([](std::string_view text) { return duration_from(text, 1); });
 }
 
 Millis duration_or_zero(const Value& value) {
-  return duration_from(value, 0);
+  return value.parse(parse_duration);
 }
 
 std::size_t byte_size(const Value& value) {
-  const auto bytes = quantity(value,
-                              {{"", 1},
-                               {"B", 1},
-                               {"KB", kKibibyte},
-                               {"KiB", kKibibyte},
-                               {"MB", kMebibyte},
-                               {"MiB", kMebibyte},
-                               {"GB", kGibibyte},
-                               {"GiB", kGibibyte}},
-                              {1, kGibibyte});
+  const auto bytes = value.parse([](std::string_view text) {
+    return quantity(text,
+                    {{"", 1},
+                     {"B", 1},
+                     {"KB", kKibibyte},
+                     {"KiB", kKibibyte},
+                     {"MB", kMebibyte},
+                     {"MiB", kMebibyte},
+                     {"GB", kGibibyte},
+                     {"GiB", kGibibyte}},
+                    {1, kGibibyte});
+  });
   if (!bytes) {
     value.fail("must be a size from 1B to 1GB: whole bytes, or with B, KB, MB or GB, as in `32KB`");
   }
@@ -178,18 +185,24 @@ std::string identifier(const Value& value) {
   return text;
 }
 
-std::string pattern(const Value& value) {
-  std::string text(trim(value.text()));
+std::string parse_pattern(std::string_view written) {
+  std::string text(trim(written));
   // Two paths run together would match neither, which in `forbidden-paths` opens both.
   for (const std::string_view separator :
        {" /", ",/", "，", "、", "；", "\u00a0", "\u3000", "\u200b"}) {
     if (text.find(separator) != std::string::npos) {
-      value.fail(
+      throw ConfigError(
           "holds two paths, or an invisible character; part a list's paths with plain commas");
     }
   }
-  value.check(without_quotation(pattern_problem(text), text));
+  if (const std::string problem = pattern_problem(text); !problem.empty()) {
+    throw ConfigError(without_quotation(problem, text));
+  }
   return text;
+}
+
+std::string pattern(const Value& value) {
+  return value.parse(parse_pattern);
 }
 
 std::string upstream(const Value& value) {

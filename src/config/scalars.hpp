@@ -27,6 +27,8 @@ struct Between {
 /// A number of calls. Zero is refused, since people write it both for "none" and for "no limit".
 inline constexpr Between kCalls{1, 1'000'000'000'000};
 
+/// From zero up. The `parse_` functions are for text from outside the file too.
+Millis parse_duration(std::string_view text);
 Millis duration(const Value& value);
 Millis duration_or_zero(const Value& value);
 
@@ -47,6 +49,7 @@ Algorithm app_algorithm(const Value& value);
 std::string identifier(const Value& value);
 
 /// A valid Ant pattern.
+std::string parse_pattern(std::string_view written);
 std::string pattern(const Value& value);
 
 /// "http://host:port".

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
+#include <set>
 
 #include "config/address.hpp"
 #include "core/route_rule.hpp"
@@ -36,17 +38,37 @@ bool may_overlap(std::string_view first, std::string_view second) {
   return true;
 }
 
+/// Which grants lead to a route of one scheme. A database may have a million, few of them distinct.
+class Reach {
+ public:
+  Reach(const Settings& settings, std::string_view scheme) {
+    for (const Route& route : settings.routes) {
+      if (uses(route, scheme)) {
+        paths_.insert(route.path);
+      }
+    }
+  }
+
+  bool operator()(std::string_view grant) const {
+    const auto [known, is_new] = known_.emplace(grant, true);
+    if (is_new && !paths_.contains(grant)) {
+      known->second = std::ranges::any_of(
+          paths_, [&](std::string_view path) { return may_overlap(grant, path); });
+    }
+    return known->second;
+  }
+
+ private:
+  std::set<std::string_view> paths_;
+  mutable std::map<std::string_view, bool> known_;
+};
+
 struct AppFacts {
   const App& app;
   const Settings& settings;
   Millis now;
-
-  [[nodiscard]] bool may_use(std::string_view scheme) const {
-    return std::ranges::any_of(settings.routes, [&](const Route& route) {
-      return uses(route, scheme) &&
-             is_granted([&](const std::string& path) { return may_overlap(path, route.path); });
-    });
-  }
+  const Reach& appid;
+  const Reach& accesskey;
 
   [[nodiscard]] bool is_front_end() const {
     return app.front_end || is_granted([&](const std::string& path) {
@@ -100,12 +122,12 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
      "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
      "hmac-sha256`.",
      [](const AppFacts& it) {
-       return is_weak(it.app.algorithm) && (it.may_use("appid") || it.may_use("accesskey"));
+       return is_weak(it.app.algorithm) && (it.is_granted(it.appid) || it.is_granted(it.accesskey));
      }},
     {"algorithm_mismatch",
      "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one of "
      "those, or other paths.",
-     [](const AppFacts& it) { return !is_weak(it.app.algorithm) && it.may_use("appid"); }},
+     [](const AppFacts& it) { return !is_weak(it.app.algorithm) && it.is_granted(it.appid); }},
     {"front_end",
      "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
      "still check who the user is.",
@@ -218,10 +240,12 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
 std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
   std::vector<Warning> warnings;
   add_global_warnings(warnings, settings);
+  const Reach appid(settings, "appid");
+  const Reach accesskey(settings, "accesskey");
   for (const Rule<AppFacts>& rule : kAppRules) {
     Warning warning{rule.name, rule.message};
     for (const App& app : settings.apps) {
-      if (app.enabled && rule.applies({app, settings, now})) {
+      if (app.enabled && rule.applies({app, settings, now, appid, accesskey})) {
         warning.subjects.push_back("app " + app.code);
       }
     }

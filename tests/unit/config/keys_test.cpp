@@ -207,11 +207,10 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
 
 TEST(Keys, OfMissingFeaturesAreNeverIgnored) {
   for (const std::string yaml :
-       {"database: sqlite:a.db", "redis: redis://a", "admin: {token: a}", "forwardAuth: {}",
-        "schemes: {}", "language: zh", "server.tls.cert: a", "server: {trusted-proxies: []}",
-        "sign.config-mode: database", "sign.secret-key-strategy: redis",
-        "sign.local-apps: [{public-key: a}]", "upstream: https://a",
-        "upstream: [http://a, http://b]", "routes: [{path: /a, scheme: [header, rfc9421]}]",
+       {"admin: {token: a}", "forwardAuth: {}", "schemes: {}", "language: zh", "server.tls.cert: a",
+        "server: {trusted-proxies: []}", "sign.local-apps: [{public-key: a}]",
+        "upstream: https://a", "upstream: [http://a, http://b]",
+        "routes: [{path: /a, scheme: [header, rfc9421]}]",
         "routes: [{path: /a, upstream: https://a}]"}) {
     EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", "this version does not support")) << yaml;
   }

@@ -139,7 +139,7 @@ TEST(Secrets, NeverAppearInErrors) {
         std::string("sign.local-apps: [{secret-key: a,QZQZ}]"),
         std::string("sign.local-apps: [{secret-key: a,QZQZ.b}]"),
         std::string("sign.local-apps: [{secret-key:QZQZ}]"),
-        std::string("upstream: http://u:QZQZ@a"), std::string("redis: redis://:QZQZ@a"),
+        std::string("upstream: http://u:QZQZ@a"), std::string("redis: http://:QZQZ@a"),
         std::string("SECRET_KEY=QZQZ")}) {
     const std::string error = error_of(yaml);
     EXPECT_TRUE(error.starts_with("app.yml:")) << yaml;

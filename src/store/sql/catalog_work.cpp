@@ -1,0 +1,148 @@
+#include "store/sql/catalog_work.hpp"
+
+#include "core/check.hpp"
+#include "core/validation.hpp"
+#include "store/sql/schema.hpp"
+
+namespace saltgate::store::catalog {
+namespace {
+
+constexpr std::string_view kRetiredSecrets = "saltgate_retired_secrets";
+
+}  // namespace
+
+Session::Session(const Catalog::Options& options, Access access)
+    : database(options.url, {.zone = options.time_zone}),
+      zone(options.time_zone),
+      now(options.clock()) {
+  if ((access == Access::write || database.dialect() == sql::Dialect::sqlite) &&
+      !sql::missing_tables(database).empty()) {
+    try {
+      sql::migrate(database);
+    } catch (const sql::Error&) {  // NOLINT(bugprone-empty-catch)
+      // Whatever needs a table that is still missing will say so.
+    }
+  }
+  sql::require_known_version(database);
+  keeps_old_secrets = database.has_table(kRetiredSecrets);
+}
+
+Work::Work(const Catalog::Options& options, Kind of, Access access)
+    : Session(options, access),
+      kind(of),
+      rows(database, of, zone),
+      grants(of == Kind::app ? Table(database, Kind::grant, zone) : rows),
+      apps(of == Kind::grant ? Table(database, Kind::app, zone) : rows),
+      transaction(std::in_place, database,
+                  access == Access::write ? sql::Transaction::Kind::write
+                                          : sql::Transaction::Kind::snapshot) {}
+
+Record Work::commit(Record result) {
+  if (transaction) {
+    transaction->commit();
+  }
+  return result;
+}
+
+Record Work::describe(const Entry& entry) {
+  Record record = rows.record(entry);
+  if (kind == Kind::app) {
+    describe_grants(entry, record);
+    Words ends;
+    for (const sql::Row& row : old_secrets(entry)) {
+      ends.push_back(zone.format(sql::to_integer(row[1]).value_or(0)));
+    }
+    record.set("old-secrets-expire", ends);
+  }
+  return record;
+}
+
+void Work::describe_grants(const Entry& app, Record& record) {
+  Words permitted;
+  Words forbidden;
+  for (Record& grant : grants.list({.app_code = app.key.front()}).items) {
+    const auto* end = std::get_if<std::string>(grant.find("expire-time"));
+    const auto* path = std::get_if<std::string>(grant.find("path"));
+    if (path != nullptr && (end == nullptr || zone.parse(*end).value_or(now) >= now)) {
+      (*grant.find("forbids") == Datum(true) ? forbidden : permitted).push_back(*path);
+    }
+  }
+  record.set("permit-paths", permitted);
+  record.set("forbidden-paths", forbidden);
+}
+
+void Work::put_grants(const Entry& app, const Words& paths, bool forbids) {
+  const Record values{{{"forbids", forbids}, {"expire-time", {}}}};
+  for (const std::string& path : paths) {
+    const Key key{app.key.front(), path};
+    const std::vector<Edit> edits = check_new(Kind::grant, key, values, zone);
+    if (const std::optional<Entry> grant = grants.find(key, Table::Lock::no)) {
+      grants.update(*grant, edits, now);
+    } else {
+      grants.insert(key, edits, now);
+    }
+  }
+}
+
+void Work::remove_rows_of_app(std::string_view table, const std::string& code) {
+  sql::Values values;
+  const std::string owner = matches(database, "app_code", code, values);
+  database.execute(concat("DELETE FROM ", table, " WHERE ", owner), values);
+}
+
+Secret Work::fingerprint(const Entry& app) const {
+  return Secret(sql::secret_fingerprint(apps.cell(app, "secret-key").value_or("")));
+}
+
+std::vector<sql::Row> Work::old_secrets(const Entry& app) {
+  if (!keeps_old_secrets) {
+    return {};
+  }
+  sql::Values values{app.id, now, fingerprint(app)};
+  const std::string owner = matches(database, "app_code", app.key.front(), values);
+  return database.query(
+      concat("SELECT id, expires_ms FROM ", kRetiredSecrets,
+             " WHERE app_id = ? AND expires_ms >= ? AND successor = ? AND ", owner, " ORDER BY id"),
+      values);
+}
+
+void Work::retire_secret(const Entry& app, std::string_view successor, Millis end) {
+  if (!keeps_old_secrets) {
+    throw missing_table("a grace other than 0", kRetiredSecrets);
+  }
+  sql::Values values{app.id, now, fingerprint(app)};
+  const std::string owner = matches(database, "app_code", app.key.front(), values);
+  database.execute(concat("DELETE FROM ", kRetiredSecrets,
+                          " WHERE (app_id <> ? OR expires_ms < ? OR successor <> ?) AND ", owner),
+                   values);
+  const Secret next(sql::secret_fingerprint(successor));
+  for (const sql::Row& row : old_secrets(app)) {
+    database.execute(concat("UPDATE ", kRetiredSecrets, " SET successor = ? WHERE id = ?"),
+                     {next, sql::to_integer(row[0]).value_or(0)});
+  }
+  if (const Secret old(apps.cell(app, "secret-key").value_or("")); !old.empty()) {
+    database.execute(concat("INSERT INTO ", kRetiredSecrets,
+                            " (app_id, app_code, secret_key, successor, expires_ms) "
+                            "VALUES (?, ?, ?, ?, ?)"),
+                     {app.id, app.key.front(), old, next, end});
+  }
+}
+
+void Work::forget_old_secrets(const std::string& code) {
+  if (keeps_old_secrets) {
+    remove_rows_of_app(kRetiredSecrets, code);
+  }
+}
+
+void Work::require_new_shape(const std::string& path) {
+  const std::string shape = pattern_shape(path);
+  for (const sql::Row& row : database.query("SELECT api_path FROM api_info")) {
+    const std::string other = row[0].value_or("");
+    if (other != path && pattern_problem(other).empty() && pattern_shape(other) == shape) {
+      throw Error(Error::Cause::conflict, concat("the route ", excerpt(other),
+                                                 " matches the same requests; change that one"));
+    }
+  }
+}
+
+}  // namespace saltgate::store::catalog

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "store/sql/catalog.hpp"
+#include "store/sql/catalog_table.hpp"
+
+namespace saltgate::store::catalog {
+
+enum class Access { read, write };
+
+/// A connection whose missing tables have been made, as far as the account may.
+struct Session {
+  Session(const Catalog::Options& options, Access access);
+
+  sql::Database database;
+  TimeZone zone;
+  Millis now;
+  bool keeps_old_secrets = false;
+};
+
+/// One transaction on rows of one kind, and on the rows of other tables that go with them.
+struct Work : Session {
+  using Entry = Table::Entry;
+
+  Work(const Catalog::Options& options, Kind of, Access access);
+
+  /// Returns `result`.
+  Record commit(Record result);
+
+  /// For an app, with its grants in force and the ends of its old secrets.
+  Record describe(const Entry& entry);
+
+  /// Each takes the place of any grant of the same path.
+  void put_grants(const Entry& app, const Words& paths, bool forbids);
+  void remove_rows_of_app(std::string_view table, const std::string& code);
+
+  /// Keeps the app's present secret until `end`, and the earlier ones that still verify.
+  void retire_secret(const Entry& app, std::string_view successor, Millis end);
+  void forget_old_secrets(const std::string& code);
+
+  /// Throws Error if another route matches the same requests.
+  void require_new_shape(const std::string& path);
+
+  Kind kind;
+  Table rows;
+  /// These two are for work on apps or grants.
+  Table grants;
+  Table apps;
+  std::optional<sql::Transaction> transaction;
+
+ private:
+  void describe_grants(const Entry& app, Record& record);
+  /// The ids and ends of the app's earlier secrets that still verify.
+  std::vector<sql::Row> old_secrets(const Entry& app);
+  [[nodiscard]] Secret fingerprint(const Entry& app) const;
+};
+
+}  // namespace saltgate::store::catalog
