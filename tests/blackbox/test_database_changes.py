@@ -177,8 +177,8 @@ def test_the_last_snapshot_serves_through_an_outage(new_database, migrated, serv
             wait_for(lambda: "database" in gateway.stderr[said:], "a warning")
         traffic.wait_for(right)
         database.server.revive()
-        database.sql("UPDATE api_info SET status = 0 WHERE api_path = '/orders'")
-        becomes(gateway, "no_route", "app")
+        fill(database, [grant("app", "/orders", status=0)])
+        becomes(gateway, "path_not_permitted", "app")
     assert set(traffic.results) == {right}
     wait_for(lambda: ask(gateway, SALT, HIGH).verdict == "ok", "salts to be stored again")
     assert [ask(gateway, SIGN, salt).verdict for salt in (unspent, spent)] == ["ok", "salt_used"]
