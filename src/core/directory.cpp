@@ -9,6 +9,9 @@
 namespace saltgate {
 namespace {
 
+constexpr std::size_t kUsualSecretBytes = 64;
+constexpr std::size_t kUsualGrants = 10;
+
 void require_no(const std::string& problem) {
   if (!problem.empty()) {
     throw std::invalid_argument(problem);
@@ -44,7 +47,6 @@ Directory::Directory(Policy policy, std::vector<App> apps, std::vector<Route> ro
     : policy_(std::move(policy)) {
   add_routes(std::move(routes));
   callers_.reserve(apps.size());
-  callers_by_code_.reserve(apps.size());
   StringMap<PatternIndex::Id> pattern_ids;
   for (App& app : apps) {
     add_caller(std::move(app), pattern_ids);
@@ -75,10 +77,10 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
   if (app.channel_id.empty()) {
     app.channel_id = app.code;
   }
-  Caller& caller = callers_.emplace_back(Caller{std::move(app)});
-  if (!callers_by_code_.emplace(caller.app.code, &caller).second) {
-    require_no(concat("two apps have the code ", excerpt(caller.app.code), "; rename one"));
+  if (find_caller(app.code) != nullptr) {
+    require_no(concat("two apps have the code ", excerpt(app.code), "; rename one"));
   }
+  Caller& caller = callers_.emplace_back(Caller{std::move(app)});
   for (const std::string& origin : caller.app.origins) {
     origins_[origin] = true;
   }
@@ -103,11 +105,24 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
     }
   }
   std::ranges::sort(caller.permissions, {}, &Caller::Permission::pattern);
+
+  const std::vector<Key>& keys = caller.app.keys;
+  callers_by_code_.add(
+      StringHash{}(caller.app.code),
+      {&caller, keys.data(), keys.empty() ? nullptr : keys[0].secret.reveal().data(),
+       caller.permissions.data()});
 }
 
 const Caller* Directory::find_caller(std::string_view code) const {
-  const auto found = callers_by_code_.find(code);
-  return found == callers_by_code_.end() ? nullptr : found->second;
+  const CallerPlaces* found =
+      callers_by_code_.find(StringHash{}(code), [&](const CallerPlaces& at) {
+        prefetch(at.caller, sizeof(Caller));
+        prefetch(at.key, sizeof(Key));
+        prefetch(at.secret, kUsualSecretBytes);
+        prefetch(at.permissions, kUsualGrants * sizeof(Caller::Permission));
+        return at.caller->app.code == code;
+      });
+  return found == nullptr ? nullptr : found->caller;
 }
 
 bool Directory::permits(const Caller& caller, const RequestPath& path, Millis now) const {
@@ -131,7 +146,10 @@ const RouteRule* Directory::choose(const std::vector<PatternIndex::Id>& candidat
                                    std::string_view method, const RequestPath& path) const {
   for (const PatternIndex::Id id : candidates) {
     const RouteRule& rule = rules_[id];
+    prefetch(&rule, sizeof rule);
     if (rule.allows(method)) {
+      prefetch(rule.schemes.data());
+      prefetch(rule.route.path.data(), rule.route.path.size());
       return rule.route.enabled && rule.pattern.matches_case_of(path) ? &rule : nullptr;
     }
   }

@@ -3,12 +3,13 @@
 #include <limits>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
+#include "core/hash_index.hpp"
 #include "core/path.hpp"
 #include "core/pattern_index.hpp"
 #include "core/route_rule.hpp"
+#include "core/string_map.hpp"
 #include "saltgate/policy.hpp"
 
 namespace saltgate {
@@ -75,6 +76,14 @@ class Directory {
   [[nodiscard]] Millis longest_single_use_ttl() const { return longest_single_use_ttl_; }
 
  private:
+  /// Where a caller lies and what it points to, so that all of it can be fetched at once.
+  struct CallerPlaces {
+    const Caller* caller;
+    const Key* key;
+    const char* secret;
+    const Caller::Permission* permissions;
+  };
+
   void add_routes(std::vector<Route> routes);
   void add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids);
   [[nodiscard]] const RouteRule* choose(const std::vector<PatternIndex::Id>& candidates,
@@ -85,8 +94,8 @@ class Directory {
   std::vector<RouteRule> rules_;
   PatternIndex route_index_;
   std::vector<Caller> callers_;
-  /// The keys point into `callers_`, which never grows past its first reservation.
-  std::unordered_map<std::string_view, const Caller*> callers_by_code_;
+  /// It points into `callers_`, which never grows past its first reservation.
+  HashIndex<CallerPlaces> callers_by_code_;
   std::vector<Pattern> grant_patterns_;
   PatternIndex grant_index_;
   StringMap<bool> origins_;

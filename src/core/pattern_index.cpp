@@ -1,37 +1,54 @@
 #include "core/pattern_index.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <utility>
 
 namespace saltgate {
+namespace {
 
-PatternIndex::NodeId& PatternIndex::link(NodeId parent, const Pattern::Segment& segment) {
-  Node& node = nodes_[parent];
-  std::string folded;
-  fold_case(segment.glob, folded);
-  switch (segment.rank) {
-    case Pattern::Rank::literal:
-      return node.literals[folded];
-    case Pattern::Rank::partly_literal:
-      return node.globs[folded];
-    case Pattern::Rank::one_segment:
-      return node.one_segment;
-    default:
-      return node.any_segments;
+using Rank = Pattern::Rank;
+
+std::size_t hash_of(std::size_t parent, std::string_view glob) {
+  constexpr std::size_t kLargeOdd = 0x9e3779b1;
+  return std::hash<std::string_view>{}(glob) + parent * kLargeOdd;
+}
+
+}  // namespace
+
+PatternIndex::NodeId PatternIndex::find_child(NodeId parent, Rank rank,
+                                              std::string_view glob) const {
+  const NodeId* child = children_.find(hash_of(parent, glob), [&](NodeId id) {
+    const Node& node = nodes_[id];
+    return node.parent == parent && node.rank == rank && node.glob == glob;
+  });
+  return child == nullptr ? 0 : *child;
+}
+
+PatternIndex::NodeId PatternIndex::add_child(NodeId parent, Rank rank, std::string glob) {
+  const auto child = static_cast<NodeId>(nodes_.size());
+  children_.add(hash_of(parent, glob), child);
+  nodes_.push_back({.glob = std::move(glob), .parent = parent, .rank = rank});
+  if (rank == Rank::partly_literal) {
+    nodes_[child].next_glob = std::exchange(nodes_[parent].first_glob, child);
+  } else if (rank == Rank::one_segment) {
+    nodes_[parent].one_segment = child;
+  } else if (rank == Rank::any_segments) {
+    nodes_[parent].any_segments = child;
   }
+  return child;
 }
 
 void PatternIndex::add(const Pattern& pattern, Id id) {
   NodeId node = 0;
+  std::string folded;
   for (const Pattern::Segment& segment : pattern.segments()) {
-    NodeId& child = link(node, segment);
-    if (child != 0) {
-      node = child;
-      continue;
-    }
-    node = child = static_cast<NodeId>(nodes_.size());
-    nodes_.emplace_back().repeats = segment.rank == Pattern::Rank::any_segments;
+    fold_case(segment.glob, folded);
+    const NodeId child = find_child(node, segment.rank, folded);
+    node = child != 0 ? child : add_child(node, segment.rank, folded);
   }
-  nodes_[node].ids.push_back(id);
+  next_ids_.resize(std::max<std::size_t>(next_ids_.size(), id + 1));
+  next_ids_[id] = std::exchange(nodes_[node].first_id, id);
 }
 
 void PatternIndex::enter(NodeId node, std::vector<NodeId>& active) const {
@@ -54,14 +71,14 @@ void PatternIndex::find(std::string_view folded_path, std::vector<Id>& found) co
     next.clear();
     for (const NodeId id : active) {
       const Node& node = nodes_[id];
-      if (node.repeats) {
+      if (node.rank == Rank::any_segments) {
         enter(id, next);
       }
-      if (const auto literal = node.literals.find(segment); literal != node.literals.end()) {
-        enter(literal->second, next);
+      if (const NodeId literal = find_child(id, Rank::literal, segment); literal != 0) {
+        enter(literal, next);
       }
-      for (const auto& [glob, child] : node.globs) {
-        if (matches_glob(glob, segment)) {
+      for (NodeId child = node.first_glob; child != 0; child = nodes_[child].next_glob) {
+        if (matches_glob(nodes_[child].glob, segment)) {
           enter(child, next);
         }
       }
@@ -72,8 +89,10 @@ void PatternIndex::find(std::string_view folded_path, std::vector<Id>& found) co
     active.swap(next);
   }
   found.clear();
-  for (const NodeId id : active) {
-    found.insert(found.end(), nodes_[id].ids.begin(), nodes_[id].ids.end());
+  for (const NodeId node : active) {
+    for (Id id = nodes_[node].first_id; id != kNoId; id = next_ids_[id]) {
+      found.push_back(id);
+    }
   }
 }
 
