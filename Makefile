@@ -4,6 +4,8 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 # The system's Python is the one that sees Debian's pytest.
 PYTHON := /usr/bin/python3
+PYTEST = SALTGATE_BIN="$${SALTGATE_BIN:-$(abspath $(BUILD))/saltgate}" $(PYTHON) -m pytest
+SDKS := python typescript go rust java kotlin csharp php cpp
 
 # Lets checkouts in different folders share the compiler cache.
 export CCACHE_BASEDIR ?= $(CURDIR)
@@ -11,7 +13,7 @@ export CCACHE_BASEDIR ?= $(CURDIR)
 configure = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
 	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
 
-.PHONY: all demo test bench lint format clean
+.PHONY: all demo test test-all sdk-example bench lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -28,7 +30,17 @@ test:
 	@$(call configure,ON)
 	cmake --build $(BUILD) --parallel $(JOBS)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
-	SALTGATE_BIN="$${SALTGATE_BIN:-$(abspath $(BUILD))/saltgate}" $(PYTHON) -m pytest tests/blackbox
+	$(PYTEST) tests/blackbox
+
+# SDK narrows this: make test-all SDK="go php"
+test-all: all
+	@scripts/install-packages.sh test
+	@set -e; for sdk in $(or $(SDK),$(SDKS)); do echo "== sdk/$$sdk"; sdk/$$sdk/run.sh test; done
+	$(PYTEST) tests/sdk $(if $(SDK),-k "$(subst $() , or ,$(strip $(SDK)))")
+
+sdk-example:
+	$(if $(filter 1,$(words $(filter $(SDK),$(SDKS)))),,$(error Name one SDK, as in SDK=python: $(SDKS)))
+	@sdk/$(SDK)/run.sh example
 
 # Options go in ARGS: make bench ARGS="--rounds 3"
 bench: all

@@ -62,7 +62,13 @@ class Linter:
                     self.failed.append("clang-tidy")
 
     def _ending(self, *endings: str) -> list[Path]:
-        return [file for file in self._files if str(file).endswith(endings)]
+        """Each SDK's run.sh checks its own language, in the way of its ecosystem."""
+        return [
+            file
+            for file in self._files
+            if str(file).endswith(endings)
+            and (file.parts[0] != "sdk" or file.suffix in (".sh", ".cpp", ".hpp"))
+        ]
 
     def _format(
         self, command: list[str], files: list[Path], check: list[str], rewrite: list[str]
