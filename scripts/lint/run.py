@@ -58,7 +58,8 @@ class Linter:
             self._format(["clang-format-19"], files, check=["-n", "--Werror"], rewrite=["-i"])
             if not self._rewrite:
                 print("== clang-tidy (files that passed before are not listed)", flush=True)
-                if not Tidy(ROOT, self._build).check(files, self._jobs):
+                tidy = Tidy(self._tools.from_pypi("clang-tidy"), ROOT, self._build)
+                if not tidy.check(files, self._jobs):
                     self.failed.append("clang-tidy")
 
     def _ending(self, *endings: str) -> list[Path]:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # The compile commands are GCC's, and name some warnings that Clang does not know.
-TIDY = ["clang-tidy-19", "--quiet", "--extra-arg=-Wno-unknown-warning-option"]
+OPTIONS = ["--quiet", "--extra-arg=-Wno-unknown-warning-option"]
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,16 @@ class Unit:
 
 
 class Tidy:
-    def __init__(self, root: Path, build: Path) -> None:
+    """Newer than Debian's, which takes twice as long because it searches system headers too."""
+
+    def __init__(self, program: str, root: Path, build: Path) -> None:
+        self._program = program
         self._root = root
         self._build = build
         cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
         self._passed = cache / "saltgate" / "clang-tidy"
         self._passed.mkdir(parents=True, exist_ok=True)
-        about = subprocess.run([TIDY[0], "--version"], capture_output=True, text=True, check=True)
+        about = subprocess.run([program, "--version"], capture_output=True, text=True, check=True)
         self._version = [line for line in about.stdout.splitlines() if "version" in line]
 
     def check(self, files: list[Path], jobs: int) -> bool:
@@ -75,7 +78,7 @@ class Tidy:
         mark = self._mark(unit, inputs)
         if mark.exists():
             return True
-        command = [*TIDY, "-p", str(self._build), str(unit.source)]
+        command = [self._program, *OPTIONS, "-p", str(self._build), str(unit.source)]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode != 0:
             print(done.stdout + done.stderr, flush=True)
@@ -90,7 +93,7 @@ class Tidy:
         """Named by all that the verdict depends on, but not by where the checkout lies."""
         settings = [folder / ".clang-tidy" for folder in unit.source.parents]
         settings = [file for file in settings if file.is_relative_to(self._root) and file.exists()]
-        parts = [*self._version, *TIDY, *unit.command]
+        parts = [*self._version, *OPTIONS, *unit.command]
         for file in settings + inputs:
             parts += [str(file), hashlib.sha256(file.read_bytes()).hexdigest()]
         text = "\0".join(parts).replace(str(self._build), "BUILD").replace(str(self._root), "ROOT")

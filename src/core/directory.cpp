@@ -148,7 +148,7 @@ const RouteRule* Directory::choose(const std::vector<PatternIndex::Id>& candidat
     const RouteRule& rule = rules_[id];
     prefetch(&rule, sizeof rule);
     if (rule.allows(method)) {
-      prefetch(rule.schemes.data());
+      prefetch(static_cast<const void*>(rule.schemes.data()));
       prefetch(rule.route.path.data(), rule.route.path.size());
       return rule.route.enabled && rule.pattern.matches_case_of(path) ? &rule : nullptr;
     }

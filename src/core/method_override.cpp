@@ -43,14 +43,14 @@ MethodOverrideSearch::MethodOverrideSearch(const BodyType& type) {
   }
   // Rack reads a body with no type as a form, and Laravel any type that mentions JSON as that.
   if (type.kind == Kind::form || type.kind == Kind::untyped) {
-    form_.emplace();
+    form_ = Form{};
   }
   if (type.kind == Kind::untyped || contains_ignoring_case(type.media_type, "json") ||
       contains_ignoring_case(type.attributes, "json")) {
-    json_.emplace();
+    json_ = Json{};
   }
   if (starts_with_ignoring_case(type.media_type, "multipart/")) {
-    multipart_.emplace();
+    multipart_ = Multipart{};
   }
 }
 

@@ -15,16 +15,16 @@ namespace saltgate::store::redis {
 class Decimal {
  public:
   template <typename Integer>
-  explicit Decimal(Integer value)
-      : size_(static_cast<std::size_t>(
-            std::to_chars(digits_.data(), digits_.data() + digits_.size(), value).ptr -
-            digits_.data())) {}
+  explicit Decimal(Integer value) {
+    const char* end = std::to_chars(digits_.data(), digits_.data() + digits_.size(), value).ptr;
+    size_ = static_cast<std::size_t>(end - digits_.data());
+  }
 
   [[nodiscard]] std::string_view text() const { return {digits_.data(), size_}; }
 
  private:
   std::array<char, 20> digits_{};
-  std::size_t size_;
+  std::size_t size_ = 0;
 };
 
 /// Appends one command to a buffer. Every word goes with its length, so any bytes are safe.

@@ -46,7 +46,7 @@ const Fault& fault_of(std::string_view error, const Fault& otherwise) {
       return symptom.fault;
     }
   }
-  return otherwise;
+  return otherwise;  // NOLINT(bugprone-return-const-ref-from-parameter): faults are constants.
 }
 
 Failure::Failure(const Fault& fault, std::string_view detail)

@@ -235,6 +235,7 @@ std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone
 std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const TimeZone& zone) {
   const Layout& layout = layout_of(kind);
   std::vector<Edit> edits;
+  edits.reserve(layout.fields.size());
   for (std::size_t index = 0; index < layout.key_size; ++index) {
     edits.push_back(check(kind, layout.fields[index], key.at(index), zone));
   }
