@@ -1,0 +1,12 @@
+import { accesskey } from "./accesskey.js";
+import { appid } from "./appid.js";
+import { header } from "./header.js";
+import type { Scheme } from "./scheme.js";
+
+export const SCHEMES = { header, appid, accesskey };
+export type SchemeName = keyof typeof SCHEMES;
+
+export function findScheme(name: SchemeName = "accesskey"): Scheme {
+  if (Object.hasOwn(SCHEMES, name)) return SCHEMES[name];
+  throw new TypeError(`The scheme is unknown; use one of ${Object.keys(SCHEMES).join(", ")}.`);
+}
