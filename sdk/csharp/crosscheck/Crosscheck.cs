@@ -1,5 +1,8 @@
 using System;
+using System.Collections.Generic;
+using System.Linq;
 using System.Net.Http;
+using System.Net.Http.Headers;
 using System.Text;
 using Saltgate;
 
@@ -47,15 +50,26 @@ internal static class Crosscheck
         case "json":
             return new StringContent(item.Text("json"), Encoding.UTF8, "application/json");
         case "multipart":
-            var parts = new MultipartFormDataContent();
-            foreach (var field in item.Pairs("fields"))
-            {
-                // Mono does not quote a name by itself.
-                parts.Add(new StringContent(field.Value), $"\"{field.Key}\"");
-            }
-            return parts;
+            return MultipartOf(item.Pairs("fields").ToList());
         default:
             return null;
         }
+    }
+
+    private static HttpContent MultipartOf(List<KeyValuePair<string, string>> fields)
+    {
+        if (fields.All(field => field.Key.All(letter => letter < 128)))
+        {
+            var parts = new MultipartFormDataContent();
+            fields.ForEach(field => parts.Add(new StringContent(field.Value), $"\"{field.Key}\""));
+            return parts;
+        }
+        // MultipartFormDataContent would rename these fields to =?utf-8?B?...?=.
+        const string start = "--edge\r\nContent-Disposition: form-data; name=";
+        var written = fields.Select(field => $"{start}\"{field.Key}\"\r\n\r\n{field.Value}\r\n");
+        var content = new StringContent(string.Concat(written) + "--edge--\r\n");
+        content.Headers.ContentType =
+            MediaTypeHeaderValue.Parse("multipart/form-data; boundary=edge");
+        return content;
     }
 }
