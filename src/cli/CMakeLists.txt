@@ -1,5 +1,4 @@
 find_package(CLI11 CONFIG REQUIRED)
-find_package(CURL 7.84 REQUIRED)
 
 # What the commands are made of, the demo among them.
 saltgate_library(cli
@@ -8,7 +7,7 @@ saltgate_library(cli
 target_compile_definitions(saltgate_cli PUBLIC SALTGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(saltgate_cli
   PUBLIC saltgate_config
-  PRIVATE Boost::json CURL::libcurl OpenSSL::Crypto)
+  PRIVATE saltgate_client Boost::json OpenSSL::Crypto)
 
 add_subdirectory(demo)
 target_link_libraries(saltgate_demo PRIVATE saltgate_cli)

@@ -49,11 +49,6 @@ std::string shell_word(std::string_view text) {
   return word + "'";
 }
 
-bool has_body(const OutgoingRequest& request) {
-  return !request.body.empty() || request.method == "POST" || request.method == "PUT" ||
-         request.method == "PATCH";
-}
-
 std::string curl_line(std::string_view origin, const OutgoingRequest& request) {
   const std::string url = concat(origin, request.target);
   std::string line = "curl";
@@ -78,19 +73,6 @@ std::string curl_line(std::string_view origin, const OutgoingRequest& request) {
   return fits_in_argument(request.body) ? concat(line, " --data-raw ", shell_word(request.body))
                                         : concat("printf ", shell_word(printf_format(request.body)),
                                                  " | ", line, " --data-binary @-");
-}
-
-std::vector<std::string> curl_headers(const OutgoingRequest& request) {
-  std::vector<std::string> lines;
-  bool has_type = false;
-  for (const auto& [name, value] : request.headers) {
-    lines.push_back(concat(name, ": ", value));
-    has_type = has_type || equals_ignoring_case(name, "Content-Type");
-  }
-  if (has_body(request) && !has_type) {
-    lines.emplace_back("Content-Type:");
-  }
-  return lines;
 }
 
 }  // namespace saltgate::cli

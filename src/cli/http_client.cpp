@@ -1,88 +1,17 @@
 #include "cli/http_client.hpp"
 
-#include <curl/curl.h>
+#include <utility>
 
-#include <array>
-#include <memory>
-#include <new>
-#include <stdexcept>
-
-#include "cli/curl_line.hpp"
-#include "core/text.hpp"
+#include "client/transfer.hpp"
 
 namespace saltgate::cli {
-namespace {
-
-struct Release {
-  void operator()(CURL* handle) const { curl_easy_cleanup(handle); }
-  void operator()(curl_slist* list) const { curl_slist_free_all(list); }
-};
-
-std::size_t collect(char* bytes, std::size_t /*one*/, std::size_t count, void* body) noexcept {
-  try {
-    static_cast<std::string*>(body)->append(bytes, count);
-    return count;
-  } catch (const std::exception&) {
-    return 0;
-  }
-}
-
-std::unique_ptr<curl_slist, Release> header_list(const OutgoingRequest& request) {
-  std::unique_ptr<curl_slist, Release> list;
-  for (const std::string& line : curl_headers(request)) {
-    curl_slist* head = curl_slist_append(list.get(), line.c_str());
-    if (head == nullptr) {
-      throw std::bad_alloc();
-    }
-    if (!list) {
-      list.reset(head);
-    }
-  }
-  return list;
-}
-
-template <typename Value>
-void set(CURL* handle, CURLoption option, Value value) {
-  if (const CURLcode code = curl_easy_setopt(handle, option, value); code != CURLE_OK) {
-    throw std::runtime_error(concat("cannot prepare the call: ", curl_easy_strerror(code)));
-  }
-}
-
-}  // namespace
 
 Reply send(const SignedCall& call, int max_seconds) {
-  const OutgoingRequest& request = call.request;
-  const auto headers = header_list(request);
+  Transfer answer = transfer(call.url(), call.request, max_seconds * kSecond);
   Reply reply;
-  std::array<char, CURL_ERROR_SIZE> detail{};
-  const std::unique_ptr<CURL, Release> owner(curl_easy_init());
-  CURL* handle = owner.get();
-
-  set(handle, CURLOPT_URL, call.url().c_str());
-  set(handle, CURLOPT_PATH_AS_IS, 1L);
-  set(handle, CURLOPT_CUSTOMREQUEST, request.method.c_str());
-  set(handle, CURLOPT_NOBODY, request.method == "HEAD" ? 1L : 0L);
-  set(handle, CURLOPT_USERAGENT, "saltgate/" SALTGATE_VERSION);
-  set(handle, CURLOPT_HTTPHEADER, headers.get());
-  if (has_body(request)) {
-    set(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body.size()));
-    set(handle, CURLOPT_POSTFIELDS, request.body.data());
-  }
-  set(handle, CURLOPT_TIMEOUT, static_cast<long>(max_seconds));
-  set(handle, CURLOPT_ERRORBUFFER, detail.data());
-  set(handle, CURLOPT_WRITEFUNCTION, collect);
-  set(handle, CURLOPT_WRITEDATA, &reply.body);
-
-  if (const CURLcode code = curl_easy_perform(handle); code != CURLE_OK) {
-    throw std::runtime_error(
-        concat("the call failed: ", detail[0] != '\0' ? detail.data() : curl_easy_strerror(code),
-               code == CURLE_COULDNT_CONNECT ? "; is the gateway running there?" : ""));
-  }
-  curl_easy_getinfo(handle, CURLINFO_RESPONSE_CODE, &reply.status);
-  if (curl_header* refusal = nullptr;
-      curl_easy_header(handle, "X-Sign-Error", 0, CURLH_HEADER, -1, &refusal) == CURLHE_OK) {
-    reply.refusal = refusal->value;
-  }
+  reply.status = answer.status;
+  reply.refusal = std::move(answer.refusal);
+  reply.body = std::move(answer.body);
   return reply;
 }
 

@@ -5,6 +5,8 @@ saltgate_library(core
   directory.cpp
   dynamic_salt.cpp
   encoding.cpp
+  guard.cpp
+  guard_settings.cpp
   issuer.cpp
   issuing_request.cpp
   java_number.cpp
@@ -12,12 +14,14 @@ saltgate_library(core
   json_writer.cpp
   method_override.cpp
   multipart.cpp
+  nonce_store.cpp
   parameters.cpp
   path.cpp
   pattern.cpp
   pattern_index.cpp
   random.cpp
   refusal.cpp
+  refusal_text.cpp
   route_rule.cpp
   schemes/header_scheme.cpp
   schemes/presets.cpp
@@ -29,4 +33,12 @@ saltgate_library(core
   signer.cpp
   validation.cpp
   verifier.cpp)
-target_link_libraries(saltgate_core PRIVATE OpenSSL::Crypto Boost::json)
+target_link_libraries(saltgate_core PRIVATE OpenSSL::Crypto Boost::json Threads::Threads)
+
+# The library as its users get it: the same code, with only the public headers in sight.
+add_library(saltgate_public INTERFACE)
+add_library(saltgate::saltgate ALIAS saltgate_public)
+target_compile_features(saltgate_public INTERFACE cxx_std_20)
+target_include_directories(saltgate_public INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(saltgate_public INTERFACE $<LINK_ONLY:saltgate_core>)

@@ -87,6 +87,60 @@ Check check_connection_header(const Request& request) {
   return std::nullopt;
 }
 
+Check check_grants(const Directory& apps, const Inspection& inspection, const Caller& caller,
+                   Millis now) {
+  if (apps.permits(caller, inspection.path, now)) {
+    return std::nullopt;
+  }
+  return refuse(Error::path_not_permitted, "This app may not call ",
+                excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
+}
+
+Check check_caller(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict) {
+  const Scheme& scheme = *verdict.scheme;
+  const Credentials& sent = inspection.credentials;
+  verdict.caller = apps.find_caller(sent.app);
+  if (Check refusal = check_time(inspection, scheme.traits(), now)) {
+    return refusal;
+  }
+  if (Check refusal = scheme.check_scope(inspection)) {
+    return refusal;
+  }
+  if (Check refusal = check_signature(inspection, now, verdict)) {
+    return refusal;
+  }
+  // Which values go unsigned is known only now that the client's dialect is.
+  if (inspection.dialect->skip == Dialect::Skip::falsy) {
+    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
+      return refusal;
+    }
+  }
+  const Caller& caller = *verdict.caller;
+  if (Check refusal = check_standing(caller.app, now)) {
+    return refusal;
+  }
+  if (!sent.channel.empty() && sent.channel != caller.app.channel_id) {
+    return refuse(Error::channel_mismatch, "The channel ", excerpt(sent.channel),
+                  " is not this app's; send the one that came with the key.");
+  }
+  if (Check refusal = check_grants(apps, inspection, caller, now)) {
+    return refusal;
+  }
+  if (caller.issued_until && inspection.rule->level == Level::backend) {
+    return refuse(Error::path_not_permitted,
+                  "This route is for back ends, and this is a front-end app; call it with an app "
+                  "that keeps its secret.");
+  }
+  if (inspection.rule->strict) {
+    if (Check refusal = scheme.check_coverage(inspection)) {
+      return refusal;
+    }
+  }
+  verdict.claims.signed_at = inspection.signed_at;
+  scheme.add_claims(inspection, caller, verdict.claims);
+  return std::nullopt;
+}
+
 }  // namespace
 
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time) {
@@ -113,56 +167,11 @@ Check check_standing(const App& app, Millis now) {
 }
 
 Check check_permitted(const Inspection& inspection, const Caller& caller, Millis now) {
-  if (inspection.directory->permits(caller, inspection.path, now)) {
-    return std::nullopt;
-  }
-  return refuse(Error::path_not_permitted, "This app may not call ",
-                excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
+  return check_grants(*inspection.directory, inspection, caller, now);
 }
 
 Check authenticate(Inspection& inspection, Millis now, Verdict& verdict) {
-  const Scheme& scheme = *verdict.scheme;
-  const Credentials& sent = inspection.credentials;
-  verdict.caller = inspection.directory->find_caller(sent.app);
-  if (Check refusal = check_time(inspection, scheme.traits(), now)) {
-    return refusal;
-  }
-  if (Check refusal = scheme.check_scope(inspection)) {
-    return refusal;
-  }
-  if (Check refusal = check_signature(inspection, now, verdict)) {
-    return refusal;
-  }
-  // Which values go unsigned is known only now that the client's dialect is.
-  if (inspection.dialect->skip == Dialect::Skip::falsy) {
-    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
-      return refusal;
-    }
-  }
-  const Caller& caller = *verdict.caller;
-  if (Check refusal = check_standing(caller.app, now)) {
-    return refusal;
-  }
-  if (!sent.channel.empty() && sent.channel != caller.app.channel_id) {
-    return refuse(Error::channel_mismatch, "The channel ", excerpt(sent.channel),
-                  " is not this app's; send the one that came with the key.");
-  }
-  if (Check refusal = check_permitted(inspection, caller, now)) {
-    return refusal;
-  }
-  if (caller.issued_until && inspection.rule->level == Level::backend) {
-    return refuse(Error::path_not_permitted,
-                  "This route is for back ends, and this is a front-end app; call it with an app "
-                  "that keeps its secret.");
-  }
-  if (inspection.rule->strict) {
-    if (Check refusal = scheme.check_coverage(inspection)) {
-      return refusal;
-    }
-  }
-  verdict.claims.signed_at = inspection.signed_at;
-  scheme.add_claims(inspection, caller, verdict.claims);
-  return std::nullopt;
+  return check_caller(*inspection.directory, inspection, now, verdict);
 }
 
 Refusal no_route(std::string_view method, const RequestPath& path) {
@@ -259,6 +268,17 @@ Check Verifier::check_method_override(bool body_parsed) {
 }
 
 Check Verifier::verify(const Request& request, Millis now) {
+  if (Check refusal = read(request)) {
+    return refusal;
+  }
+  return verdict_.scheme == nullptr ? Check() : authenticate_among(*inspection_.directory, now);
+}
+
+Check Verifier::authenticate_among(const Directory& apps, Millis now) {
+  return check_caller(apps, inspection_, now, verdict_);
+}
+
+Check Verifier::read(const Request& request) {
   inspection_.request = &request;
   if (verdict_.scheme == nullptr) {
     return depends_on_method_ ? check_method_override(false) : Check();
@@ -288,7 +308,7 @@ Check Verifier::verify(const Request& request, Millis now) {
         Error::malformed_request,
         "The nonce is not UTF-8 text, so the response cannot repeat it; use letters and digits.");
   }
-  return refusal ? refusal : authenticate(inspection_, now, verdict_);
+  return refusal;
 }
 
 }  // namespace saltgate

@@ -49,6 +49,11 @@ class Verifier {
   /// The second step, for the same request, now with its body if the verdict asked for that.
   Check verify(const Request& request, Millis now);
 
+  /// `verify` in two halves, for apps that are fetched once the request has named one. The second
+  /// is for a verdict that has a scheme, and takes the app and its grants from `apps`.
+  Check read(const Request& request);
+  Check authenticate_among(const Directory& apps, Millis now);
+
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] Claims& claims() { return verdict_.claims; }
   [[nodiscard]] const Inspection& inspection() const { return inspection_; }

@@ -1,6 +1,5 @@
 #include "gateway/refusals.hpp"
 
-#include "core/json_writer.hpp"
 #include "core/method_override.hpp"
 
 namespace saltgate::gateway {
@@ -44,10 +43,7 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
     case Result::accepted:
       return std::nullopt;
     case Result::replayed:
-      return refuse(Error::replayed,
-                    is_about(Claim::Kind::use_nonce)
-                        ? "This nonce has been used; sign each request with a new one."
-                        : "This signature has been used, and is good once; get or make a new one.");
+      return replay_refusal(claims);
     case Result::salt_unknown:
       return refuse(Error::bad_salt, "There is no record of this dynamic salt; get a new one.");
     case Result::salt_used:
@@ -72,20 +68,6 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
       Error::unavailable,
       "The gateway cannot check for replays or limits now; sign afresh and retry shortly.",
       std::string(settlement.cause));
-}
-
-void write_refusal(std::string& out, const Refusal& refusal, const Scheme* scheme,
-                   std::string_view data) {
-  out.clear();
-  JsonObjectWriter body(out);
-  body.number("code", refusal.status)
-      .text("error", to_string(refusal.error))
-      .text("message", refusal.message)
-      .raw("data", data);
-  if (scheme != nullptr && scheme->traits().expects_msg) {
-    body.text("msg", refusal.message).raw("success", "false");
-  }
-  body.close();
 }
 
 }  // namespace saltgate::gateway

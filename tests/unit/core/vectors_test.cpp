@@ -10,6 +10,7 @@
 #include "core/schemes/presets.hpp"
 #include "core/schemes/signed_response.hpp"
 #include "core/support.hpp"
+#include "saltgate/guard.hpp"
 
 namespace saltgate::testing {
 namespace {
@@ -78,6 +79,19 @@ TEST(Vectors, EveryRequestGetsItsVerdict) {
     } else {
       EXPECT_TRUE(member(vector, "client_signed").starts_with(result.verifier.inspection().pairs));
     }
+  }
+}
+
+TEST(Vectors, TheGuardGivesTheSameVerdicts) {
+  const json::array vectors = load("verify.json").as_array();
+  ASSERT_GE(vectors.size(), 102);
+  for (const json::value& vector : vectors) {
+    SCOPED_TRACE(member(vector, "name"));
+    const Guard guard({.routes = {route_of(vector.at("route"))},
+                       .find_app = [&](std::string_view) { return app_of(vector.at("app")); },
+                       .clock = [&] { return vector.at("now").as_int64(); }});
+    const Decision decision = guard.check(Received(request_of(vector.at("request"))).view);
+    EXPECT_EQ(decision ? "ok" : name_of(decision.refusal()), member(vector, "expect"));
   }
 }
 

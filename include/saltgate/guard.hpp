@@ -1,0 +1,81 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "saltgate/nonce_store.hpp"
+#include "saltgate/policy.hpp"
+#include "saltgate/refusal.hpp"
+#include "saltgate/request.hpp"
+#include "saltgate/time.hpp"
+
+namespace saltgate {
+
+struct GuardOptions {
+  Policy policy;
+  /// The most specific route that matches decides alone. A request that matches none is refused.
+  std::vector<Route> routes;
+  /// The app with this code, or nothing. It may call only what its `grants` permit. This is asked
+  /// for each signed request, from several threads at once, with a code that is not yet proven.
+  std::function<std::optional<App>(std::string_view code)> find_app;
+  Clock clock = system_time;
+  /// Null means a `memory_nonce_store` on `clock`.
+  std::shared_ptr<NonceStore> nonces;
+};
+
+/// Who made a request that has passed. On an open route all but `route` are empty.
+struct Identity {
+  std::string app;
+  std::string scheme;
+  /// The pattern of the route that decided.
+  std::string route;
+  std::string channel;
+};
+
+/// A Guard's answer. It owns its text, so it may outlive the request and the Guard.
+class [[nodiscard]] Decision {
+ public:
+  /// Whether the request may be served.
+  explicit operator bool() const;
+
+  /// Throws std::logic_error if the request was refused.
+  [[nodiscard]] const Identity& caller() const;
+  /// These two throw std::logic_error if it was not. The JSON is the gateway's.
+  [[nodiscard]] const Refusal& refusal() const;
+  [[nodiscard]] const std::string& refusal_json() const;
+
+  /// Whether the caller expects a signed response, as under `appid`.
+  [[nodiscard]] bool signs_response() const;
+  /// The signed JSON to send in place of `body`. Throws std::logic_error unless `signs_response`,
+  /// and std::invalid_argument if `body` is not UTF-8 text.
+  [[nodiscard]] std::string sign_response(int status, std::string_view body) const;
+
+ private:
+  friend class Guard;
+  struct State;
+  explicit Decision(std::shared_ptr<const State> state);
+
+  std::shared_ptr<const State> state_;
+};
+
+/// Checks requests inside a service as the gateway would. Safe to share between threads; copies
+/// share their nonces.
+class Guard {
+ public:
+  /// Throws std::invalid_argument for a faulty setting, or one that only the gateway can enforce.
+  explicit Guard(GuardOptions options);
+
+  /// A request that passes has used its nonce, so check each once. If `find_app`, the clock or the
+  /// store throws, the refusal is `unavailable`, with the reason in its `cause`.
+  Decision check(const Request& request) const;
+
+ private:
+  class Checker;
+  std::shared_ptr<const Checker> checker_;
+};
+
+}  // namespace saltgate

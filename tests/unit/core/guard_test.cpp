@@ -1,0 +1,167 @@
+#include "saltgate/guard.hpp"
+
+#include <gtest/gtest.h>
+
+#include <atomic>
+#include <thread>
+
+#include "core/support.hpp"
+
+namespace saltgate::testing {
+namespace {
+
+class GuardTest : public ::testing::Test {
+ protected:
+  static Decision check(const Guard& guard, OutgoingRequest sent) {
+    return guard.check(Received(std::move(sent)).view);
+  }
+
+  static std::string verdict(const Guard& guard, OutgoingRequest sent) {
+    const Decision decision = check(guard, std::move(sent));
+    return decision ? "ok" : name_of(decision.refusal());
+  }
+
+  static OutgoingRequest call(const std::string& nonce = "n1", std::string scheme = "accesskey") {
+    SignerOptions signing = signing_as(std::move(scheme));
+    signing.nonce = [&] { return nonce; };
+    return Signer(signing).sign({.target = "/api/orders"});
+  }
+
+  Millis now = kNow;
+  App app = make_app();
+  GuardOptions options{.routes = {{.path = "/api/**", .schemes = {"header", "appid", "accesskey"}},
+                                  {.path = "/api/pay", .with_params = true, .single_use = true},
+                                  {.path = "/api/open", .methods = {"POST"}, .schemes = {"none"}}},
+                       .find_app = [this](std::string_view) { return app; },
+                       .clock = [this] { return now; }};
+};
+
+TEST_F(GuardTest, NamesTheCallerAndAcceptsANonceOnce) {
+  app.channel_id = "web";
+  const Guard guard(options);
+  const Decision decision = check(guard, call("n1", "appid"));
+  const Identity& caller = decision.caller();
+  EXPECT_EQ(concat(caller.app, ' ', caller.scheme, ' ', caller.route, ' ', caller.channel),
+            "app1 appid /api/** web");
+  EXPECT_THROW(static_cast<void>(decision.refusal_json()), std::logic_error);
+  const Decision again = check(guard, call("n1", "appid"));
+  EXPECT_TRUE(again.refusal_json().starts_with(R"({"code":401,"error":"replayed",)"));
+  EXPECT_THROW(static_cast<void>(again.caller()), std::logic_error);
+  EXPECT_FALSE(again.signs_response());
+}
+
+TEST_F(GuardTest, ASpecificRouteOverridesItsGroup) {
+  const Guard guard(options);
+  const OutgoingRequest payment = post("/api/pay", "application/json", R"({"amount":1})");
+  EXPECT_EQ(verdict(guard, Signer(signing_as("header")).sign(payment)), "bad_signature");
+  EXPECT_EQ(verdict(guard, Signer(signing_as("header", true)).sign(payment)), "ok");
+  EXPECT_EQ(verdict(guard, Signer(signing_as("header", true)).sign(payment)), "replayed");
+  EXPECT_EQ(check(guard, {"POST", "/api/open"}).caller().app, "");
+  EXPECT_EQ(verdict(guard, {"GET", "/api/open"}), "missing_field");
+  EXPECT_EQ(verdict(guard, {"GET", "/other"}), "no_route");
+}
+
+TEST_F(GuardTest, TheAppIsAskedForEachTimeAndNeedsAGrantAndTheVeryCode) {
+  const Guard guard(options);
+  app.grants.clear();
+  EXPECT_EQ(verdict(guard, call()), "path_not_permitted");
+  app = make_app("APP1");
+  EXPECT_EQ(verdict(guard, call()), "bad_signature");
+  app = make_app();
+  EXPECT_EQ(verdict(guard, call()), "ok");
+}
+
+TEST_F(GuardTest, ABodyThatCannotBeCheckedIsRefused) {
+  options.policy.max_body_bytes = 7;
+  const Guard guard(options);
+  const Signer signer(signing_as("header", true));
+  const std::string form = "application/x-www-form-urlencoded";
+  EXPECT_EQ(verdict(guard, signer.sign(post("/api/pay", form, "a=123456"))), "too_large");
+  EXPECT_EQ(verdict(guard, signer.sign(post("/api/pay", form, "a=12345"))), "ok");
+  EXPECT_EQ(verdict(guard, post("/api/open", form, "_method=GET")), "ambiguous_request");
+  for (const auto& [path, error] : {std::pair("/api/pay", Error::unsigned_content),
+                                    std::pair("/api/open", Error::unsupported_body)}) {
+    Received streamed(signer.sign(post(path, form, "")));
+    streamed.view.body_unread = true;
+    EXPECT_EQ(guard.check(streamed.view).refusal().error, error);
+  }
+}
+
+TEST_F(GuardTest, AFailingSourceIsUnavailableAndTellsOnlyTheLog) {
+  options.find_app = [](std::string_view) -> App { throw std::runtime_error("database down"); };
+  const Decision decision = check(Guard(options), call());
+  EXPECT_EQ(decision.refusal().status, 503);
+  EXPECT_EQ(decision.refusal().cause, "database down");
+  EXPECT_EQ(decision.refusal_json().find("database"), std::string::npos);
+}
+
+TEST_F(GuardTest, WhatItCannotEnforceIsRefused) {
+  const std::vector<void (*)(GuardOptions&)> faults = {
+      [](GuardOptions& o) { o.routes[0].rate_limit = 1; },
+      [](GuardOptions& o) { o.routes[0].upstream = "http://127.0.0.1:1"; },
+      [](GuardOptions& o) { o.routes[0].hide_credentials = true; },
+      [](GuardOptions& o) { o.routes[0].fixed_salt = Secret("salt"); },
+      [](GuardOptions& o) { o.routes[0].level = Level::standard; },
+      [](GuardOptions& o) { o.routes[0].ttl = 0; },
+      [](GuardOptions& o) { o.routes[0].path = "/API/pay"; },
+      [](GuardOptions& o) { o.routes.clear(); },
+      [](GuardOptions& o) { o.policy.store_salts = true; },
+      [](GuardOptions& o) { o.policy.sign_endpoint = "/sign"; },
+      [](GuardOptions& o) { o.find_app = nullptr; }};
+  for (const auto fault : faults) {
+    GuardOptions faulty = options;
+    fault(faulty);
+    EXPECT_THROW(Guard{faulty}, std::invalid_argument);
+  }
+  app.daily_limit = 5;
+  EXPECT_NE(check(Guard(options), call()).refusal().cause.find("daily_limit"), std::string::npos);
+}
+
+TEST_F(GuardTest, SignsAnAppidResponse) {
+  const Guard guard(options);
+  const Decision decision = check(guard, call("n1", "appid"));
+  const std::string body = decision.sign_response(200, "hello");
+  const Signer signer(signing_as("appid"));
+  EXPECT_TRUE(signer.verify_response(call("n1", "appid"), body));
+  EXPECT_FALSE(signer.verify_response(call("n2", "appid"), body));
+  EXPECT_THROW(static_cast<void>(decision.sign_response(200, "\xff")), std::invalid_argument);
+  EXPECT_FALSE(check(guard, call("n3")).signs_response());
+}
+
+TEST_F(GuardTest, AFullStoreRefusesAndForgetsNothingLive) {
+  options.nonces = memory_nonce_store(1, options.clock);
+  const Guard guard(options);
+  EXPECT_EQ(verdict(guard, call("n1")), "ok");
+  now += kNonceWindow;
+  EXPECT_EQ(verdict(guard, call("n2")), "unavailable");
+  EXPECT_EQ(verdict(guard, call("n1")), "replayed");
+  ++now;
+  EXPECT_TRUE(options.nonces->claim("another", now));
+  now = kNow;
+  EXPECT_EQ(verdict(guard, call("n1")), "replayed");
+}
+
+TEST_F(GuardTest, ARequestThatExpiresDuringItsClaimIsRefused) {
+  now += kNonceWindow;
+  options.clock = [this] { return now++; };
+  options.nonces = memory_nonce_store(1, [] { return kNow; });
+  EXPECT_EQ(verdict(Guard(options), call()), "expired");
+}
+
+TEST_F(GuardTest, OfManyThreadsOneGetsEachNonce) {
+  const Guard guard(options);
+  std::atomic<int> passed = 0;
+  std::vector<std::jthread> threads(4);
+  for (std::jthread& thread : threads) {
+    thread = std::jthread([&] {
+      for (int nonce = 0; nonce < 200; ++nonce) {
+        passed += check(guard, call(std::to_string(nonce))) ? 1 : 0;
+      }
+    });
+  }
+  threads.clear();
+  EXPECT_EQ(passed, 200);
+}
+
+}  // namespace
+}  // namespace saltgate::testing
