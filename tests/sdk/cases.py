@@ -6,7 +6,8 @@ import random
 SECRET = "cross-check 密钥 +&=%/7f3a"
 # Every request holds this value in a place that its signature covers.
 MARK = "Original0"
-ALGORITHMS = ["md5", "sha1", "sha256", "sm3", "hmac-sha256"]
+# Those that an app may have. SM3 is the header scheme's, with parameters.
+ALGORITHMS = ["md5", "sha1", "sha256", "hmac-sha256"]
 TEXTS = [
     *["杭州", "😀👍🏽", "a b", " padded ", "+*~&=%", "%20", "a+b", "!'()/?:@,;$", '"\\<>', "é\t|"],
     *["0", "false", "true", "null", "", "1.50", "1e2", "9007199254740993", "end&", "\u2028"],
@@ -41,7 +42,7 @@ def pairs(chance, names):
 
 
 def case(chance, scheme):
-    algorithm = chance.choice(ALGORITHMS)
+    app = algorithm = chance.choice(ALGORITHMS)
     path, template, with_params = f"/{scheme}", "", False
     if scheme == "header":
         with_params = chance.random() < 0.8
@@ -58,9 +59,9 @@ def case(chance, scheme):
     (fields if in_body else query).append(["mark", MARK])
     return {
         "scheme": scheme,
-        "app": f"app-{algorithm}",
+        "app": f"app-{app}",
         "secret": SECRET,
-        "channel": f"channel {algorithm}",
+        "channel": f"channel {app}",
         "algorithm": algorithm,
         "with_params": with_params,
         "path_template": template,
