@@ -114,7 +114,7 @@ def test_each_run_has_its_own_secret_and_leaves_nothing(demo, launcher, tmp_path
 
 
 def test_the_page_is_served_whole_under_a_strict_policy(demo):
-    for file in (ROOT / "src/cli/demo/page").iterdir():
+    for file in [*(ROOT / "src/cli/demo/page").iterdir(), ROOT / "sdk/browser/saltgate.js"]:
         assert demo.program.get(f"/demo/{file.name}").body == file.read_bytes()
     policy = demo.program.get("/").headers.get("Content-Security-Policy")
     assert "default-src 'none'" in policy

@@ -1,30 +1,26 @@
 // @ts-check
-// The walk-through: which button sends what, and when it may be pressed.
+// The walk-through. The client makes the requests; its transport holds each for a button.
 
 import { showExchange, showNoAnswer } from "./exchange.js";
-import { saltCall, send, signatureCall, signedCall } from "./signing.js";
+import { fetchTransport, SaltgateClient } from "./saltgate.js";
 
-const APP = "shop-page";
-const PATH = "/api/checkout";
+/** @typedef {import("./saltgate.js").Outgoing} Outgoing */
+/** @typedef {import("./saltgate.js").Answer} Answer */
+
 const STEPS = ["salt", "sign", "call", "cheat"];
 
-/**
- * @type {{
- *   salt?: import("./signing.js").Salt,
- *   signed?: { signature: import("./signing.js").Signature, order: { item: string, quantity: number } },
- *   placed?: boolean,
- * }}
- */
-let progress = {};
+/** @type {Record<string, { request: Outgoing, release: (answer: Answer) => void }>} */
+let held = {};
+let placed = false;
+let busy = false;
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
-/** @param {boolean} busy */
-function enableButtons(busy) {
-  const { salt, signed, placed } = progress;
-  const ready = { salt: true, sign: salt, call: signed && !placed, tamper: signed, replay: placed };
-  const next = placed ? "" : signed ? "call" : salt ? "sign" : "salt";
+function enableButtons() {
+  const { sign, call } = held;
+  const ready = { salt: true, sign, call: call && !placed, tamper: call, replay: placed };
+  const next = placed ? "" : call ? "call" : sign ? "sign" : "salt";
   for (const [id, isReady] of Object.entries(ready)) {
     byId(id).disabled = busy || !isReady;
     byId(id).classList.toggle("next", id === next);
@@ -32,20 +28,22 @@ function enableButtons(busy) {
 }
 
 /**
- * Sends a step's call and shows it. On success, `advance` gets the answer's `data`.
+ * Sends a request and shows it under a step. A success lets the client go on.
  * @param {string} step
- * @param {import("./signing.js").Call} call
- * @param {{ advance?: (data: any) => void, marked?: string }} options
+ * @param {Outgoing} request
+ * @param {string} [marked]
  */
-async function run(step, call, { advance, marked } = {}) {
+async function run(step, request = held[step].request, marked) {
   const place = byId(`${step}-exchange`);
   const focused = /** @type {HTMLElement | null} */ (document.activeElement);
-  enableButtons(true);
+  busy = true;
+  enableButtons();
   try {
-    const answer = await send(call);
-    showExchange(place, call, answer, marked);
+    const answer = await fetchTransport(request);
+    showExchange(place, request, answer, marked);
     if (answer.status === 200) {
-      advance?.(JSON.parse(answer.body).data);
+      placed ||= step === "call";
+      held[step]?.release(answer);
       for (const later of STEPS.slice(STEPS.indexOf(step) + 1)) {
         byId(`${later}-exchange`).replaceChildren();
       }
@@ -53,44 +51,42 @@ async function run(step, call, { advance, marked } = {}) {
   } catch {
     showNoAnswer(place);
   }
-  enableButtons(false);
+  busy = false;
+  enableButtons();
   focused?.focus();
 }
 
-byId("salt").addEventListener("click", () =>
-  run("salt", saltCall(APP, PATH), { advance: (salt) => (progress = { salt }) }),
-);
+/** @type {import("./saltgate.js").Transport} */
+function holdForButton(request) {
+  const step = STEPS[Object.keys(held).length];
+  return new Promise((release) => {
+    held[step] = { request, release };
+    if (step === "salt") {
+      run(step);
+    } else {
+      enableButtons();
+    }
+  });
+}
 
 byId("order").addEventListener("submit", (event) => {
   event.preventDefault();
-  const { salt } = progress;
-  const order = { item: byId("item").value, quantity: byId("quantity").valueAsNumber };
-  if (salt) {
-    run("sign", signatureCall(salt, order), {
-      advance: (signature) => (progress = { salt, signed: { signature, order } }),
-    });
-  }
+  held = {};
+  placed = false;
+  new SaltgateClient({ app: "shop-page", transport: holdForButton }).request({
+    path: "/api/checkout",
+    json: { item: byId("item").value, quantity: byId("quantity").valueAsNumber },
+  });
 });
 
-byId("call").addEventListener("click", () => {
-  if (progress.signed) {
-    const { signature, order } = progress.signed;
-    run("call", signedCall(signature, order), { advance: () => (progress.placed = true) });
-  }
-});
-
+byId("sign").addEventListener("click", () => run("sign"));
+byId("call").addEventListener("click", () => run("call"));
+byId("replay").addEventListener("click", () => run("cheat", held.call.request));
 byId("tamper").addEventListener("click", () => {
-  if (progress.signed) {
-    const { signature, order } = progress.signed;
-    const forged = { ...order, quantity: order.quantity * 100 };
-    run("cheat", signedCall(signature, forged), { marked: "quantity" });
-  }
+  const { request } = held.call;
+  const order = JSON.parse(request.body);
+  const body = JSON.stringify({ ...order, quantity: order.quantity * 100 });
+  run("cheat", { ...request, body }, "quantity");
 });
 
-byId("replay").addEventListener("click", () => {
-  if (progress.signed) {
-    run("cheat", signedCall(progress.signed.signature, progress.signed.order));
-  }
-});
-
-enableButtons(false);
+enableButtons();

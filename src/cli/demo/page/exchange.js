@@ -37,24 +37,24 @@ function pane(kind, title, badge, lines) {
 
 /**
  * @param {HTMLElement} place
- * @param {import("./signing.js").Call} call
- * @param {import("./signing.js").Answer} answer
+ * @param {import("./saltgate.js").Outgoing} call
+ * @param {import("./saltgate.js").Answer} answer
  * @param {string} [marked] A member of the request's body to draw the eye to.
  */
 export function showExchange(place, call, answer, marked) {
   const headers = Object.entries(call.headers).map(([name, value]) =>
     element("span", "header", `${name}: ${value}`),
   );
-  const body = call.body
+  const body = indented(call.body)
     .split("\n")
     .map((line) => element(marked && line.includes(`"${marked}":`) ? "mark" : "span", "", line));
-  const target = element("code", "target", `${call.method} ${call.path}`);
+  const target = element("code", "target", `${call.method} ${call.url}`);
 
   const accepted = answer.status === 200;
   const verdict = element(
     "code",
     "verdict",
-    `${answer.status} ${answer.error ?? (accepted ? "ok" : "failed")}`,
+    `${answer.status} ${answer.headers["x-sign-error"] ?? (accepted ? "ok" : "failed")}`,
   );
   const reply = indented(answer.body)
     .split("\n")
