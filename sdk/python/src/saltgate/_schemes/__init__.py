@@ -1,0 +1,16 @@
+from .accesskey import AccessKeyScheme
+from .appid import AppIdScheme
+from .base import Scheme
+from .header import HeaderScheme
+
+_SCHEMES: dict[str, Scheme] = {
+    "header": HeaderScheme(),
+    "appid": AppIdScheme(),
+    "accesskey": AccessKeyScheme(),
+}
+
+
+def find_scheme(name: str) -> Scheme:
+    if name not in _SCHEMES:
+        raise ValueError(f"The scheme is unknown; use one of {', '.join(_SCHEMES)}.")
+    return _SCHEMES[name]
