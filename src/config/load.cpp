@@ -26,7 +26,7 @@ TimeZone time_zone(const Value& value) {
 }
 
 std::filesystem::path folder(const Value& value) {
-  const std::string text = value.text();
+  std::string text = value.text();
   if (text.empty() || text.starts_with('~') || std::ranges::any_of(text, is_control)) {
     value.fail("must be a folder, absolute or relative to this file; for `~`, write `${HOME}`");
   }

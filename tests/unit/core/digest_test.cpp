@@ -29,11 +29,9 @@ TEST(Digest, HmacGivesTheValuesOfRfc4231) {
             "5bdcc146bf60754e6a042426089575c75a003f089d2739839dec58b964ec3843");
   EXPECT_EQ(hex(Algorithm::hmac_sha256, std::string(50, '\xdd'), std::string(20, '\xaa')),
             "773ea91e36800e46854db8ebd09181a72959098b3ef8c122d9635514ced565fe");
-  EXPECT_EQ(
-      hex(Algorithm::hmac_sha256, std::string(50, '\xcd'),
-          std::string(
-              Digest::from_hex("0102030405060708090a0b0c0d0e0f10111213141516171819").bytes())),
-      "82558a389a443c0ea4cc819899f2083a85f0faa3e578f8077a2e3ff46729665b");
+  EXPECT_EQ(hex(Algorithm::hmac_sha256, std::string(50, '\xcd'),
+                Digest::from_hex("0102030405060708090a0b0c0d0e0f10111213141516171819").bytes()),
+            "82558a389a443c0ea4cc819899f2083a85f0faa3e578f8077a2e3ff46729665b");
   EXPECT_EQ(hex(Algorithm::hmac_sha256, "Test Using Larger Than Block-Size Key - Hash Key First",
                 std::string(131, '\xaa')),
             "60e431591ee0b67f0d8a26aacbf5b77f8e0bc6213728c5140546040f0ee37f54");

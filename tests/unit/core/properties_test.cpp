@@ -104,14 +104,14 @@ TEST(Property, AnyChangeToCoveredContentFails) {
     Sample original;
     const std::size_t at = below(original.fields.size());
     // Not empty, zero or ending in '&', which some schemes leave uncovered.
-    original.fields[at].second += "v";
+    original.fields[at].second += 'v';
     Sample changed = original;
     auto& [name, value] = changed.fields[at];
     const std::vector<std::function<void()>> changes = {
         [&, text = &value] { text->insert(0, one_of<std::string>({" ", "+", "0", "&", "%20"})); },
         [text = &value] { text->back() = 'V'; },
         [text = &value] { text->clear(); },
-        [text = &name] { *text += "n"; },
+        [text = &name] { *text += 'n'; },
         [&] { changed.fields.emplace_back("added", "1"); },
         [&] { changed.fields.erase(changed.fields.begin() + static_cast<std::ptrdiff_t>(at)); }};
     one_of(changes)();
