@@ -100,4 +100,14 @@ final class RulesTest extends TestCase
         $expected = '66c7f0f462eeedd9d1f2d46bdc10e4e24167c4875cf2f7a2297da02b8f4ba8e0';
         self::assertSame($expected, Digest::hex('sm3', 'abc', ''));
     }
+
+    public function testDecimalsMayBeSpelledAsJavaDoes(): void
+    {
+        $body = '{"a":100.00,"b":1e2,"c":0.0001,"d":12345678.9,"e":-0.00,"f":0.0010,"g":10}';
+        $sign = Digest::hex('sm3', 'a=100.0&b=100.0&c=1.0E-4&d=1.23456789E7&e=-0.0&f=0.001&g=10apps3cret/5', '');
+        $request = new Request('POST', '/', ['Sign-appCode' => 'app', 'Sign-time' => '5', 'Sign-sign' => $sign], $body);
+        $app = new App('app', ['s3cret']);
+        $verifier = new Verifier(fn () => $app, 'header', new Route(withParams: true), clock: fn () => 5);
+        self::assertSame($app, $verifier->verify($request));
+    }
 }

@@ -96,3 +96,13 @@ def test_sm3_gives_the_value_of_its_standard():
         digest("sm3", b"abc", b"")
         == "66c7f0f462eeedd9d1f2d46bdc10e4e24167c4875cf2f7a2297da02b8f4ba8e0"
     )
+
+
+def test_decimals_may_be_spelled_as_java_does():
+    body = b'{"a":100.00,"b":1e2,"c":0.0001,"d":12345678.9,"e":-0.00,"f":0.0010,"g":10}'
+    pairs = b"a=100.0&b=100.0&c=1.0E-4&d=1.23456789E7&e=-0.0&f=0.001&g=10"
+    sign = digest("sm3", pairs + b"apps3cret/5", b"")
+    headers = [("Sign-appCode", "app"), ("Sign-time", "5"), ("Sign-sign", sign)]
+    route = Route(with_params=True)
+    verifier = Verifier(lambda _: APP, scheme="header", route=route, clock=lambda: 5)
+    assert verifier.verify(Request("POST", "/", headers, body)) is APP
