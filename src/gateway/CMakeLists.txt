@@ -4,6 +4,8 @@ saltgate_library(gateway
   call.cpp
   cors.cpp
   gateway.cpp
+  proxy_call.cpp
+  proxy_call_issuing.cpp
   refusals.cpp
   stores.cpp
   upstream_view.cpp)

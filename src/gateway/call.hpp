@@ -1,73 +1,71 @@
 #pragma once
 
 #include <chrono>
-#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "core/issuer.hpp"
-#include "core/method_override.hpp"
 #include "core/verifier.hpp"
 #include "gateway/worker.hpp"
 #include "http/exchange.hpp"
 
 namespace saltgate::gateway {
 
-/// Takes one request at a time through the phases: route, read the body if it is signed, verify or
-/// issue, settle the claims, forward or answer, and log.
-class Call final : public http::Handler, private store::LedgerSession::Waiter {
+inline constexpr Header kJsonType = {"Content-Type", "application/json; charset=utf-8"};
+
+/// Takes one request at a time through the phases that every listener has: route, read the body if
+/// it is signed, verify, settle the claims, pass or refuse, and log.
+class Call : public http::Handler, private store::LedgerSession::Waiter {
  public:
   explicit Call(Worker& worker) : worker_(worker) {}
 
-  void on_request(http::Exchange& exchange) override;
   void on_body(http::Exchange& exchange) override;
-  void on_reply(http::Exchange& exchange, const http::Reply& reply) override;
   void on_failure(http::Exchange& exchange, http::Failure failure,
                   std::string_view detail) override;
   void on_done(http::Exchange& exchange, const http::Outcome& outcome) override;
-  [[nodiscard]] bool drops_request_header(std::string_view name) const override;
-  [[nodiscard]] bool drops_reply_header(std::string_view name) const override;
-  bool allows_body_part(std::string_view part) override;
 
- private:
+ protected:
   /// What must start afresh with each request.
   struct State {
     http::Exchange* exchange = nullptr;
+    /// The request that is judged.
+    const Request* request = nullptr;
     store::CurrentDirectory::Snapshot directory;
     std::chrono::steady_clock::time_point started;
-    std::optional<Endpoint> endpoint;
     /// Null until the verifier or the issuer has seen this request.
     const Verdict* verdict = nullptr;
     std::string_view outcome = "ok";
     Check refusal;
-    bool signs_reply = false;
+    /// The JSON for a refusal's `data`.
+    std::string_view refusal_data = "null";
   };
 
-  void begin(http::Exchange& exchange);
-  void answer_preflight();
-  void start_issuing();
-  void issue();
-  void route();
-  void verify();
-  void add_quotas(Millis now);
-  void settle(Millis now);
-  void on_settled(const store::Settlement& settlement) override;
-  void forward();
+  /// The request has passed every check, and its claims are settled.
+  virtual void pass() = 0;
+  /// Sends a refusal, whose headers are in `reply_headers_`.
+  virtual void send_refusal(int status, std::string_view body) = 0;
+  /// Readies a subclass for the next request. With `release`, it frees its buffers too.
+  virtual void reset(bool /*release*/) {}
 
+  void begin(http::Exchange& exchange);
+  void route();
+  void settle(Millis now);
   void refuse(Refusal refusal, std::optional<Millis> retry_at = std::nullopt);
-  void answer_json(int status, std::string_view body, const Caller* accepted_app);
-  void add_cors(const Caller* accepted_app, bool with_cookies);
-  [[nodiscard]] const Request& request() const { return state_.exchange->request(); }
+  /// Adds what every JSON answer of our own has.
+  void add_json_headers();
+  [[nodiscard]] const Request& request() const { return *state_.request; }
 
   Worker& worker_;
   State state_;
   Verifier verifier_;
-  std::unique_ptr<Issuer> issuer_;
-  std::optional<MethodOverrideSearch> body_search_;
-  std::vector<Header> request_headers_;
   std::vector<Header> reply_headers_;
-  std::string target_;
+
+ private:
+  void verify();
+  void add_quotas(Millis now);
+  void on_settled(const store::Settlement& settlement) override;
+  void log(const http::Outcome& outcome) const;
+
   std::string refusal_body_;
 };
 

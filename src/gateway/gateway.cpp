@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "gateway/call.hpp"
+#include "gateway/proxy_call.hpp"
 #include "gateway/stores.hpp"
 #include "http/server.hpp"
 
@@ -16,7 +16,9 @@ class WorkerService final : public http::Service {
  public:
   explicit WorkerService(Worker worker) : worker_(std::move(worker)) {}
 
-  std::unique_ptr<http::Handler> make_handler() override { return std::make_unique<Call>(worker_); }
+  std::unique_ptr<http::Handler> make_handler() override {
+    return std::make_unique<ProxyCall>(worker_);
+  }
 
  private:
   Worker worker_;
