@@ -44,6 +44,10 @@ struct App {
   bool front_end = false;
   /// Browser origins, in lower case and without a default port: "https://shop.example.com".
   std::vector<std::string> origins;
+  /// For `rfc9421`: an Ed25519 key, as PEM or in Base64. An app that has one needs no secret.
+  std::string public_key;
+  /// A URL that must approve the caller's Cookie and Authorization before anything is issued.
+  std::string login_check;
 };
 
 /// What a front end must do to be issued a signature for a route.
@@ -55,7 +59,7 @@ struct Route {
   std::string path;
   /// Upper case. Empty means all.
   std::vector<std::string> methods;
-  /// "header", "appid", "accesskey"; or "none" alone, for an open route.
+  /// "rfc9421", "header", "appid", "accesskey"; or "none" alone, for an open route.
   std::vector<std::string> schemes = {"header"};
   bool enabled = true;
   std::optional<Level> level;

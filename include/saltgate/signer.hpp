@@ -24,7 +24,7 @@ struct OutgoingRequest {
 };
 
 struct SignerOptions {
-  /// "header", "appid" or "accesskey".
+  /// "rfc9421", "header", "appid" or "accesskey".
   std::string scheme = "accesskey";
   std::string app;
   Secret secret;
@@ -39,6 +39,8 @@ struct SignerOptions {
   Clock clock = system_time;
   /// Unset means 16 random bytes, in hex.
   std::function<std::string()> nonce;
+  /// `rfc9421`: an Ed25519 key as unencrypted PEM, to sign with in place of `secret`.
+  Secret private_key;
 };
 
 /// The options or the request cannot be signed; `what()` gives cause and cure.
@@ -50,11 +52,11 @@ class SigningError : public std::invalid_argument {
 /// Signs requests in one app's name. Safe to share between threads.
 class Signer {
  public:
-  /// Throws SigningError for an unknown scheme, or an empty app or secret.
+  /// Throws SigningError for an unknown scheme, an empty app, or no usable secret or private key.
   explicit Signer(SignerOptions options);
 
-  /// The same request with the signing fields added: as headers under `header`, otherwise to the
-  /// query. The body is left as it is. Throws SigningError where the gateway could not read it.
+  /// The same request with the signing fields added: as headers under `rfc9421` and `header`,
+  /// else to the query. The body is left as it is. Throws SigningError if it cannot be signed.
   [[nodiscard]] OutgoingRequest sign(OutgoingRequest request) const;
 
   /// Whether `body` is an `appid` response, signed with this secret, to the signed request `sent`.
