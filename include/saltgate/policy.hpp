@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "saltgate/algorithm.hpp"
+#include "saltgate/declared_scheme.hpp"
 #include "saltgate/secret.hpp"
 #include "saltgate/time.hpp"
 
@@ -97,6 +98,9 @@ struct Policy {
   std::size_t max_body_bytes = std::size_t{1024} * 1024;
   std::size_t max_parameters = 1000;
   std::size_t max_json_depth = 64;
+
+  /// Further schemes that routes may name.
+  std::vector<DeclaredScheme> schemes;
 };
 
 }  // namespace saltgate

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "saltgate/algorithm.hpp"
+#include "saltgate/declared_scheme.hpp"
 #include "saltgate/secret.hpp"
 #include "saltgate/time.hpp"
 
@@ -39,6 +40,8 @@ struct SignerOptions {
   Clock clock = system_time;
   /// Unset means 16 random bytes, in hex.
   std::function<std::string()> nonce;
+  /// Further schemes that `scheme` may name.
+  std::vector<DeclaredScheme> schemes;
   /// `rfc9421`: an Ed25519 key as unencrypted PEM, to sign with in place of `secret`.
   Secret private_key;
 };

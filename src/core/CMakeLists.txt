@@ -29,6 +29,7 @@ saltgate_library(core
   schemes/scheme.cpp
   schemes/signed_response.cpp
   schemes/sorted_scheme.cpp
+  schemes/text_template.cpp
   secret.cpp
   signer.cpp
   validation.cpp

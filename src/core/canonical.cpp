@@ -22,6 +22,54 @@ bool is_falsy(const Parameter& parameter) {
   }
 }
 
+bool is_true(const Parameter& parameter) {
+  return parameter.kind == Kind::boolean && parameter.value == "true";
+}
+
+void append_text(std::string& out, std::string_view text, const Dialect& dialect) {
+  if (dialect.encoder != nullptr) {
+    dialect.encoder->append(out, text);
+  } else {
+    out += text;
+  }
+}
+
+bool looks_like_two_fields(std::string_view value, const PairStyle* style) {
+  const std::size_t found =
+      style == nullptr
+          ? value.find('=', value.find('&'))
+          : value.find_first_of(style->name_ends, value.find_first_of(style->value_ends));
+  return found != std::string_view::npos;
+}
+
+bool holds_separator(std::string_view name, const PairStyle* style) {
+  return style == nullptr ? contains(name, '&') || contains(name, '=')
+                          : name.find_first_of(style->name_ends) != std::string_view::npos ||
+                                name.find_first_of(style->value_ends) != std::string_view::npos;
+}
+
+void write_styled_pairs(std::string& out, std::span<const Parameter> parameters,
+                        const Dialect& dialect) {
+  std::string_view join;
+  for (const Parameter& parameter : parameters) {
+    if (is_signed(parameter, dialect)) {
+      out += join;
+      append_text(out, parameter.name, dialect);
+      out += dialect.style->between;
+      append_text(out, parameter.value, dialect);
+      out += dialect.style->after;
+      join = dialect.style->join;
+    }
+  }
+}
+
+Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
+  return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
+                excerpt(parameter.name), ": ", why_and_cure, '.');
+}
+
+}  // namespace
+
 bool is_signed(const Parameter& parameter, const Dialect& dialect) {
   if (parameter.kind > Kind::boolean) {
     return false;
@@ -37,31 +85,12 @@ bool is_signed(const Parameter& parameter, const Dialect& dialect) {
   return !is_falsy(parameter);
 }
 
-bool is_true(const Parameter& parameter) {
-  return parameter.kind == Kind::boolean && parameter.value == "true";
-}
-
-void append_text(std::string& out, std::string_view text, const Dialect& dialect) {
-  if (dialect.encoder != nullptr) {
-    dialect.encoder->append(out, text);
-  } else {
-    out += text;
-  }
-}
-
-bool looks_like_two_fields(std::string_view value) {
-  return value.find('=', value.find('&')) != std::string_view::npos;
-}
-
-Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
-  return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
-                excerpt(parameter.name), ": ", why_and_cure, '.');
-}
-
-}  // namespace
-
 void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect) {
   out.clear();
+  if (dialect.style != nullptr) {
+    write_styled_pairs(out, parameters, dialect);
+    return;
+  }
   for (const Parameter& parameter : parameters) {
     if (!is_signed(parameter, dialect)) {
       continue;
@@ -85,10 +114,10 @@ void write_pairs(std::string& out, std::span<const Parameter> parameters, const 
 Check check_names(std::span<const Parameter> parameters, const Dialect& dialect) {
   const Parameter* previous = nullptr;
   for (const Parameter& parameter : parameters) {
-    if (dialect.encoder == nullptr &&
-        (contains(parameter.name, '&') || contains(parameter.name, '='))) {
+    if (dialect.encoder == nullptr && holds_separator(parameter.name, dialect.style)) {
       return refuse(Error::ambiguous_request, "The parameter name ", excerpt(parameter.name),
-                    " holds '&' or '=', which this scheme cannot sign; rename it.");
+                    " holds ", dialect.style == nullptr ? "'&' or '='" : "a separator",
+                    ", which this scheme cannot sign; rename it.");
     }
     if (previous != nullptr && previous->name == parameter.name &&
         is_signed(*previous, dialect) != is_signed(parameter, dialect)) {
@@ -120,8 +149,10 @@ Check check_covered(const Parameters& parameters, const Dialect& dialect) {
     } else if (!parameter.value.empty()) {
       return uncovered(parameter, "the client left out zero or false; sign those values too");
     }
-    if (dialect.encoder == nullptr && looks_like_two_fields(parameter.value)) {
-      return uncovered(parameter, "its '&' and '=' could be two fields; encode the value first");
+    if (dialect.encoder == nullptr && looks_like_two_fields(parameter.value, dialect.style)) {
+      return uncovered(parameter,
+                       concat("its ", dialect.style == nullptr ? "'&' and '='" : "separators",
+                              " could be two fields; encode the value first"));
     }
   }
   if (dialect.trims_final_ampersands && last_signed != nullptr &&

@@ -10,6 +10,16 @@
 // Turns sorted parameters into the text that is signed. Signing and verifying both come here.
 namespace saltgate {
 
+/// How pairs are written where that is not `name=value` joined by `&`.
+struct PairStyle {
+  std::string between;
+  std::string after;
+  std::string join;
+  /// The characters, in `between` and in the other two, that show where a name and a value end.
+  std::string name_ends;
+  std::string value_ends;
+};
+
 /// How one family of clients writes its parameters.
 struct Dialect {
   enum class Skip {
@@ -26,9 +36,13 @@ struct Dialect {
   bool trims_final_ampersands = false;
   bool java_numbers = false;
   bool upper_case_hex = false;
+  /// Null for `name=value` joined by `&`.
+  const PairStyle* style = nullptr;
 };
 
-/// Replaces `out` with the signed parameters as `name=value`, joined by `&`.
+bool is_signed(const Parameter& parameter, const Dialect& dialect);
+
+/// Replaces `out` with the signed parameters in the dialect's style.
 void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect);
 
 /// Refuses names that would make the written text stand for other parameters too.

@@ -177,6 +177,10 @@ Check Parameters::read_field(std::string_view name, std::string_view& value) con
   return std::nullopt;
 }
 
+void Parameters::insert(std::string_view name, std::string_view value) {
+  list_.insert(std::ranges::upper_bound(list_, name, {}, &Parameter::name), {name, value});
+}
+
 void Parameters::remove(std::string_view name) {
   std::erase_if(list_, [&](const Parameter& each) { return each.name == name; });
 }

@@ -46,6 +46,8 @@ class Parameters {
   /// A signing field's text: empty if it is absent, and refused if it is given twice.
   Check read_field(std::string_view name, std::string_view& value) const;
   void remove(std::string_view name);
+  /// Sorts in one more text, which must outlive its use here.
+  void insert(std::string_view name, std::string_view value);
 
  private:
   Check add_form(std::string_view form, bool in_body, std::size_t most);

@@ -36,6 +36,7 @@ const SortedScheme& appid_scheme() {
       .fields = {.app = "appId", .time = "timestamp", .nonce = "nonce", .signature = "sign"},
       .time_unit = kSecond,
       .body = BodyReading::forms_and_json,
+      .text = TextTemplate::parse("{params}{secret}"),
       .dialects = {kNodeAndJava, kPhp},
       .signs_responses = true,
   });
@@ -51,7 +52,7 @@ const SortedScheme& accesskey_scheme() {
                  .signature = "signature",
                  .other_signature = "sign",
                  .channel = "channelId"},
-      .before_secret = "&key=",
+      .text = TextTemplate::parse("{params}&key={secret}"),
       .dialects = one_for_each_encoder(),
   });
   return scheme;

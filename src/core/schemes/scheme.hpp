@@ -44,7 +44,11 @@ struct Inspection {
   /// How the client wrote what it signed; set by `Scheme::matches`.
   const Dialect* dialect = nullptr;
   bool path_left_out = false;
+  /// Of all the parameters, nested ones too; empty unless the ledger is to compare it.
+  Digest content;
   std::string pairs;
+  /// The body's SHA-256 in hex, where a sorted scheme signs it.
+  std::string body_hash;
 };
 
 enum class Offer { none, unreadable, signature_alone, signature_and_app };
@@ -63,6 +67,8 @@ class Scheme {
     /// Its clients read `msg` and `success` in a refusal.
     bool expects_msg = false;
     bool signs_responses = false;
+    /// What is issued under `header` could pass for its signature.
+    bool refuses_front_ends = false;
   };
 
   explicit Scheme(Traits traits) : traits_(std::move(traits)) {}

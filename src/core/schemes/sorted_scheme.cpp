@@ -32,6 +32,13 @@ SortedScheme::SortedScheme(SortedRule rule)
               .signs_responses = rule.signs_responses}),
       rule_(std::move(rule)) {}
 
+TextTemplate::Message SortedScheme::message(const Inspection& inspection, std::string_view pairs,
+                                            std::string_view secret) const {
+  const Credentials& sent = inspection.credentials;
+  return rule_.text.fill({pairs, secret, inspection.request->method, inspection.path.as_sent(),
+                          sent.app, sent.time, sent.nonce, inspection.body_hash});
+}
+
 std::string SortedScheme::signature_of(std::span<const Parameter> parameters,
                                        const Dialect& dialect, Algorithm algorithm,
                                        std::string_view secret) const {
@@ -139,7 +146,7 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
 std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
   return concat("sign all parameters but ", inspection.credentials.signature_field,
                 ", sorted by name, as ", encodes() ? "percent-encoded" : "unencoded",
-                " k=v joined by '&', then ", rule_.before_secret,
+                " k=v joined by '&', then ", rule_.text.parts[1].literal,
                 "<secret>, with the app's algorithm");
 }
 

@@ -1,15 +1,17 @@
 #pragma once
 
-#include <array>
+#include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/schemes/scheme.hpp"
+#include "core/schemes/text_template.hpp"
 
 namespace saltgate {
 
-/// Describes one member of the family that sorts its parameters, appends the secret and hashes.
+/// Describes one member of the family that sorts its parameters, adds the secret and hashes.
 struct SortedRule {
   struct Fields {
     std::string app;
@@ -25,11 +27,26 @@ struct SortedRule {
   Fields fields;
   Millis time_unit = 1;
   BodyReading body = BodyReading::forms;
-  /// What stands between the parameters and the secret.
-  std::string before_secret;
+  TextTemplate text;
   /// All are accepted, and the first signs. Either all of them encode or none does.
   std::vector<Dialect> dialects;
   bool signs_responses = false;
+
+  /// Unset means each app's own.
+  std::optional<Algorithm> algorithm;
+  /// The signature is written in Base64, not hex.
+  bool base64 = false;
+  /// The fields are headers, and are among the sorted parameters only under `fields_in_params`.
+  bool in_headers = false;
+  bool fields_in_params = true;
+  /// False where no body gives parameters, whatever `body` says.
+  bool body_gives_params = true;
+  /// The app of every request, where `fields.app` is empty.
+  std::string only_app;
+  /// Owns what the dialects point to.
+  std::shared_ptr<const PairStyle> style;
+  /// The template as it was declared; empty for a preset.
+  std::string declared_as;
 };
 
 /// The one engine behind every `SortedRule`.
@@ -38,11 +55,14 @@ class SortedScheme final : public Scheme {
   explicit SortedScheme(SortedRule rule);
 
   [[nodiscard]] const SortedRule& rule() const { return rule_; }
-  /// The string to sign, in parts.
-  [[nodiscard]] std::array<std::string_view, 3> message(std::string_view pairs,
-                                                        std::string_view secret) const {
-    return {pairs, rule_.before_secret, secret};
+  /// The string to sign of a rule that has no other slots, as the presets have not.
+  [[nodiscard]] TextTemplate::Message message(std::string_view pairs,
+                                              std::string_view secret) const {
+    return rule_.text.fill({pairs, secret});
   }
+  /// The string to sign for a request that `read` has passed.
+  [[nodiscard]] TextTemplate::Message message(const Inspection& inspection, std::string_view pairs,
+                                              std::string_view secret) const;
   /// The signature of sorted parameters, as that dialect's clients spell it.
   [[nodiscard]] std::string signature_of(std::span<const Parameter> parameters,
                                          const Dialect& dialect, Algorithm algorithm,
