@@ -32,14 +32,15 @@ internal static class Digest
         }
     }
 
+    public static bool Matches(string hex, string sent) => Same(hex, sent.ToLowerInvariant());
+
     // Takes the same time wherever the two differ.
-    public static bool Matches(string expectedHex, string sentHex)
+    public static bool Same(string expected, string sent)
     {
-        string sent = sentHex.ToLowerInvariant();
-        int difference = expectedHex.Length ^ sent.Length;
-        for (int at = 0; at < Math.Min(expectedHex.Length, sent.Length); at++)
+        int difference = expected.Length ^ sent.Length;
+        for (int at = 0; at < Math.Min(expected.Length, sent.Length); at++)
         {
-            difference |= expectedHex[at] ^ sent[at];
+            difference |= expected[at] ^ sent[at];
         }
         return difference == 0;
     }

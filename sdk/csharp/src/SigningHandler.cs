@@ -32,6 +32,7 @@ public sealed class SigningHandler : DelegatingHandler
         SaltgateRequest signed = signer.Sign(plain);
         foreach (var header in signed.Headers.Except(plain.Headers))
         {
+            request.Content?.Headers.Remove(header.Key);
             request.Headers.Remove(header.Key);
             request.Headers.Add(header.Key, header.Value);
         }

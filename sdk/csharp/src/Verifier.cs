@@ -29,8 +29,9 @@ public sealed class Verifier
     /// <summary><c>header</c>: whether the formula without parameters may omit the path.</summary>
     public bool PathOptional { get; set; }
 
-    /// <summary><c>header</c>: whether a signature is good only once.</summary>
-    public bool SingleUse { get; set; }
+    /// <summary><c>header</c>: whether a signature is good only once. <c>rfc9421</c>: false
+    /// makes the nonce optional.</summary>
+    public bool? SingleUse { get; set; }
 
     /// <summary><c>header</c>: by default SHA-256, or SM3 with parameters.</summary>
     public SignAlgorithm? HeaderAlgorithm { get; set; }
@@ -67,7 +68,7 @@ public sealed class Verifier
                 "channel_mismatch",
                 "The channel is not this app's; send the one that came with the key.");
         }
-        if (Strict)
+        if (Strict || offer.IsAlwaysStrict)
         {
             checkCoverage();
         }
@@ -111,7 +112,7 @@ public sealed class Verifier
             Math.Min(long.Parse(offer.Time, CultureInfo.InvariantCulture), long.MaxValue / 2000) *
             offer.TimeUnit;
         long age = Clock().ToUnixTimeMilliseconds() - signedAt;
-        if (age > offer.Ttl.TotalMilliseconds)
+        if (age > offer.Ttl.TotalMilliseconds || signedAt + age > offer.Expires)
         {
             throw Refusal.Denied("expired", "The request is too old; " + cure);
         }

@@ -45,7 +45,7 @@ internal static class HandlerTests
     public static void ARedirectIsNotFollowed()
     {
         // The server answers once, so a second call would fail.
-        var signer = new Signer("app", "secret") { Scheme = SignScheme.Header };
+        var signer = new Signer("app", "secret") { Scheme = SignScheme.Rfc9421 };
         Check.Equal("ok",
                     Answered(new SigningHandler(signer), "302 Found\r\nLocation: /other", ""));
         string complaint = "";

@@ -64,9 +64,11 @@ internal static class VectorTests
 
     public static void VerifierGivesEachVerdict()
     {
+        var verified = Schemes.Concat(new[] { "rfc9421" });
         var vectors =
             Data.Load(Check.Vectors + "/verify.json")
-                .Children.FindAll(each => Schemes.Contains(each.Get("route").Text("scheme")) &&
+                .Children.FindAll(each => verified.Contains(each.Get("route").Text("scheme")) &&
+                                          each.Get("app").Get("public-key") == null &&
                                           !GatewayOnly.Contains(each.Text("expect")));
         foreach (Parameter vector in vectors)
         {
@@ -80,6 +82,10 @@ internal static class VectorTests
             verifier.PathTemplate = route.Text("path");
             verifier.WithParams = route.Text("with-params") == "true";
             verifier.Strict = route.Text("strict") == "true";
+            if (route.Get("single-use") != null)
+            {
+                verifier.SingleUse = route.Text("single-use") == "true";
+            }
             verifier.Clock = () =>
                 DateTimeOffset.FromUnixTimeMilliseconds(long.Parse(vector.Text("now")));
             var request =
@@ -87,7 +93,7 @@ internal static class VectorTests
                                     Encoding.UTF8.GetBytes(sent.Text("body")));
             Check.Equal(vector.Text("expect"), verifier.Verdict(request), vector.Text("name"));
         }
-        Check.Equal(true, vectors.Count >= 96, $"{vectors.Count} vectors are enough");
+        Check.Equal(true, vectors.Count >= 144, $"{vectors.Count} vectors are enough");
     }
 
     public static void Sm3GivesThePublishedValues()

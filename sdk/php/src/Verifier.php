@@ -47,6 +47,9 @@ final class Verifier
         }
         $signedAt = min((int) $offer->time, 10 ** 15) * $this->scheme::TIME_UNIT_MS;
         $this->checkWindow($signedAt);
+        if ($offer->expires !== null && ($this->clock)() > $offer->expires) {
+            throw new SaltgateException('expired', "The signature's `expires` has passed; sign afresh.");
+        }
         $app = $this->authenticate($offer);
         if ($offer->channel !== '' && $offer->channel !== ($app->channel === '' ? $app->code : $app->channel)) {
             throw new SaltgateException('channel_mismatch', 'Send the channel that came with the key.');

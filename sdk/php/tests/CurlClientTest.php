@@ -29,9 +29,13 @@ final class CurlClientTest extends TestCase
         proc_close($this->server);
     }
 
-    public function testARedirectIsNotFollowed(): void
+    /**
+     * @testWith ["header"]
+     *           ["rfc9421"]
+     */
+    public function testARedirectIsNotFollowed($scheme): void
     {
-        $signer = new Signer('app', 'key', 'header');
+        $signer = new Signer('app', 'key', $scheme);
         self::assertSame(307, (new CurlClient($signer))->send(new Request('GET', "$this->url/moved"))->status);
         $this->expectException(\InvalidArgumentException::class);
         new CurlClient($signer, [CURLOPT_FOLLOWLOCATION => true]);

@@ -37,6 +37,7 @@ final class RulesTest extends TestCase
      * @testWith ["header", 1800000, 60000]
      *           ["appid", 300000, 300000]
      *           ["accesskey", 300000, 300000]
+     *           ["rfc9421", 300000, 300000]
      */
     public function testWindowEdgesAndReplay($scheme, $behind, $ahead): void
     {

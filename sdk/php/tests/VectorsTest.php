@@ -28,6 +28,11 @@ final class VectorsTest extends TestCase
         return self::load('sign', fn ($each) => in_array($each['scheme'], self::SCHEMES));
     }
 
+    public static function messages(): array
+    {
+        return self::load('sign', fn ($each) => $each['scheme'] === 'rfc9421' && $each['algorithm'] === 'hmac-sha256');
+    }
+
     public static function responses(): array
     {
         return self::load('sign', fn ($each) => $each['scheme'] === 'appid-response');
@@ -35,15 +40,16 @@ final class VectorsTest extends TestCase
 
     public static function verdicts(): array
     {
-        return self::load('verify', fn ($each) => in_array($each['route']['scheme'], self::SCHEMES)
-            && !in_array($each['expect'], self::GATEWAY_ALONE));
+        return self::load('verify', fn ($each) => in_array($each['route']['scheme'], [...self::SCHEMES, 'rfc9421'])
+            && !isset($each['app']['public-key']) && !in_array($each['expect'], self::GATEWAY_ALONE));
     }
 
     public function testEnoughVectorsRun(): void
     {
         self::assertGreaterThanOrEqual(11, count(self::requests()));
         self::assertGreaterThanOrEqual(2, count(self::responses()));
-        self::assertGreaterThanOrEqual(96, count(self::verdicts()));
+        self::assertGreaterThanOrEqual(6, count(self::messages()));
+        self::assertGreaterThanOrEqual(144, count(self::verdicts()));
     }
 
     /** @dataProvider requests */
@@ -66,6 +72,16 @@ final class VectorsTest extends TestCase
         }
     }
 
+    /** @dataProvider messages */
+    public function testSignRfc9421($vector): void
+    {
+        ['app' => $code, 'secret' => $secret, 'time' => $time, 'nonce' => $nonce, 'request' => $plain] = $vector;
+        $signer = new Signer($code, $secret, 'rfc9421', clock: fn () => $time * 1000, nonce: fn () => $nonce);
+        $headers = array_column($plain['headers'], 1, 0);
+        $signed = $signer->sign(new Request($plain['method'], $plain['target'], $headers, $plain['body']));
+        self::assertSame($headers + array_column($vector['added_headers'], 1, 0), $signed->headers);
+    }
+
     /** @dataProvider responses */
     public function testResponse($vector): void
     {
@@ -85,7 +101,12 @@ final class VectorsTest extends TestCase
         $verifier = new Verifier(
             fn ($code) => $code === $app->code ? $app : null,
             $route['scheme'],
-            new Route($route['strict'] ?? false, null, $route['path'], $route['with-params'] ?? false),
+            new Route(
+                strict: $route['strict'] ?? false,
+                pathTemplate: $route['path'],
+                withParams: $route['with-params'] ?? false,
+                singleUse: $route['single-use'] ?? null,
+            ),
             clock: fn () => $vector['now'],
         );
         $headers = [];

@@ -54,15 +54,16 @@ def by_async_httpx(url, signer):
 pytestmark = pytest.mark.parametrize("post", [by_requests, by_httpx, by_async_httpx])
 
 
-def test_a_redirect_carries_no_signature(post, server):
-    post(server.url + "/moved", Signer("app", "key", scheme="header", with_params=True))
+@pytest.mark.parametrize("scheme", ["header", "rfc9421"])
+def test_a_redirect_carries_no_signature(post, server, scheme):
+    post(server.url + "/moved", Signer("app", "key", scheme=scheme, with_params=True))
     first, second = server.seen
     verifier = Verifier(
-        lambda code: App(code, ["key"]), scheme="header", route=Route(with_params=True)
+        lambda code: App(code, ["key"]), scheme=scheme, route=Route(with_params=True)
     )
     assert verifier.verify(first).code == "app"
     assert first.body == second.body == b'{"a":1}'
-    assert not second.header("Sign-sign")
+    assert not [name for name, _ in second.headers if name.lower().startswith("sign")]
 
 
 def test_a_refusal_is_named(post, server):

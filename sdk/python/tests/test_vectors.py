@@ -16,16 +16,24 @@ SIGN = [
     for each in json.loads((VECTORS / "sign.json").read_bytes())
     if each["scheme"] in (*SCHEMES, "appid-response")
 ]
+SIGN_RFC9421 = [
+    each
+    for each in json.loads((VECTORS / "sign.json").read_bytes())
+    if each["scheme"] == "rfc9421" and each["algorithm"] == "hmac-sha256"
+]
 VERIFY = [
     each
     for each in json.loads((VECTORS / "verify.json").read_bytes())
-    if each["route"]["scheme"] in SCHEMES and each["expect"] not in GATEWAY_ALONE
+    if each["route"]["scheme"] in (*SCHEMES, "rfc9421")
+    and "public-key" not in each["app"]
+    and each["expect"] not in GATEWAY_ALONE
 ]
 
 
 def test_enough_vectors_run():
     assert len(SIGN) >= 13
-    assert len(VERIFY) >= 96
+    assert len(SIGN_RFC9421) >= 6
+    assert len(VERIFY) >= 144
 
 
 @pytest.mark.parametrize("vector", SIGN, ids=lambda each: each["name"])
@@ -66,6 +74,22 @@ def test_sign(vector):
         assert (signed.header("Sign-sign") or in_query) == signature
 
 
+@pytest.mark.parametrize("vector", SIGN_RFC9421, ids=lambda each: each["name"])
+def test_sign_rfc9421(vector):
+    signer = Signer(
+        vector["app"],
+        vector["secret"],
+        scheme="rfc9421",
+        clock=lambda: vector["time"] * 1000,
+        nonce=lambda: vector["nonce"],
+    )
+    method, target, headers, body = map(
+        vector["request"].get, ("method", "target", "headers", "body")
+    )
+    signed = signer.sign(Request(method, target, headers, body.encode()))
+    assert list(map(list, signed.headers)) == headers + vector["added_headers"]
+
+
 @pytest.mark.parametrize("vector", VERIFY, ids=lambda each: each["name"])
 def test_verify(vector):
     known, route, sent = vector["app"], vector["route"], vector["request"]
@@ -79,6 +103,7 @@ def test_verify(vector):
             path_template=route["path"],
             with_params=route.get("with-params", False),
             strict=route.get("strict", False),
+            single_use=route.get("single-use"),
         ),
         clock=lambda: vector["now"],
     )

@@ -23,7 +23,7 @@ export interface VerifierOptions extends Route {
   algorithm?: Algorithm;
   /** Refuses content that the signature does not cover. */
   strict?: boolean;
-  /** `header`: accepts each signature once. */
+  /** `header`: accepts each signature once. `rfc9421`: false makes the nonce optional. */
   singleUse?: boolean;
   /** How old a request may be. Verifiers that share a store need the same. */
   ttlMs?: number;
@@ -50,8 +50,14 @@ export class Verifier {
 
   /** Gives the verified app's code, or throws a `SaltgateError`. */
   async verify(request: HttpRequest): Promise<string> {
+    if (this.#scheme.coversRequest && !request.method) {
+      throw new TypeError("This scheme signs the method; pass the request's `method`.");
+    }
     const offer = this.#scheme.read(new Message(request), this.#options);
     const expires = this.#checkTime(offer.time) + this.#ttl;
+    if (offer.expires !== undefined && (this.#options.clock ?? Date.now)() > offer.expires) {
+      throw new SaltgateError("expired", "The signature's `expires` has passed; sign afresh.");
+    }
     offer.checkScope?.();
     await this.#checkSignature(offer);
     if (this.#scheme.claimsSignature || (this.#options.singleUse && !offer.nonce)) {
@@ -95,7 +101,7 @@ export class Verifier {
     if (offer.channel && offer.channel !== toBytes(app?.channel || code)) {
       throw new SaltgateError("channel_mismatch", "Send the channel that came with the key.");
     }
-    if (this.#options.strict && match.uncovered) {
+    if ((this.#options.strict || this.#scheme.coversRequest) && match.uncovered) {
       const advice = `The signature does not cover ${match.uncovered}; send plain, signed fields.`;
       throw new SaltgateError("unsigned_content", advice);
     }

@@ -33,8 +33,10 @@ for (const [scheme, behind, ahead] of [
   ["header", 1_800_000, 60_000],
   ["appid", 300_000, 300_000],
   ["accesskey", 300_000, 300_000],
+  ["rfc9421", 300_000, 300_000],
 ] as const) {
-  const request = new Signer({ ...APP, scheme }).sign({ url: "https://api.example/a?b=1#c" });
+  const signed = new Signer({ ...APP, scheme }).sign({ url: "https://api.example/a?b=1#c" });
+  const request = { ...signed, method: "GET" };
 
   test(`${scheme}: both ends of the window are inside it`, async () => {
     const at = (now: number) => new Verifier({ ...HOST, scheme, clock: () => now }).verify(request);
@@ -117,21 +119,23 @@ test("the secret does not show", () => {
   assert.doesNotMatch(shown + JSON.stringify(signer), /s3cr3t/);
 });
 
-test("fetch signs a Request, and follows no redirect", async () => {
-  const verifier = new Verifier({ ...HOST, scheme: "header", withParams: true });
-  const callers: string[] = [];
-  const server = createServer(async (request, response) => {
-    const { url = "", headers } = request;
-    callers.push(await verifier.verify({ url, headers }).catch(String));
-    response.writeHead(307, { Location: "/elsewhere", Connection: "close" }).end();
+for (const scheme of ["header", "rfc9421"] as const) {
+  test(`${scheme}: fetch signs a Request, and follows no redirect`, async () => {
+    const verifier = new Verifier({ ...HOST, scheme, withParams: true });
+    const callers: string[] = [];
+    const server = createServer(async (request, response) => {
+      const { method, url = "", headers } = request;
+      callers.push(await verifier.verify({ method, url, headers }).catch(String));
+      response.writeHead(307, { Location: "/elsewhere", Connection: "close" }).end();
+    });
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    try {
+      const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/订单?q=a b`;
+      const call = signedFetch({ ...APP, scheme, withParams: true });
+      assert.equal((await call(new Request(url, { redirect: "follow" }))).status, 307);
+      assert.deepEqual(callers, ["app1"]);
+    } finally {
+      server.close();
+    }
   });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  try {
-    const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/订单?q=a b`;
-    const call = signedFetch({ ...APP, scheme: "header", withParams: true });
-    assert.equal((await call(new Request(url, { redirect: "follow" }))).status, 307);
-    assert.deepEqual(callers, ["app1"]);
-  } finally {
-    server.close();
-  }
-});
+}

@@ -21,7 +21,15 @@ test("sign vectors", () => {
   for (const vector of load("sign")) {
     const { scheme, secret, algorithm, signature, params = [] } = vector;
     if (!(scheme in SCHEMES) && scheme !== "appid-response") continue;
+    if (algorithm === "ed25519") continue;
     ran++;
+    if (scheme === "rfc9421") {
+      const { request, time, nonce } = vector;
+      const signer = new Signer({ ...vector, clock: () => time * 1000, nonce: () => nonce });
+      const { headers } = signer.sign({ ...request, url: request.target });
+      assert.deepEqual(headers, [...request.headers, ...vector.added_headers], vector.name);
+      continue;
+    }
     const key = { secret: toBytes(secret), algorithm };
     assert.equal(digest(key, toBytes(vector.string_to_sign)), signature.toLowerCase(), vector.name);
     const members = Object.fromEntries(params);
@@ -53,7 +61,7 @@ test("sign vectors", () => {
       assert.equal(made, signature, vector.name);
     }
   }
-  assert.ok(ran >= 12, `only ${ran} ran`);
+  assert.ok(ran >= 18, `only ${ran} ran`);
 });
 
 test("verify vectors", async () => {
@@ -68,6 +76,7 @@ test("verify vectors", async () => {
   for (const { name, now, app, route, request, expect } of load("verify")) {
     const isAboutRouting = route.path === "/**" && expect === "ambiguous_request";
     if (!(route.scheme in SCHEMES) || gatewaysAlone.includes(expect) || isAboutRouting) continue;
+    if ("public-key" in app) continue;
     ran++;
     const known = {
       secrets: [app["secret-key"]],
@@ -80,6 +89,7 @@ test("verify vectors", async () => {
       pathTemplate: route.path,
       withParams: route["with-params"],
       strict: route.strict,
+      singleUse: route["single-use"],
       clock: () => now,
     })
       .verify({ ...request, url: request.target })
@@ -89,5 +99,5 @@ test("verify vectors", async () => {
       );
     assert.equal(verdict, expect, name);
   }
-  assert.ok(ran >= 91, `only ${ran} ran`);
+  assert.ok(ran >= 139, `only ${ran} ran`);
 });

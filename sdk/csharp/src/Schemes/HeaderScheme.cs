@@ -66,7 +66,7 @@ internal sealed class HeaderScheme : Scheme
             }
             return null;
         };
-        if (route.SingleUse)
+        if (route.SingleUse == true)
         {
             offer.Claims.Add("signature:" + signature.ToLowerInvariant());
         }

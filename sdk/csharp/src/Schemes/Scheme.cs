@@ -12,6 +12,8 @@ public enum SignScheme
     AppId,
     /// <summary><c>header</c></summary>
     Header,
+    /// <summary><c>rfc9421</c>, with HMAC-SHA256; the one for new clients.</summary>
+    Rfc9421,
 }
 
 internal abstract class Scheme
@@ -26,6 +28,8 @@ internal abstract class Scheme
             return new AppIdScheme();
         case SignScheme.Header:
             return new HeaderScheme();
+        case SignScheme.Rfc9421:
+            return new Rfc9421Scheme();
         default:
             throw new ArgumentOutOfRangeException(nameof(scheme));
         }
@@ -50,6 +54,11 @@ internal sealed class Offer
     public TimeSpan Ttl { get; set; }
 
     public TimeSpan MaxFuture { get; set; }
+
+    // The signer's own deadline, in Unix milliseconds.
+    public long Expires { get; set; } = long.MaxValue;
+
+    public bool IsAlwaysStrict { get; set; }
 
     public Action CheckScope { get; set; } = () =>
         {};

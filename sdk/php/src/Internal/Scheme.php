@@ -20,7 +20,8 @@ abstract class Scheme
             'header' => new HeaderScheme(),
             'appid' => new AppIdScheme(),
             'accesskey' => new AccessKeyScheme(),
-            default => throw new \InvalidArgumentException('The scheme is unknown; use header, appid or accesskey.'),
+            'rfc9421' => new Rfc9421Scheme(),
+            default => throw new \InvalidArgumentException('Unknown scheme; use rfc9421, header, appid or accesskey.'),
         };
     }
 

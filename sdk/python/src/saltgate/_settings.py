@@ -33,7 +33,8 @@ class Route:
     ttl_ms: int | None = None
     path_template: str = ""
     with_params: bool = False
-    single_use: bool = False
+    # By default on under `rfc9421`, and off under `header`.
+    single_use: bool | None = None
     path_optional: bool = False
     algorithm: str | None = None
 

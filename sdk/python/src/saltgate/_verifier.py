@@ -42,6 +42,8 @@ class Verifier:
             )
         signed_at = int(offer.time) * self._scheme.time_unit_ms
         self._check_window(signed_at)
+        if offer.expires is not None and self._clock() > offer.expires:
+            raise SaltgateError("expired", "The signature's `expires` has passed; sign afresh.")
         app = self._authenticate(offer)
         if offer.channel and offer.channel != (app.channel or app.code).encode():
             raise SaltgateError("channel_mismatch", "Send the channel that came with the key.")

@@ -5,6 +5,7 @@ from collections.abc import AsyncGenerator, Generator
 import httpx
 
 from ._request import Request
+from ._schemes.rfc9421 import HEADERS
 from ._signer import Signer
 
 __all__ = ["SaltgateAuth"]
@@ -16,7 +17,7 @@ def _forget_signature(request: httpx.Request) -> None:
     So they are removed at the first trace event, when the transport has taken its own copy.
     """
     for name in list(request.headers):
-        if name.startswith("sign-"):
+        if name.startswith("sign-") or name.title() in HEADERS:
             del request.headers[name]
 
 

@@ -6,6 +6,7 @@ from requests import PreparedRequest, Response
 from requests.auth import AuthBase
 
 from ._request import Request
+from ._schemes.rfc9421 import HEADERS
 from ._signer import Signer
 
 __all__ = ["SaltgateAuth"]
@@ -42,7 +43,11 @@ class SaltgateAuth(AuthBase):
         url = (request.url or "").partition("#")[0]
         sent = self._signer.sign(Request(request.method or "GET", url, headers, body))
         request.url = sent.url
-        signing = {name: value for name, value in sent.headers if name.startswith("Sign-")}
+        signing = {
+            name: value
+            for name, value in sent.headers
+            if name.startswith("Sign-") or name in HEADERS
+        }
         for name, value in signing.items():
             request.headers[name] = value.encode().decode("latin-1")
 

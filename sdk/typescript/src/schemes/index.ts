@@ -1,9 +1,10 @@
 import { accesskey } from "./accesskey.js";
 import { appid } from "./appid.js";
 import { header } from "./header.js";
+import { rfc9421 } from "./rfc9421.js";
 import type { Scheme } from "./scheme.js";
 
-export const SCHEMES = { header, appid, accesskey };
+export const SCHEMES = { header, appid, accesskey, rfc9421 };
 export type SchemeName = keyof typeof SCHEMES;
 
 export function findScheme(name: SchemeName = "accesskey"): Scheme {

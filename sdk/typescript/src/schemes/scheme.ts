@@ -25,6 +25,8 @@ export interface Offer {
   signature: Bytes;
   nonce?: Bytes;
   channel?: Bytes;
+  /** The signer's own deadline, in Unix milliseconds. */
+  expires?: number;
   /** Runs after the time has been checked. */
   checkScope?(): void;
   /** Undefined unless this key made the signature. */
@@ -36,11 +38,13 @@ export interface Scheme {
   time: { unit: number; ahead: number; behind: number };
   /** The same text can be split into other fields, so a fresh nonce proves nothing. */
   claimsSignature?: boolean;
+  /** The method is signed, and every route is strict. */
+  coversRequest?: boolean;
   defaultAlgorithm(route: Route): Algorithm;
   /** Whether an app's own algorithm applies. */
   usesAppAlgorithm: boolean;
   sign(message: Message, signing: Signing): { url: string; headers: [string, Bytes][] };
-  read(message: Message, route: Route): Offer;
+  read(message: Message, route: Route & { singleUse?: boolean }): Offer;
   isSignedResponse?(body: Uint8Array, key: Key, nonce: Bytes): boolean;
 }
 

@@ -2,11 +2,13 @@ from .accesskey import AccessKeyScheme
 from .appid import AppIdScheme
 from .base import Scheme
 from .header import HeaderScheme
+from .rfc9421 import Rfc9421Scheme
 
 _SCHEMES: dict[str, Scheme] = {
     "header": HeaderScheme(),
     "appid": AppIdScheme(),
     "accesskey": AccessKeyScheme(),
+    "rfc9421": Rfc9421Scheme(),
 }
 
 

@@ -18,6 +18,8 @@ class Offer:
     # What may be used only once, by kind.
     claims: Mapping[str, bytes]
     channel: bytes = b""
+    # The signer's own deadline, in Unix milliseconds.
+    expires: int | None = None
 
 
 class Scheme(ABC):
