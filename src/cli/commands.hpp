@@ -43,6 +43,8 @@ struct RequestOptions {
   bool binary = false;
 
   std::string env_file;
+  /// The configuration whose declared schemes `scheme` may name.
+  std::string config;
   std::string scheme;
   std::string algorithm;
   bool with_params = false;

@@ -103,7 +103,9 @@ void add_request_options(CLI::App& command, RequestOptions& options) {
       "As -d, but a file keeps its line breaks")
       ->excludes(data);
   add_text(command, "--scheme", "NAME", options.scheme,
-           "header, appid or accesskey (default: SIGN_SCHEME, else accesskey)");
+           "rfc9421, header, appid or accesskey (default: SIGN_SCHEME, else accesskey)");
+  add_text(command, "-c,--config", "FILE", options.config,
+           "A configuration that declares the scheme");
   add_text(command, "--algorithm", "NAME", options.algorithm,
            "Default: SIGN_ALGORITHM, else the scheme's own");
   command.add_flag("--with-params", options.with_params, "header: the route has with-params");
@@ -112,7 +114,8 @@ void add_request_options(CLI::App& command, RequestOptions& options) {
   add_text(command, "--env-file", "FILE", options.env_file, "Read this instead of .env");
   command.add_flag("--json", options.json, "Print JSON");
   command.footer(
-      "ACCESS_KEY_ID, SECRET_KEY, CHANNEL_ID and API_BASE_URL come from the environment, else "
+      "ACCESS_KEY_ID, SECRET_KEY or PRIVATE_KEY_FILE, CHANNEL_ID and API_BASE_URL come from the "
+      "environment, else "
       ".env.");
 }
 

@@ -112,7 +112,8 @@ void manage(const ManageOptions& options) {
   }
   const Catalog store({.url = settings.database,
                        .time_zone = settings.time_zone,
-                       .secrets_from_redis = settings.secrets_from_redis});
+                       .secrets_from_redis = settings.secrets_from_redis,
+                       .schemes = settings.policy.schemes});
   switch (options.verb) {
     case Verb::add:
       add(store, options, settings);

@@ -6,6 +6,7 @@
 
 #include "cli/terminal.hpp"
 #include "config/dotenv.hpp"
+#include "config/load.hpp"
 #include "config/text_file.hpp"
 #include "core/encoding.hpp"
 #include "core/headers.hpp"
@@ -126,9 +127,16 @@ void set_content(OutgoingRequest& request, const RequestOptions& options) {
   }
 }
 
+Secret read_private_key(const std::string& file) {
+  // The variable may hold the key itself by mistake, so no message repeats it.
+  if (std::error_code unused; !std::filesystem::exists(file, unused)) {
+    throw std::runtime_error("PRIVATE_KEY_FILE names no file; set it to the path of the PEM file");
+  }
+  return Secret(config::read_file(file));
+}
+
 SignerOptions signer_options(const RequestOptions& options, const Variables& variables) {
   SignerOptions signing{.app = variables.require("ACCESS_KEY_ID"),
-                        .secret = Secret(variables.require("SECRET_KEY")),
                         .channel = variables.get("CHANNEL_ID"),
                         .with_params = options.with_params,
                         .path_template = options.path_template};
@@ -141,6 +149,17 @@ SignerOptions signer_options(const RequestOptions& options, const Variables& var
   } else if (algorithm.empty()) {
     // SIGN_ALGORITHM goes with SIGN_SCHEME: another scheme has other algorithms.
     algorithm = variables.get("SIGN_ALGORITHM");
+  }
+  if (const std::string file = variables.get("PRIVATE_KEY_FILE");
+      signing.scheme == "rfc9421" && !file.empty()) {
+    signing.private_key = read_private_key(file);
+  } else {
+    signing.secret = Secret(variables.require("SECRET_KEY"));
+  }
+  if (signing.scheme == "rfc9421" && !options.algorithm.empty()) {
+    throw std::runtime_error(
+        "rfc9421 takes no --algorithm: SECRET_KEY signs with HMAC-SHA256, PRIVATE_KEY_FILE with "
+        "Ed25519");
   }
   if (!algorithm.empty()) {
     signing.algorithm = parse_algorithm(algorithm);
@@ -160,6 +179,13 @@ SignerOptions signer_options(const RequestOptions& options, const Variables& var
 SignedCall prepare_call(const RequestOptions& options, const config::Environment& environment) {
   const Variables variables(options.env_file, environment);
   SignedCall call{.signing = signer_options(options, variables)};
+  if (!options.config.empty()) {
+    call.signing.schemes = config::load_schemes(options.config, environment);
+  }
+  if (!options.algorithm.empty() &&
+      std::ranges::count(call.signing.schemes, call.signing.scheme, &DeclaredScheme::name) != 0) {
+    throw std::runtime_error("a declared scheme has its own algorithm; leave --algorithm out");
+  }
   set_url(call, absolute_url(options.url, variables));
   set_content(call.request, options);
   call.request = Signer(call.signing).sign(std::move(call.request));

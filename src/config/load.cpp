@@ -42,13 +42,18 @@ class Loader {
             {"server",
              [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
             {"upstream", into(settings.upstream, upstream)},
+            {"forward-auth", into(settings.forward_auth, read_forward_auth)},
             {"state-dir", into(settings.state_dir, folder)},
             {"time-zone", into(settings.time_zone, time_zone)},
             {"language", [](const Value& value) { choice(value, {"en"}); }},
             {"redis", into(settings.redis, redis_url)},
             {"sign", [&](const Value& value) { mode_ = read_sign(value, settings, notices_); }},
             {"database", [&](const Value& value) { read_database(value, settings); }},
-            {"routes", [&](const Value& value) { settings.routes = read_routes(value, mode_); }},
+            {"schemes", into(settings.policy.schemes, read_schemes)},
+            {"routes",
+             [&](const Value& value) {
+               settings.routes = read_routes(value, mode_, settings.policy);
+             }},
         } {
     for (const Field& field : fields_) {
       names_.push_back(field.name);
@@ -182,6 +187,18 @@ Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
 
 Loaded load_file(const std::filesystem::path& file, const Environment& environment) {
   return load_text(read_file(file), file, environment);
+}
+
+std::vector<DeclaredScheme> load_schemes(const std::filesystem::path& file,
+                                         const Environment& environment) {
+  const Source source{file.string(), environment};
+  std::vector<DeclaredScheme> schemes;
+  for (const NodePtr& root : parse_yaml(decode_text(read_file(file), source.file), source.file)) {
+    Value(source, root).read({{"schemes", into(schemes, read_schemes)}}, [](const Value&) {
+      return true;
+    });
+  }
+  return schemes;
 }
 
 }  // namespace saltgate::config

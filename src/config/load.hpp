@@ -26,4 +26,8 @@ Loaded load_file(const std::filesystem::path& file,
 Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
                  const Environment& environment = process_environment);
 
+/// The file's `schemes` alone, for a client that lacks the variables that the rest needs.
+std::vector<DeclaredScheme> load_schemes(const std::filesystem::path& file,
+                                         const Environment& environment);
+
 }  // namespace saltgate::config

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -5,6 +6,8 @@
 #include "config/scalars.hpp"
 #include "config/spelling.hpp"
 #include "core/headers.hpp"
+#include "core/schemes/declaration.hpp"
+#include "core/schemes/registry.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 
@@ -43,11 +46,16 @@ std::vector<std::string> methods(const Value& value) {
   return found;
 }
 
-std::vector<std::string> schemes(const Value& value) {
-  const std::initializer_list<std::string_view> names = {"header", "appid", "accesskey", "none"};
+std::vector<std::string> schemes(const Value& value, const Policy& policy) {
   std::vector<std::string> found;
   for (const Value& word : some_words(value)) {
-    found.emplace_back(names.begin()[choice(word, names)]);
+    std::string name = word.text();
+    std::ranges::transform(name, name.begin(), ascii_lower);
+    if (name != kNoScheme && find_scheme(name) == nullptr &&
+        std::ranges::count(policy.schemes, name, &DeclaredScheme::name) == 0) {
+      word.fail(concat("must be ", scheme_names(policy.schemes), " or none"));
+    }
+    found.push_back(std::move(name));
   }
   return found;
 }
@@ -57,13 +65,13 @@ Level level(const Value& value) {
       choice(value, {"backend", "basic", "standard", "high", "0", "1", "2", "3"}) % 4);
 }
 
-Route read_route(const Value& block, Mode mode) {
+Route read_route(const Value& block, Mode mode, const Policy& policy) {
   Route route;
   std::optional<std::vector<std::string>> named_schemes;
   block.read({
       {"path", into(route.path, pattern)},
       {"methods", into(route.methods, methods)},
-      {"scheme", into(named_schemes, schemes)},
+      {"scheme", [&](const Value& value) { named_schemes = schemes(value, policy); }},
       {"enabled", into(route.enabled, boolean)},
       {"level", into(route.level, level)},
       {"with-params", into(route.with_params, boolean)},
@@ -80,7 +88,8 @@ Route read_route(const Value& block, Mode mode) {
     block.fail("this route has no `path`; add one");
   }
   route.schemes = named_schemes.value_or(route.schemes);
-  block.check(route_problem(route));
+  block.check(route_problem(route, policy.schemes));
+  block.check(strictness_problem(route, policy.schemes));
   if (mode == Mode::database && !named_schemes) {
     route.schemes.clear();
   }
@@ -89,7 +98,7 @@ Route read_route(const Value& block, Mode mode) {
 
 }  // namespace
 
-std::vector<Route> read_routes(const Value& list, Mode mode) {
+std::vector<Route> read_routes(const Value& list, Mode mode, const Policy& policy) {
   const std::vector<Value> items = list.items();
   if (items.empty() && mode == Mode::local) {
     list.fail("is empty; add a route, or remove the key to protect every path alike");
@@ -97,7 +106,7 @@ std::vector<Route> read_routes(const Value& list, Mode mode) {
   std::vector<Route> routes;
   std::map<std::string, std::vector<std::size_t>> by_shape;
   for (const Value& item : items) {
-    Route route = read_route(item, mode);
+    Route route = read_route(item, mode, policy);
     std::vector<std::size_t>& alike = by_shape[pattern_shape(route.path)];
     for (const std::size_t earlier : alike) {
       if (routes_collide(routes[earlier], route)) {

@@ -18,11 +18,8 @@ struct UnsupportedKey {
 
 inline constexpr auto kUnsupportedKeys = std::to_array<UnsupportedKey>({
     {"", "admin"},
-    {"", "forward-auth"},
-    {"", "schemes"},
     {"server", "tls"},
     {"server", "trusted-proxies"},
-    {"sign.local-apps", "public-key"},
 });
 
 struct UnsupportedChoice {
@@ -32,7 +29,6 @@ struct UnsupportedChoice {
 
 inline constexpr auto kUnsupportedChoices = std::to_array<UnsupportedChoice>({
     {"language", "zh"},
-    {"routes.scheme", "rfc9421"},
 });
 
 inline constexpr std::string_view kHttpsUpstream = "an https upstream";

@@ -89,6 +89,7 @@ struct RouteFacts : RouteRule {
         header(uses(subject, "header")),
         appid(uses(subject, "appid")),
         accesskey(uses(subject, "accesskey")),
+        rfc9421(uses(subject, "rfc9421")),
         signs_unencoded(appid || (header && with_params)),
         takes_body(subject.methods.empty() ||
                    std::ranges::any_of(subject.methods, [](const std::string& method) {
@@ -98,6 +99,7 @@ struct RouteFacts : RouteRule {
   bool header;
   bool appid;
   bool accesskey;
+  bool rfc9421;
   bool signs_unencoded;
   bool takes_body;
 };
@@ -115,7 +117,7 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
      "-hex 32`.",
      [](const AppFacts& it) {
        return std::ranges::any_of(it.app.keys, [](const Key& key) {
-         return key.secret.reveal().size() < kShortestGoodSecret;
+         return !key.secret.empty() && key.secret.reveal().size() < kShortestGoodSecret;
        });
      }},
     {"weak_algorithm",
@@ -131,7 +133,7 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
     {"front_end",
      "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
      "still check who the user is.",
-     [](const AppFacts& it) { return it.is_front_end(); }},
+     [](const AppFacts& it) { return it.is_front_end() && it.app.login_check.empty(); }},
     {"app_expired", "The app's `expire-time` has passed, so its calls are refused.",
      [](const AppFacts& it) { return it.app.expires && *it.app.expires < it.now; }},
     {"no_permit_paths", "The app has no `permit-paths`, so its calls are refused.",
@@ -142,6 +144,10 @@ constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
     {"open_wildcard",
      "`scheme: none` on a wildcard opens every path that the upstream has, or gains, under it.",
      [](const RouteFacts& it) { return uses(it.route, "none") && !it.is_template; }},
+    {"migrating",
+     "An app's secret also signs under the route's other schemes, which cover less than `rfc9421`. "
+     "Remove them once their clients have moved.",
+     [](const RouteFacts& it) { return it.rfc9421 && it.route.schemes.size() > 1; }},
     {"parameters_unsigned",
      "The query and the body are not signed, so they can be changed. Set `with-params: true`.",
      [](const RouteFacts& it) { return it.header && !it.with_params; }},
@@ -154,7 +160,9 @@ constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
      [](const RouteFacts& it) { return it.signs_unencoded && it.takes_body && !it.strict; }},
     {"replayable",
      "A captured request can be sent again until its `ttl` ends. Set `single-use: true`.",
-     [](const RouteFacts& it) { return it.header && !it.single_use; }},
+     [](const RouteFacts& it) {
+       return (it.header && !it.single_use) || (it.rfc9421 && it.route.single_use == false);
+     }},
     {"path_unsigned",
      "`appid` and `accesskey` sign no path, so an intercepted request fits any path that its app "
      "may call. Keep `permit-paths` narrow.",
@@ -170,8 +178,8 @@ constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
        return it.header && contains(it.route.path, '{') && it.is_template;
      }},
     {"method_unsigned",
-     "No scheme signs the method, so a signature for one fits the others. List only the `methods` "
-     "that are needed.",
+     "Only `rfc9421` signs the method, so here a signature for one fits the others. List only the "
+     "`methods` that are needed.",
      [](const RouteFacts& it) { return it.header || it.appid || it.accesskey; }},
     {"fields_can_merge",
      "Values are signed unencoded, so `a=1&b=2` cannot be told from one value that holds `&b=2`. "
@@ -215,8 +223,8 @@ std::vector<std::string> weak_policy_algorithms(const Settings& settings) {
 }
 
 void add_global_warnings(std::vector<Warning>& warnings, const Settings& settings) {
-  const bool is_signed = any_route(
-      settings, [](const RouteFacts& it) { return it.header || it.appid || it.accesskey; });
+  const bool is_signed =
+      any_route(settings, [](const RouteFacts& it) { return it.route.enabled && !it.is_open(); });
   add(warnings, {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
                  subject_if(lacks_upstream(settings), "upstream")});
   add(warnings, {"no_apps", "There are no apps, so every signed route refuses every call.",
@@ -240,6 +248,12 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
 std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
   std::vector<Warning> warnings;
   add_global_warnings(warnings, settings);
+  for (Warning& warning : forward_auth_warnings(settings)) {
+    add(warnings, std::move(warning));
+  }
+  for (Warning& warning : scheme_warnings(settings)) {
+    add(warnings, std::move(warning));
+  }
   const Reach appid(settings, "appid");
   const Reach accesskey(settings, "accesskey");
   for (const Rule<AppFacts>& rule : kAppRules) {
@@ -264,6 +278,9 @@ std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
 }
 
 bool lacks_upstream(const Settings& settings) {
+  if (settings.forward_auth) {
+    return false;
+  }
   // A row of `api_info` can appear at any time, and has no upstream of its own.
   return settings.upstream.empty() && (!settings.database.empty() ||
                                        std::ranges::any_of(settings.routes, [](const Route& route) {

@@ -21,7 +21,14 @@ struct Warning {
 /// At most one warning of each name.
 std::vector<Warning> find_warnings(const Settings& settings, Millis now);
 
-/// Whether some enabled route has no upstream to forward to, or the database could add one.
+/// What declared schemes leave open. A warning that does not apply has no subjects.
+std::vector<Warning> scheme_warnings(const Settings& settings);
+
+/// What forward auth cannot honour. A warning that does not apply has no subjects.
+std::vector<Warning> forward_auth_warnings(const Settings& settings);
+
+/// Whether some enabled route has no upstream to forward to, or the database could add one. Never
+/// so with forward auth, where another proxy does the forwarding.
 bool lacks_upstream(const Settings& settings);
 
 }  // namespace saltgate::config

@@ -1,6 +1,8 @@
 saltgate_library(core
+  base64.cpp
   body_type.cpp
   canonical.cpp
+  content_digest.cpp
   digest.cpp
   directory.cpp
   dynamic_salt.cpp
@@ -22,13 +24,22 @@ saltgate_library(core
   random.cpp
   refusal.cpp
   refusal_text.cpp
+  rfc9421/components.cpp
+  rfc9421/ed25519.cpp
+  rfc9421/message_signature.cpp
+  rfc9421/structured_field.cpp
   route_rule.cpp
+  schemes/boundaries.cpp
+  schemes/declaration.cpp
   schemes/header_scheme.cpp
   schemes/presets.cpp
   schemes/registry.cpp
+  schemes/rfc9421_scheme.cpp
   schemes/scheme.cpp
   schemes/signed_response.cpp
+  schemes/sorted_fields.cpp
   schemes/sorted_scheme.cpp
+  schemes/sorted_signing.cpp
   schemes/text_template.cpp
   secret.cpp
   signer.cpp

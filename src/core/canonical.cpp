@@ -42,12 +42,6 @@ bool looks_like_two_fields(std::string_view value, const PairStyle* style) {
   return found != std::string_view::npos;
 }
 
-bool holds_separator(std::string_view name, const PairStyle* style) {
-  return style == nullptr ? contains(name, '&') || contains(name, '=')
-                          : name.find_first_of(style->name_ends) != std::string_view::npos ||
-                                name.find_first_of(style->value_ends) != std::string_view::npos;
-}
-
 void write_styled_pairs(std::string& out, std::span<const Parameter> parameters,
                         const Dialect& dialect) {
   std::string_view join;
@@ -68,6 +62,10 @@ Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
                 excerpt(parameter.name), ": ", why_and_cure, '.');
 }
 
+Refusal uncovered_file(const Parameter& file) {
+  return uncovered(file, "it is a file; upload it to a route that is not strict");
+}
+
 }  // namespace
 
 bool is_signed(const Parameter& parameter, const Dialect& dialect) {
@@ -83,6 +81,12 @@ bool is_signed(const Parameter& parameter, const Dialect& dialect) {
       break;
   }
   return !is_falsy(parameter);
+}
+
+bool holds_separator(std::string_view text, const PairStyle* style) {
+  return style == nullptr ? contains(text, '&') || contains(text, '=')
+                          : text.find_first_of(style->name_ends) != std::string_view::npos ||
+                                text.find_first_of(style->value_ends) != std::string_view::npos;
 }
 
 void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect) {
@@ -130,19 +134,22 @@ Check check_names(std::span<const Parameter> parameters, const Dialect& dialect)
   return std::nullopt;
 }
 
-Check check_covered(const Parameters& parameters, const Dialect& dialect) {
-  if (parameters.body_uncovered()) {
+Check check_covered(const Parameters& parameters, const Dialect& dialect, bool body_hashed) {
+  if (parameters.body_uncovered() && !body_hashed) {
     return refuse(Error::unsigned_content,
                   "This route is strict, and the signature does not cover the body; send its "
                   "content as parameters that the scheme signs.");
   }
   const Parameter* last_signed = nullptr;
   for (const Parameter& parameter : parameters.all()) {
+    if (parameter.in_body && body_hashed) {
+      continue;
+    }
     if (parameter.kind == Kind::nested) {
       return uncovered(parameter, "it is an object or an array; send it as JSON text in a string");
     }
     if (parameter.kind == Kind::file) {
-      return uncovered(parameter, "it is a file; upload it to a route that is not strict");
+      return uncovered_file(parameter);
     }
     if (is_signed(parameter, dialect)) {
       last_signed = &parameter;
@@ -160,6 +167,11 @@ Check check_covered(const Parameters& parameters, const Dialect& dialect) {
     return uncovered(*last_signed, "the client trimmed its final '&'; sign the whole value");
   }
   return std::nullopt;
+}
+
+Check check_no_files(const Parameters& parameters) {
+  const auto file = std::ranges::find(parameters.all(), Kind::file, &Parameter::kind);
+  return file == parameters.all().end() ? Check() : uncovered_file(*file);
 }
 
 Quirks::Quirks(std::span<const Parameter> parameters) {

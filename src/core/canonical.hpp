@@ -45,11 +45,18 @@ bool is_signed(const Parameter& parameter, const Dialect& dialect);
 /// Replaces `out` with the signed parameters in the dialect's style.
 void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect);
 
+/// Whether a name or a nonce, written unencoded, could be read as ending early.
+bool holds_separator(std::string_view text, const PairStyle* style);
+
 /// Refuses names that would make the written text stand for other parameters too.
 Check check_names(std::span<const Parameter> parameters, const Dialect& dialect);
 
-/// Refuses content that could change without changing the written text.
-Check check_covered(const Parameters& parameters, const Dialect& dialect);
+/// Refuses content that could change without changing the written text. `body_hashed` says that
+/// the body is signed whole as well.
+Check check_covered(const Parameters& parameters, const Dialect& dialect, bool body_hashed = false);
+
+/// Refuses what not even a content digest covers.
+Check check_no_files(const Parameters& parameters);
 
 /// What a request holds that dialects disagree on, so that each distinct text is hashed only once.
 class Quirks {

@@ -4,9 +4,11 @@
 #include <openssl/crypto.h>
 #include <openssl/evp.h>
 
+#include <algorithm>
 #include <memory>
 #include <string>
 
+#include "core/base64.hpp"
 #include "core/encoding.hpp"
 #include "core/text.hpp"
 
@@ -123,6 +125,18 @@ Digest Digest::from_hex(std::string_view hex) {
     result.storage[result.size++] = static_cast<char>(byte);
   }
   return result;
+}
+
+Digest Digest::from_base64(std::string_view text) {
+  Digest result;
+  result.size = decode_base64(text, result.storage).value_or("").size();
+  return result.base64() == text ? result : Digest();
+}
+
+std::string Digest::base64() const {
+  std::string text;
+  append_base64(text, bytes());
+  return text;
 }
 
 bool Digest::matches(const Digest& other) const {

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "saltgate/algorithm.hpp"
@@ -18,6 +19,10 @@ struct Digest {
 
   /// Reads either case. Anything but hex of at most 64 bytes gives an empty digest.
   static Digest from_hex(std::string_view hex);
+
+  /// Reads only what `base64` writes; anything else gives an empty digest.
+  static Digest from_base64(std::string_view text);
+  [[nodiscard]] std::string base64() const;
 
   /// Compares in constant time. An empty digest matches nothing.
   [[nodiscard]] bool matches(const Digest& other) const;

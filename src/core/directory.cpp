@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/schemes/registry.hpp"
 #include "core/validation.hpp"
 
 namespace saltgate {
@@ -54,10 +55,14 @@ Directory::Directory(Policy policy, std::vector<App> apps, std::vector<Route> ro
 }
 
 void Directory::add_routes(std::vector<Route> routes) {
+  if (routes.empty()) {
+    return;
+  }
+  const auto schemes = std::make_shared<const SchemeTable>(policy_.schemes);
   rules_.reserve(routes.size());
   for (Route& route : routes) {
-    require_no(route_problem(route));
-    const RouteRule& rule = rules_.emplace_back(std::move(route), policy_);
+    require_no(route_problem(route, policy_.schemes));
+    const RouteRule& rule = rules_.emplace_back(std::move(route), policy_, schemes);
     if (rule.has_nonces()) {
       longest_nonce_ttl_ = std::max(longest_nonce_ttl_, rule.nonce_ttl);
     }

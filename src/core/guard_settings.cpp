@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "core/check.hpp"
+#include "core/schemes/declaration.hpp"
 #include "core/validation.hpp"
 
 namespace saltgate {
@@ -40,9 +41,11 @@ void check_policy(const Policy& policy) {
   require_window(policy.max_future, 0, kOwner, "max_future");
 }
 
-void check_route(const Route& route) {
-  const std::string problem = route_problem(route);
-  require(problem.empty(), problem);
+void check_route(const Route& route, const Policy& policy) {
+  for (const std::string& problem :
+       {route_problem(route, policy.schemes), strictness_problem(route, policy.schemes)}) {
+    require(problem.empty(), problem);
+  }
   const std::string owner = concat("the route ", excerpt(route.path));
   forbid(route.rate_limit.has_value(), owner, "rate_limit");
   forbid(!route.upstream.empty(), owner, "upstream");
@@ -60,7 +63,7 @@ void require_enforceable(const GuardOptions& options) {
   require(!options.routes.empty(), "there is no route, so nothing could pass; add one");
   check_policy(options.policy);
   for (auto route = options.routes.begin(); route != options.routes.end(); ++route) {
-    check_route(*route);
+    check_route(*route, options.policy);
     for (auto earlier = options.routes.begin(); earlier != route; ++earlier) {
       if (routes_collide(*earlier, *route)) {
         require(false, "the routes ", excerpt(earlier->path), " and ", excerpt(route->path),
@@ -74,6 +77,7 @@ void require_enforceable(const App& app) {
   const std::string owner = concat("the app ", excerpt(app.code));
   forbid(app.daily_limit.has_value(), owner, "daily_limit");
   forbid(!app.origins.empty(), owner, "origins");
+  forbid(!app.login_check.empty(), owner, "login_check");
 }
 
 }  // namespace saltgate

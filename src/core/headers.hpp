@@ -37,6 +37,13 @@ inline Check read_single_header(std::span<const Header> headers, std::string_vie
   return std::nullopt;
 }
 
+/// Whether a CGI-style back end, which reads `App_Id` as `App-Id`, takes two names for one.
+inline bool is_same_header(std::string_view first, std::string_view second) {
+  return std::ranges::equal(first, second, [](char a, char b) {
+    return is_alphanumeric(a) ? ascii_lower(a) == ascii_lower(b) : !is_alphanumeric(b);
+  });
+}
+
 /// Whether a header or media type may have this name (RFC 9110's `token`).
 constexpr bool is_token(std::string_view text) {
   return !text.empty() && std::all_of(text.begin(), text.end(), [](char letter) {

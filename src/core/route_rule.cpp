@@ -17,7 +17,7 @@ std::string_view head_as_get(std::string_view method) {
 
 }  // namespace
 
-RouteRule::RouteRule(Route declared, const Policy& policy)
+RouteRule::RouteRule(Route declared, const Policy& policy, std::shared_ptr<const SchemeTable> table)
     : route(std::move(declared)),
       pattern(route.path),
       level(route.level.value_or(policy.store_salts ? Level::standard : Level::basic)),
@@ -28,9 +28,10 @@ RouteRule::RouteRule(Route declared, const Policy& policy)
       nonce_ttl(route.ttl.value_or(kNonceWindow)),
       stores_salts(level == Level::high || policy.store_salts),
       is_template(route.path.find_first_of("*?") == std::string::npos) {
+  scheme_table = table ? std::move(table) : std::make_shared<const SchemeTable>(policy.schemes);
   for (const std::string& scheme : route.schemes) {
     if (scheme != kNoScheme) {
-      schemes.push_back(find_scheme(scheme));
+      schemes.push_back(scheme_table->find(scheme));
     }
   }
   for (const std::string& method : route.methods) {

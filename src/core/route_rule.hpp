@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,14 +11,16 @@
 namespace saltgate {
 
 class Scheme;
+class SchemeTable;
 
 /// How far from the clock a timestamp may be, either way, in the schemes that have a nonce.
 inline constexpr Millis kNonceWindow = 5 * kMinute;
 
 /// A route with every setting decided: its own, else its level's, else the policy's.
 struct RouteRule {
-  /// `declared` must have passed `route_problem`.
-  RouteRule(Route declared, const Policy& policy);
+  /// `declared` must have passed `route_problem`. Many rules may share one `table` of the policy's
+  /// schemes; without it, the rule makes its own.
+  RouteRule(Route declared, const Policy& policy, std::shared_ptr<const SchemeTable> table = {});
 
   [[nodiscard]] bool is_open() const { return schemes.empty(); }
   [[nodiscard]] bool has_scheme(const Scheme& scheme) const;
@@ -41,6 +44,8 @@ struct RouteRule {
   bool is_template;
   /// Tells this route from all others: "GET,PUT /api/orders".
   std::string name;
+  /// Keeps the declared ones among `schemes` alive.
+  std::shared_ptr<const SchemeTable> scheme_table;
 };
 
 }  // namespace saltgate

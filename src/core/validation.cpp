@@ -5,6 +5,7 @@
 #include "core/encoding.hpp"
 #include "core/headers.hpp"
 #include "core/pattern.hpp"
+#include "core/rfc9421/ed25519.hpp"
 #include "core/schemes/registry.hpp"
 
 namespace saltgate {
@@ -72,6 +73,32 @@ std::string identifier_problem(std::string_view identifier) {
   return {};
 }
 
+std::string login_check_problem(std::string_view url) {
+  const bool is_web = url.starts_with("http://") || url.starts_with("https://");
+  const std::string_view rest = is_web ? url.substr(url.find("//") + 2) : "";
+  const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
+  const std::size_t colon =
+      authority.find(':', authority.starts_with('[') ? authority.find(']') : 0);
+  const std::string_view host = authority.substr(0, colon);
+  const std::string_view port =
+      colon == std::string_view::npos ? "80" : authority.substr(colon + 1);
+  const bool bracketed = host.starts_with('[') && host.ends_with(']');
+  const std::string_view name = bracketed ? host.substr(1, host.size() - 2) : host;
+  const auto fits_name = [&](char c) {
+    return is_alphanumeric(c) || contains(bracketed ? ":." : ".-_", c);
+  };
+  const auto fits_url = [](char c) { return c > ' ' && c <= '~' && c != '#' && c != '\\'; };
+  const bool has_port = !port.empty() && port.front() != '0' &&
+                        std::ranges::all_of(port, is_digit) &&
+                        (port.size() < 5 || (port.size() == 5 && port <= "65535"));
+  if (!name.empty() && has_port && std::ranges::all_of(name, fits_name) &&
+      std::ranges::all_of(url, fits_url)) {
+    return {};
+  }
+  return "must be an http or https URL such as http://127.0.0.1:9000/api/me, in ASCII and with no "
+         "user, password, space or fragment";
+}
+
 std::string app_problem(const App& app) {
   if (std::string problem = identifier_problem(app.code); !problem.empty()) {
     return concat("the app code ", problem);
@@ -79,6 +106,11 @@ std::string app_problem(const App& app) {
   if (std::string problem = identifier_problem(app.channel_id);
       !problem.empty() && !app.channel_id.empty()) {
     return concat("the channel ", problem);
+  }
+  if (!app.public_key.empty()) {
+    if (std::string problem = ed25519::public_key_problem(app.public_key); !problem.empty()) {
+      return concat("the public key ", problem);
+    }
   }
   for (const Grant& grant : app.grants) {
     if (std::string problem = pattern_problem(grant.path); !problem.empty()) {
@@ -88,7 +120,7 @@ std::string app_problem(const App& app) {
   return {};
 }
 
-std::string route_problem(const Route& route) {
+std::string route_problem(const Route& route, std::span<const DeclaredScheme> declared) {
   if (std::string problem = pattern_problem(route.path); !problem.empty()) {
     return problem;
   }
@@ -106,8 +138,9 @@ std::string route_problem(const Route& route) {
       return "the scheme none opens the route to all, so it cannot stand beside another; remove "
              "one";
     }
-    if (scheme != kNoScheme && find_scheme(scheme) == nullptr) {
-      return concat(excerpt(scheme), " is no scheme; use ", scheme_names(), " or none");
+    if (scheme != kNoScheme && find_scheme(scheme) == nullptr &&
+        std::ranges::count(declared, scheme, &DeclaredScheme::name) == 0) {
+      return concat(excerpt(scheme), " is no scheme; use ", scheme_names(declared), " or none");
     }
   }
   return {};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -13,11 +14,14 @@ std::string pattern_problem(std::string_view pattern);
 /// For an app code or a channel, which travel in headers.
 std::string identifier_problem(std::string_view identifier);
 
+/// For an app's `login_check`. It does not repeat the URL.
+std::string login_check_problem(std::string_view url);
+
 /// Looks at the code, the channel and the grants.
 std::string app_problem(const App& app);
 
 /// Looks at the pattern, the methods and the schemes.
-std::string route_problem(const Route& route);
+std::string route_problem(const Route& route, std::span<const DeclaredScheme> declared = {});
 
 /// Equal for two patterns that match the same paths, ignoring letter case and variable names.
 std::string pattern_shape(std::string_view pattern);

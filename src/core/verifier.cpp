@@ -37,6 +37,16 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
                   in_seconds(behind), " is the most allowed; ",
                   time_advice(scheme, inspection.signed_at, now));
   }
+  if (const std::string_view stated = inspection.credentials.expires; !stated.empty()) {
+    Millis expires = 0;
+    if (Check refusal = read_timestamp("expires", stated, scheme.time_unit, expires)) {
+      return refusal;
+    }
+    if (now > expires) {
+      return refuse(Error::expired, "The signature's own expires passed ",
+                    in_seconds(now - expires), " ago; sign afresh, and check the client's clock.");
+    }
+  }
   if (-age > ahead) {
     return refuse(Error::not_yet_valid, scheme.time_field, " is ", in_seconds(-age),
                   " in the future, and ", in_seconds(ahead), " is the most allowed; ",
@@ -47,6 +57,13 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
 
 Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
   const Scheme& scheme = *verdict.scheme;
+  const std::string_view public_key =
+      verdict.caller == nullptr ? std::string_view() : verdict.caller->app.public_key;
+  if (scheme.matches_public_key(inspection, public_key)) {
+    static const Secret none;
+    verdict.secret = &none;
+    return std::nullopt;
+  }
   std::string cause = "wrong signature";
   if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
     // The same work as for a known app, so that timing does not tell which apps exist.
@@ -55,7 +72,8 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
     // Only the start is logged: a client that has swapped its two keys sends its secret here.
     cause = verdict.caller == nullptr
                 ? concat("unknown app ", excerpt(inspection.credentials.app, 8))
-                : "the app has no secret";
+            : public_key.empty() ? "the app has no secret"
+                                 : "wrong signature for the app's public key";
   } else {
     for (const Key& key : verdict.caller->app.keys) {
       if (is_usable(key, now) &&
@@ -109,6 +127,9 @@ Check check_caller(const Directory& apps, Inspection& inspection, Millis now, Ve
   if (Check refusal = check_signature(inspection, now, verdict)) {
     return refusal;
   }
+  if (Check refusal = scheme.check_body(inspection)) {
+    return refusal;
+  }
   // Which values go unsigned is known only now that the client's dialect is.
   if (inspection.dialect->skip == Dialect::Skip::falsy) {
     if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
@@ -131,7 +152,12 @@ Check check_caller(const Directory& apps, Inspection& inspection, Millis now, Ve
                   "This route is for back ends, and this is a front-end app; call it with an app "
                   "that keeps its secret.");
   }
-  if (inspection.rule->strict) {
+  if (caller.issued_until && scheme.traits().refuses_front_ends) {
+    return refuse(Error::path_not_permitted,
+                  "What is issued to a front-end app could pass for this scheme's signature; call "
+                  "with an app that keeps its secret.");
+  }
+  if (inspection.rule->strict || scheme.traits().signs_message) {
     if (Check refusal = scheme.check_coverage(inspection)) {
       return refusal;
     }
@@ -298,7 +324,7 @@ Check Verifier::read(const Request& request) {
   }
   Check refusal = scheme.read(inspection_);
   if (depends_on_method_ && (!refusal || refusal->error == Error::missing_field)) {
-    if (Check overridden = check_method_override(body_signed)) {
+    if (Check overridden = check_method_override(scheme.parses_body(inspection_))) {
       return overridden;
     }
   }

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <memory>
+#include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "core/schemes/scheme.hpp"
 
@@ -10,10 +13,23 @@ namespace saltgate {
 /// What an open route names in place of a scheme.
 inline constexpr std::string_view kNoScheme = "none";
 
-/// Null for an unknown name.
+/// A built-in scheme, or null.
 const Scheme* find_scheme(std::string_view name);
 
 /// "header, appid, ...", for messages.
-std::string scheme_names();
+std::string scheme_names(std::span<const DeclaredScheme> declared = {});
+
+/// The built-in schemes, and those that one configuration declares.
+class SchemeTable {
+ public:
+  /// Throws std::invalid_argument for a faulty or unsafe declaration, or a repeated name.
+  explicit SchemeTable(std::span<const DeclaredScheme> declared);
+
+  /// Null for an unknown name.
+  [[nodiscard]] const Scheme* find(std::string_view name) const;
+
+ private:
+  std::vector<std::unique_ptr<const Scheme>> declared_;
+};
 
 }  // namespace saltgate

@@ -11,6 +11,7 @@
 #include "core/directory.hpp"
 #include "core/parameters.hpp"
 #include "core/path.hpp"
+#include "core/rfc9421/message_signature.hpp"
 #include "saltgate/request.hpp"
 #include "saltgate/signer.hpp"
 
@@ -26,6 +27,8 @@ struct Credentials {
   std::string_view path;
   /// The header or parameter that held the signature.
   std::string_view signature_field;
+  /// When the client wants it to expire, in the unit of `time`; empty if it does not say.
+  std::string_view expires;
 };
 
 /// What is known so far of one request. Its buffers are reused for the next.
@@ -44,11 +47,15 @@ struct Inspection {
   /// How the client wrote what it signed; set by `Scheme::matches`.
   const Dialect* dialect = nullptr;
   bool path_left_out = false;
-  /// Of all the parameters, nested ones too; empty unless the ledger is to compare it.
+  /// Whether the claims go to a ledger that knows what content each signature was issued for.
+  bool ledger_knows_content = false;
+  /// Empty unless that ledger is to compare it.
   Digest content;
   std::string pairs;
   /// The body's SHA-256 in hex, where a sorted scheme signs it.
   std::string body_hash;
+  /// `rfc9421` keeps what it has read here, and its signature base in `pairs`.
+  MessageSignature message;
 };
 
 enum class Offer { none, unreadable, signature_alone, signature_and_app };
@@ -69,6 +76,8 @@ class Scheme {
     bool signs_responses = false;
     /// What is issued under `header` could pass for its signature.
     bool refuses_front_ends = false;
+    /// The client chooses what is signed, so every route checks the coverage, strict or not.
+    bool signs_message = false;
   };
 
   explicit Scheme(Traits traits) : traits_(std::move(traits)) {}
@@ -79,13 +88,23 @@ class Scheme {
   /// Which of this scheme's fields the request has, in what has been read of it.
   virtual Offer find_offer(Inspection& inspection) const = 0;
   [[nodiscard]] virtual bool reads_body(const Inspection& inspection) const = 0;
+  /// Whether it reads the body into parameters, rather than only hashing it.
+  [[nodiscard]] virtual bool parses_body(const Inspection& inspection) const {
+    return reads_body(inspection);
+  }
   /// Fills in the credentials, the decoded signature and the parameters.
   virtual Check read(Inspection& inspection) const = 0;
   /// Checks what the credentials say of the request, before any app is looked up.
   virtual Check check_scope(Inspection& /*inspection*/) const { return std::nullopt; }
+  /// With an empty key this is false, and takes as long.
+  virtual bool matches_public_key(Inspection& /*inspection*/, std::string_view /*key*/) const {
+    return false;
+  }
   virtual bool matches(Inspection& inspection, const App& app, std::string_view secret) const = 0;
   /// Cause and cure for a signature that does not match.
   [[nodiscard]] virtual std::string mismatch_advice(const Inspection& inspection) const = 0;
+  /// Checks the body against a digest that the matching signature covers.
+  virtual Check check_body(Inspection& /*inspection*/) const { return std::nullopt; }
   /// For a strict route: refuses what the matching signature leaves out.
   [[nodiscard]] virtual Check check_coverage(const Inspection& inspection) const = 0;
   virtual void add_claims(const Inspection& inspection, const Caller& caller,

@@ -3,21 +3,18 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/random.hpp"
+#include "core/headers.hpp"
 
 namespace saltgate {
 namespace {
 
-constexpr std::size_t kLongestNonce = 128;
-constexpr std::size_t kNonceBytes = 16;
+using Slot = TextTemplate::Slot;
 
-void append_to_query(std::string& target, std::string_view name, std::string_view value) {
-  if (!contains(target, '?')) {
-    target += '?';
-  } else if (!target.ends_with('&') && target.find('?') + 1 != target.size()) {
-    target += '&';
-  }
-  append(target, kRfc3986.encode(name), '=', kRfc3986.encode(value));
+/// Anyone may be issued a plain hash of their own text, the secret, a path and a time.
+bool resembles_issued_text(const SortedRule& rule) {
+  const std::vector<TextTemplate::Part>& parts = rule.text.parts;
+  return rule.algorithm < Algorithm::hmac_md5 && parts.back().slot != Slot::secret &&
+         std::ranges::count(parts, Slot::secret, &TextTemplate::Part::slot) == 1;
 }
 
 }  // namespace
@@ -27,16 +24,27 @@ SortedScheme::SortedScheme(SortedRule rule)
               .time_field = rule.fields.time,
               .time_unit = rule.time_unit,
               .has_nonce = true,
-              .fields_in_parameters = true,
+              .fields_in_parameters = !rule.in_headers,
               .expects_msg = true,
-              .signs_responses = rule.signs_responses}),
-      rule_(std::move(rule)) {}
+              .signs_responses = rule.signs_responses,
+              .refuses_front_ends = resembles_issued_text(rule)}),
+      rule_(std::move(rule)),
+      hashes_body_(rule_.text.has(Slot::body_sha256)) {
+  if (rule_.style) {
+    boundaries_.emplace(rule_);
+  }
+}
+
+TextTemplate::Values SortedScheme::values(const Inspection& inspection, std::string_view pairs,
+                                          std::string_view secret) {
+  const Credentials& sent = inspection.credentials;
+  return {pairs,     secret,     inspection.request->method, inspection.path.as_sent(), sent.app,
+          sent.time, sent.nonce, inspection.body_hash};
+}
 
 TextTemplate::Message SortedScheme::message(const Inspection& inspection, std::string_view pairs,
                                             std::string_view secret) const {
-  const Credentials& sent = inspection.credentials;
-  return rule_.text.fill({pairs, secret, inspection.request->method, inspection.path.as_sent(),
-                          sent.app, sent.time, sent.nonce, inspection.body_hash});
+  return rule_.text.fill(values(inspection, pairs, secret));
 }
 
 std::string SortedScheme::signature_of(std::span<const Parameter> parameters,
@@ -49,14 +57,17 @@ std::string SortedScheme::signature_of(std::span<const Parameter> parameters,
 
 Check SortedScheme::read_parameters(Inspection& inspection) const {
   return inspection.parameters.read(inspection.path.query(), inspection.request->body,
-                                    inspection.body_type, rule_.body,
-                                    inspection.directory->policy());
+                                    rule_.body_gives_params ? inspection.body_type : BodyType(),
+                                    rule_.body, inspection.directory->policy());
 }
 
 Offer SortedScheme::find_offer(Inspection& inspection) const {
   // A fault in the parameters is for `read` to report, if this scheme is the one to decide.
-  const Check fault = read_parameters(inspection);
+  const Check fault = rule_.in_headers ? Check() : read_parameters(inspection);
   const auto is_present = [&](const std::string& name) {
+    if (rule_.in_headers) {
+      return !find_header(inspection.request->headers, name).empty();
+    }
     const Parameter* field = name.empty() ? nullptr : inspection.parameters.find(name);
     return field != nullptr && !field->value.empty();
   };
@@ -67,56 +78,19 @@ Offer SortedScheme::find_offer(Inspection& inspection) const {
 }
 
 bool SortedScheme::reads_body(const Inspection& inspection) const {
-  return reads(rule_.body, inspection.body_type);
+  return parses_body(inspection) ||
+         (hashes_body_ && inspection.body_type.kind != BodyType::Kind::absent);
 }
 
-Check SortedScheme::read_fields(const Parameters& parameters, Credentials& credentials) const {
-  const SortedRule::Fields& names = rule_.fields;
-  const Parameter* usual = parameters.find(names.signature);
-  const bool other = (usual == nullptr || usual->value.empty()) && !names.other_signature.empty() &&
-                     parameters.find(names.other_signature) != nullptr;
-  credentials.signature_field = other ? names.other_signature : names.signature;
-
-  const std::array<std::pair<std::string_view, std::string_view*>, 5> fields = {
-      {{names.app, &credentials.app},
-       {names.channel, &credentials.channel},
-       {names.time, &credentials.time},
-       {names.nonce, &credentials.nonce},
-       {credentials.signature_field, &credentials.signature}}};
-  std::string_view missing;
-  for (const auto& [name, value] : fields) {
-    if (name.empty()) {
-      continue;
-    }
-    if (Check refusal = parameters.read_field(name, *value)) {
-      return refusal;
-    }
-    missing = missing.empty() && value->empty() ? name : missing;
-  }
-  if (credentials.nonce.size() > kLongestNonce) {
-    return refuse(Error::malformed_request, "The ", names.nonce,
-                  " is longer than 128 bytes; send a shorter one.");
-  }
-  if (!encodes() && (contains(credentials.nonce, '&') || contains(credentials.nonce, '='))) {
-    return refuse(Error::ambiguous_request, "The ", names.nonce,
-                  " holds '&' or '=', which this scheme cannot sign; use letters and digits.");
-  }
-  if (Check refusal = check_names(parameters.all(), rule_.dialects.front())) {
-    return refusal;
-  }
-  return missing.empty() ? Check() : missing_field("parameter", missing);
+bool SortedScheme::parses_body(const Inspection& inspection) const {
+  return rule_.body_gives_params && reads(rule_.body, inspection.body_type);
 }
 
 Check SortedScheme::read(Inspection& inspection) const {
   if (Check refusal = read_parameters(inspection)) {
     return refusal;
   }
-  if (Check refusal = read_fields(inspection.parameters, inspection.credentials)) {
-    return refusal;
-  }
-  inspection.parameters.remove(inspection.credentials.signature_field);
-  inspection.signature = Digest::from_hex(inspection.credentials.signature);
-  return std::nullopt;
+  return read_credentials(inspection);
 }
 
 bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_view secret) const {
@@ -124,7 +98,8 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
   const auto matches_as = [&](const Dialect& dialect) {
     write_pairs(inspection.pairs, parameters, dialect);
     inspection.dialect = &dialect;
-    return digest(app.algorithm, message(inspection.pairs, secret), secret)
+    return digest(rule_.algorithm.value_or(app.algorithm),
+                  message(inspection, inspection.pairs, secret), secret)
         .matches(inspection.signature);
   };
   const std::vector<Dialect>& dialects = rule_.dialects;
@@ -144,6 +119,10 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
 }
 
 std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
+  // A declared template may hold text that only its clients should know.
+  if (boundaries_) {
+    return concat("build the string to sign as the scheme ", rule_.name, " declares it");
+  }
   return concat("sign all parameters but ", inspection.credentials.signature_field,
                 ", sorted by name, as ", encodes() ? "percent-encoded" : "unencoded",
                 " k=v joined by '&', then ", rule_.text.parts[1].literal,
@@ -151,7 +130,32 @@ std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
 }
 
 Check SortedScheme::check_coverage(const Inspection& inspection) const {
-  return check_covered(inspection.parameters, *inspection.dialect);
+  if (!boundaries_) {
+    return check_covered(inspection.parameters, *inspection.dialect);
+  }
+  const auto uncovered = [](const auto&... what) {
+    return refuse(Error::unsigned_content,
+                  "This route is strict, and the signature does not cover ", what..., '.');
+  };
+  if (!boundaries_->are_clear()) {
+    return uncovered("where each value ends; ask the API's owner for another scheme");
+  }
+  if (!reads_body(inspection) && inspection.body_type.kind != BodyType::Kind::absent) {
+    return uncovered("the body; send its content as parameters that the scheme signs");
+  }
+  if (rule_.text.has(Slot::params)) {
+    return check_covered(inspection.parameters, *inspection.dialect, hashes_body_);
+  }
+  const SortedRule::Fields& names = rule_.fields;
+  for (const Parameter& each : inspection.parameters.all()) {
+    const bool is_field =
+        rule_.fields_in_params && !each.name.empty() &&
+        (each.name == names.app || each.name == names.time || each.name == names.nonce);
+    if (!is_field) {
+      return uncovered(excerpt(each.name), ", as this scheme signs no query; send it in the body");
+    }
+  }
+  return std::nullopt;
 }
 
 void SortedScheme::add_claims(const Inspection& inspection, const Caller& caller,
@@ -159,41 +163,11 @@ void SortedScheme::add_claims(const Inspection& inspection, const Caller& caller
   const Millis expires = inspection.signed_at + inspection.directory->longest_nonce_ttl();
   const std::string& app = caller.app.code;
   claims.claims.push_back({Claim::Kind::use_nonce, app, inspection.credentials.nonce, expires});
-  // Unencoded text can be split into fields in more than one way, each with another nonce.
-  if (!encodes()) {
+  // Such text can be split into fields in more than one way, each with another nonce.
+  if (!encodes() || boundaries_) {
     claims.claims.push_back(
         {Claim::Kind::use_signature, app, inspection.signature.bytes(), expires});
   }
-}
-
-Check SortedScheme::sign(const SignerOptions& options, OutgoingRequest& request) const {
-  const SortedRule::Fields& names = rule_.fields;
-  append_to_query(request.target, names.app, options.app);
-  if (!names.channel.empty()) {
-    append_to_query(request.target, names.channel,
-                    options.channel.empty() ? options.app : options.channel);
-  }
-  append_to_query(request.target, names.time, std::to_string(options.clock() / rule_.time_unit));
-  append_to_query(request.target, names.nonce,
-                  options.nonce ? options.nonce() : random_hex(kNonceBytes));
-
-  // Read with a stand-in for the signature, to meet every check that the gateway will make.
-  OutgoingRequest draft = request;
-  append_to_query(draft.target, names.signature, "?");
-  Parameters parameters;
-  Credentials credentials;
-  if (Check refusal = read_outgoing(draft, rule_.body, parameters)) {
-    return refusal;
-  }
-  if (Check refusal = read_fields(parameters, credentials)) {
-    return refusal;
-  }
-  parameters.remove(names.signature);
-  append_to_query(
-      request.target, names.signature,
-      signature_of(parameters.all(), rule_.dialects.front(),
-                   options.algorithm.value_or(App{}.algorithm), options.secret.reveal()));
-  return std::nullopt;
 }
 
 }  // namespace saltgate

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/schemes/boundaries.hpp"
 #include "core/schemes/scheme.hpp"
 #include "core/schemes/text_template.hpp"
 
@@ -43,10 +44,8 @@ struct SortedRule {
   bool body_gives_params = true;
   /// The app of every request, where `fields.app` is empty.
   std::string only_app;
-  /// Owns what the dialects point to.
+  /// Owns what the dialects point to. Null for a preset.
   std::shared_ptr<const PairStyle> style;
-  /// The template as it was declared; empty for a preset.
-  std::string declared_as;
 };
 
 /// The one engine behind every `SortedRule`.
@@ -70,6 +69,7 @@ class SortedScheme final : public Scheme {
 
   Offer find_offer(Inspection& inspection) const override;
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override;
+  [[nodiscard]] bool parses_body(const Inspection& inspection) const override;
   Check read(Inspection& inspection) const override;
   bool matches(Inspection& inspection, const App& app, std::string_view secret) const override;
   [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override;
@@ -81,9 +81,17 @@ class SortedScheme final : public Scheme {
  private:
   [[nodiscard]] bool encodes() const { return rule_.dialects.front().encoder != nullptr; }
   Check read_parameters(Inspection& inspection) const;
-  Check read_fields(const Parameters& parameters, Credentials& credentials) const;
+  /// All of `read` that follows the parameters.
+  Check read_credentials(Inspection& inspection) const;
+  Check read_fields(Inspection& inspection) const;
+  Check sort_in_fields(Inspection& inspection) const;
+  static TextTemplate::Values values(const Inspection& inspection, std::string_view pairs,
+                                     std::string_view secret);
 
   SortedRule rule_;
+  bool hashes_body_;
+  /// Unset for a preset, whose rules of ambiguity are the protocol's.
+  std::optional<Boundaries> boundaries_;
 };
 
 }  // namespace saltgate

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "core/check.hpp"
+#include "core/schemes/declaration.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "store/sql/schema.hpp"
@@ -22,6 +23,7 @@ class AppJoiner {
     tables.grants.for_each([this](const GrantRow& row) { add(row); });
     tables.app_settings.for_each([this](const SettingRow& row) { add(row); });
     tables.retired.for_each([this](const RetiredRow& row) { add(row); });
+    tables.apps.for_each([this](const AppRow& row) { require_key(row); });
     return std::move(apps_);
   }
 
@@ -80,6 +82,14 @@ class AppJoiner {
       app->enabled = false;
       problems_.insert(concat("the app ", excerpt(row.owner),
                               " is disabled: in saltgate_app_settings, ", problem));
+    }
+  }
+
+  void require_key(const AppRow& row) {
+    App* app = row.problem_without_public_key.empty() ? nullptr : find(row.app.code, row.id);
+    if (app != nullptr && app->public_key.empty()) {
+      app->enabled = false;
+      problems_.insert(row.problem_without_public_key);
     }
   }
 
@@ -142,10 +152,12 @@ Route merge(const Route& row, Route file, Problems& problems) {
 
 using RouteSettings = std::multimap<std::string_view, const SettingRow*>;
 
-Route with_settings(Route route, const RouteSettings& settings, Problems& problems) {
+Route with_settings(Route route, const RouteSettings& settings,
+                    std::span<const DeclaredScheme> schemes, Problems& problems) {
   const auto [first, last] = settings.equal_range(route.path);
   for (auto each = first; each != last; ++each) {
-    if (const std::string problem = apply_setting(route, each->second->name, each->second->value);
+    if (const std::string problem =
+            apply_setting(route, each->second->name, each->second->value, schemes);
         !problem.empty()) {
       route.enabled = false;
       problems.insert(concat("the route ", excerpt(route.path),
@@ -156,7 +168,7 @@ Route with_settings(Route route, const RouteSettings& settings, Problems& proble
 }
 
 std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& file_routes,
-                               Problems& problems) {
+                               std::span<const DeclaredScheme> schemes, Problems& problems) {
   RouteSettings settings;
   tables.route_settings.for_each([&](const SettingRow& row) { settings.emplace(row.owner, &row); });
 
@@ -179,9 +191,13 @@ std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& f
       if (row.needs_salt && route.level.value_or(Level::basic) == Level::basic) {
         route.level = Level::standard;
       }
+      if (const std::string problem = strictness_problem(route, schemes); !problem.empty()) {
+        route.enabled = false;
+        problems.insert(concat("the route ", excerpt(route.path), " is disabled: ", problem));
+      }
       routes.push_back(std::move(route));
     };
-    Route own = with_settings(row.route, settings, problems);
+    Route own = with_settings(row.route, settings, schemes, problems);
     bool every_method = false;
     if (const auto found = declared.find(pattern_shape(own.path)); found != declared.end()) {
       found->second.merged = true;
@@ -210,8 +226,9 @@ std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& f
 
 }  // namespace
 
-Listing assemble(const Tables& tables, const std::vector<Route>& file_routes, Problems& problems) {
-  return {AppJoiner(problems).join(tables), join_routes(tables, file_routes, problems)};
+Listing assemble(const Tables& tables, const std::vector<Route>& file_routes, Problems& problems,
+                 std::span<const DeclaredScheme> declared) {
+  return {AppJoiner(problems).join(tables), join_routes(tables, file_routes, declared, problems)};
 }
 
 }  // namespace saltgate::store::sql

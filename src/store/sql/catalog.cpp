@@ -77,6 +77,11 @@ void reconcile_scheme(Record& changes, bool is_open) {
 Record Catalog::create(Kind kind, const Key& key, Record values) const {
   const Words permitted = take_paths(kind, values, "permit-paths");
   const Words forbidden = take_paths(kind, values, "forbidden-paths");
+  // An app that starts with a public key is told no secret; a rotation can give it one later.
+  const Datum* public_key = values.find("public-key");
+  const bool tells_secret =
+      !options_.secrets_from_redis &&
+      (public_key == nullptr || std::holds_alternative<std::monostate>(*public_key));
   std::string random_secret;
   if (kind == Kind::route) {
     reconcile_scheme(values, false);
@@ -95,7 +100,8 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
       values.set("app-name", key.at(0));
     }
   }
-  const std::vector<Edit> edits = check_new(kind, key, values, options_.time_zone);
+  const std::vector<Edit> edits =
+      check_new(kind, key, values, options_.time_zone, options_.schemes);
 
   Record record = translating_errors([&] {
     Work work(options_, kind, Access::write);
@@ -119,7 +125,7 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
       throw;
     }
   });
-  if (!random_secret.empty() && !options_.secrets_from_redis) {
+  if (!random_secret.empty() && tells_secret) {
     record.set("secret-key", random_secret);
   }
   return record;
@@ -151,7 +157,8 @@ Record Catalog::change(Kind kind, const Key& key, Record changes) const {
     if (kind == Kind::route) {
       reconcile_scheme(changes, sql::to_integer(work.rows.cell(before, "api-type")) == 1);
     }
-    const Entry after = work.rows.update(before, check_changes(kind, changes, work.zone), work.now);
+    const Entry after = work.rows.update(
+        before, check_changes(kind, changes, work.zone, options_.schemes), work.now);
     work.put_grants(after, permitted, false);
     work.put_grants(after, forbidden, true);
     return work.commit(work.describe(after));

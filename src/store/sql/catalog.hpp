@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/time_zone.hpp"
+#include "saltgate/declared_scheme.hpp"
 #include "saltgate/secret.hpp"
 #include "store/sql/catalog_record.hpp"
 
@@ -26,6 +27,7 @@ class Catalog {
     TimeZone time_zone;
     bool secrets_from_redis = false;
     Clock clock = system_time;
+    std::vector<DeclaredScheme> schemes;
   };
 
   explicit Catalog(Options options) : options_(std::move(options)) {}

@@ -27,8 +27,10 @@ constexpr auto kAppFields = std::to_array<Field>({
     {"expire-time", Type::moment, "expire_time"},
     {"algorithm", Type::word, "", 32},
     {"channel-id", Type::word, "", 255},
+    {"public-key", Type::word, "", 255},
     {"front-end", Type::flag},
     {"origins", Type::origins, "", 16'000},
+    {"login-check", Type::word, "", 2000},
 });
 
 constexpr auto kRouteFields = std::to_array<Field>({
@@ -192,7 +194,8 @@ sql::Value stored(const Field& field, const Datum& value, const TimeZone& zone) 
   }
 }
 
-Edit check(Kind kind, const Field& field, const Datum& value, const TimeZone& zone) {
+Edit check(Kind kind, const Field& field, const Datum& value, const TimeZone& zone,
+           std::span<const DeclaredScheme> declared = {}) {
   try {
     Edit edit{&field, stored(field, value, zone)};
     if (const auto* text = std::get_if<std::string>(&edit.value);
@@ -200,7 +203,7 @@ Edit check(Kind kind, const Field& field, const Datum& value, const TimeZone& zo
       App app;
       Route route{.path = "/"};
       refuse_if(kind == Kind::app ? sql::apply_setting(app, field.name, *text)
-                                  : sql::apply_setting(route, field.name, *text));
+                                  : sql::apply_setting(route, field.name, *text, declared));
     }
     return edit;
   } catch (const Problem& problem) {
@@ -214,7 +217,8 @@ const Layout& layout_of(Kind kind) {
   return kLayouts.at(static_cast<std::size_t>(kind));
 }
 
-std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone& zone) {
+std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone& zone,
+                                std::span<const DeclaredScheme> declared) {
   const std::span<const Field> fields = layout_of(kind).fields.subspan(layout_of(kind).key_size);
   std::vector<Edit> edits;
   for (const auto& [name, value] : changes.members) {
@@ -227,12 +231,13 @@ std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone
       throw Error(Error::Cause::invalid,
                   concat(excerpt(name), " is not among what can be set: ", names));
     }
-    edits.push_back(check(kind, *field, value, zone));
+    edits.push_back(check(kind, *field, value, zone, declared));
   }
   return edits;
 }
 
-std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const TimeZone& zone) {
+std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const TimeZone& zone,
+                            std::span<const DeclaredScheme> declared) {
   const Layout& layout = layout_of(kind);
   std::vector<Edit> edits;
   edits.reserve(layout.fields.size());
@@ -244,7 +249,7 @@ std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const Time
       values.set(field.name, {});
     }
   }
-  for (Edit& edit : check_changes(kind, values, zone)) {
+  for (Edit& edit : check_changes(kind, values, zone, declared)) {
     edits.push_back(std::move(edit));
   }
   return edits;

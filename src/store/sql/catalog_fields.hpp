@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "saltgate/declared_scheme.hpp"
 #include "store/sql/catalog_record.hpp"
 #include "store/sql/database.hpp"
 
@@ -57,10 +58,12 @@ struct Edit {
 };
 
 /// Throws Error for an unknown member or a bad value.
-std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone& zone);
+std::vector<Edit> check_changes(Kind kind, const Record& changes, const TimeZone& zone,
+                                std::span<const DeclaredScheme> declared = {});
 
 /// The same for a new row, with its key and with defaults for what `values` leaves out.
-std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const TimeZone& zone);
+std::vector<Edit> check_new(Kind kind, const Key& key, Record values, const TimeZone& zone,
+                            std::span<const DeclaredScheme> declared = {});
 
 /// A stored value as records show it. A moment is left to the caller.
 Datum shown(const Field& field, const sql::Cell& cell);

@@ -103,7 +103,8 @@ class DirectorySource::Watcher {
     }
     if (changed) {
       Problems problems;
-      Listing listing = assemble(replica_->tables(), options_.file_routes, problems);
+      Listing listing =
+          assemble(replica_->tables(), options_.file_routes, problems, options_.policy.schemes);
       report(std::move(problems));
       on_listing_(std::move(listing));
     }

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/check.hpp"
+#include "core/rfc9421/ed25519.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 #include "store/sql/database.hpp"
@@ -51,10 +52,26 @@ std::string set_origins(App& app, std::string_view value) {
   return {};
 }
 
+std::string set_login_check(App& app, std::string_view value) {
+  std::string problem = login_check_problem(value);
+  if (problem.empty()) {
+    app.login_check = value;
+  }
+  return problem;
+}
+
 std::string set_channel(App& app, std::string_view value) {
   std::string problem = identifier_problem(value);
   if (problem.empty()) {
     app.channel_id = value;
+  }
+  return problem;
+}
+
+std::string set_public_key(App& app, std::string_view value) {
+  std::string problem = ed25519::public_key_problem(value);
+  if (problem.empty()) {
+    app.public_key = value;
   }
   return problem;
 }
@@ -71,14 +88,11 @@ std::string set_algorithm(App& app, std::string_view value) {
 }
 
 std::string set_schemes(Route& route, std::string_view value) {
-  Route trial{.path = "/", .schemes = split(value)};
-  if (std::ranges::find(trial.schemes, "none") != trial.schemes.end()) {
+  std::vector<std::string> names = split(value);
+  if (std::ranges::find(names, "none") != names.end()) {
     return "cannot be none; to open the route, remove the setting and make its api_type 1";
   }
-  if (const std::string problem = route_problem(trial); !problem.empty()) {
-    return "is wrong: " + problem;
-  }
-  route.schemes = std::move(trial.schemes);
+  route.schemes = std::move(names);
   return {};
 }
 
@@ -121,8 +135,10 @@ std::string flag(Target& target, std::string_view value) {
 constexpr auto kAppSettings = std::to_array<Setting<App>>({
     {"front-end", flag<&App::front_end>},
     {"origins", set_origins},
+    {"login-check", set_login_check},
     {"channel-id", set_channel},
     {"algorithm", set_algorithm},
+    {"public-key", set_public_key},
 });
 
 constexpr auto kRouteSettings = std::to_array<Setting<Route>>({
@@ -156,7 +172,14 @@ std::string apply_setting(App& app, std::string_view name, std::string_view valu
   return apply_one_of(kAppSettings, app, name, value);
 }
 
-std::string apply_setting(Route& route, std::string_view name, std::string_view value) {
+std::string apply_setting(Route& route, std::string_view name, std::string_view value,
+                          std::span<const DeclaredScheme> declared) {
+  if (name == "scheme") {
+    const std::string problem = route_problem({.path = "/", .schemes = split(value)}, declared);
+    if (!problem.empty()) {
+      return "the setting scheme is wrong: " + problem;
+    }
+  }
   return apply_one_of(kRouteSettings, route, name, value);
 }
 

@@ -195,7 +195,7 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
       {"routes: [{path: /a, methods: GET POST}]", "commas"},
       {"routes: [{path: /a, methods: '*'}]", "remove the key"},
       {"routes: [{path: /a, scheme: }]", "is empty"},
-      {"routes: [{path: /a, scheme: non}]", "header, appid, accesskey or none"},
+      {"routes: [{path: /a, scheme: non}]", "header, appid, accesskey, rfc9421 or none"},
       {"routes: [{path: /a, scheme: [none, header]}]", "opens the route"},
       {"routes: [{path: /a, level: 4}]", "backend"},
       {"routes: [{path: /a, fixed-salt: ''}]", "is empty"},
@@ -207,10 +207,8 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
 
 TEST(Keys, OfMissingFeaturesAreNeverIgnored) {
   for (const std::string yaml :
-       {"admin: {token: a}", "forwardAuth: {}", "schemes: {}", "language: zh", "server.tls.cert: a",
-        "server: {trusted-proxies: []}", "sign.local-apps: [{public-key: a}]",
-        "upstream: https://a", "upstream: [http://a, http://b]",
-        "routes: [{path: /a, scheme: [header, rfc9421]}]",
+       {"admin: {token: a}", "forwardAuth: {}", "language: zh", "server.tls.cert: a",
+        "server: {trusted-proxies: []}", "upstream: https://a", "upstream: [http://a, http://b]",
         "routes: [{path: /a, upstream: https://a}]"}) {
     EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", "this version does not support")) << yaml;
   }

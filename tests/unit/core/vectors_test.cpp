@@ -41,14 +41,17 @@ App app_of(const json::value& declared) {
       .channel_id = member(declared, "channel-id"),
       .front_end = member(declared, "front-end") == "true"};
   app.algorithm = parse_algorithm(member(declared, "algorithm")).value_or(app.algorithm);
+  app.public_key = member(declared, "public-key");
   return app;
 }
 
 Route route_of(const json::value& declared) {
+  const bool reusable = member(declared, "single-use") == "false";
   return {.path = member(declared, "path"),
           .schemes = {member(declared, "scheme")},
           .level = member(declared, "level") == "backend" ? Level::backend : Level::basic,
           .with_params = member(declared, "with-params") == "true",
+          .single_use = reusable ? std::optional(false) : std::nullopt,
           .strict = member(declared, "strict") == "true"};
 }
 
@@ -62,7 +65,11 @@ OutgoingRequest request_of(const json::value& sent) {
 
 template <typename Parts>
 std::string joined(const Parts& parts) {
-  return std::apply([](const auto&... part) { return concat(part...); }, parts);
+  std::string whole;
+  for (const std::string_view part : parts) {
+    whole += part;
+  }
+  return whole;
 }
 
 TEST(Vectors, EveryRequestGetsItsVerdict) {
@@ -143,6 +150,19 @@ TEST(Vectors, EveryStringToSignAndSignatureIsReproduced) {
     if (scheme == "dynamic-salt") {
       signature =
           to_hex(dynamic_salt(algorithm, {app, path, time, member(vector, "fixed_salt")}).bytes());
+    } else if (scheme == "rfc9421") {
+      const Signer signer({.scheme = scheme,
+                           .app = app,
+                           .secret = Secret(secret),
+                           .clock = [&] { return vector.at("time").as_int64() * kSecond; },
+                           .nonce = [&] { return member(vector, "nonce"); }});
+      OutgoingRequest wanted = request_of(vector.at("request"));
+      const OutgoingRequest sent = signer.sign(wanted);
+      for (const json::value& header : vector.at("added_headers").as_array()) {
+        wanted.headers.emplace_back(text_of(header.at(0)), text_of(header.at(1)));
+      }
+      EXPECT_EQ(sent.headers, wanted.headers);
+      signature = trim(sent.headers.back().second.substr(5), ":");
     } else if (scheme == "header") {
       write_pairs(pairs, parameters_of(vector, nullptr, arena), kHeaderDialect);
       const auto message = header_message(pairs, {.app = app, .time = time, .path = path}, secret);

@@ -1,0 +1,135 @@
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/headers.hpp"
+#include "core/schemes/sorted_scheme.hpp"
+
+// How a sorted scheme reads its signing fields.
+namespace saltgate {
+namespace {
+
+constexpr std::size_t kLongestNonce = 128;
+
+/// Reads a header that the upstream must get, and read as we do.
+Check read_field_header(std::span<const Header> headers, std::string_view name,
+                        std::string_view& value) {
+  for (const Header& header : headers) {
+    if (is_same_header(header.name, name) && !equals_ignoring_case(header.name, name)) {
+      return refuse(Error::ambiguous_request, "The header ", excerpt(header.name),
+                    " could be taken for ", name, "; send only the latter.");
+    }
+    std::string_view listed = equals_ignoring_case(header.name, "Connection") ? header.value : "";
+    while (!listed.empty()) {
+      if (equals_ignoring_case(trim(take_until(listed, ',')), name)) {
+        return refuse(Error::ambiguous_request, "The Connection header names ", name,
+                      ", which must reach the upstream; take it out of that list.");
+      }
+    }
+  }
+  return read_single_header(headers, name, value);
+}
+
+/// A query turns a bare '+' into a space.
+Digest decode_base64(std::string_view sent) {
+  std::string text(sent);
+  std::ranges::replace(text, ' ', '+');
+  return Digest::from_base64(text);
+}
+
+}  // namespace
+
+Check SortedScheme::read_fields(Inspection& inspection) const {
+  const Parameters& parameters = inspection.parameters;
+  Credentials& credentials = inspection.credentials;
+  const SortedRule::Fields& names = rule_.fields;
+  const Parameter* usual = parameters.find(names.signature);
+  const bool other = (usual == nullptr || usual->value.empty()) && !names.other_signature.empty() &&
+                     parameters.find(names.other_signature) != nullptr;
+  credentials.signature_field = other ? names.other_signature : names.signature;
+  credentials.app = rule_.only_app;
+
+  const std::array<std::pair<std::string_view, std::string_view*>, 5> fields = {
+      {{names.app, &credentials.app},
+       {names.channel, &credentials.channel},
+       {names.time, &credentials.time},
+       {names.nonce, &credentials.nonce},
+       {credentials.signature_field, &credentials.signature}}};
+  std::string_view missing;
+  for (const auto& [name, value] : fields) {
+    if (name.empty()) {
+      continue;
+    }
+    if (Check refusal = rule_.in_headers
+                            ? read_field_header(inspection.request->headers, name, *value)
+                            : parameters.read_field(name, *value)) {
+      return refusal;
+    }
+    missing = missing.empty() && value->empty() ? name : missing;
+  }
+  if (credentials.nonce.size() > kLongestNonce) {
+    return refuse(Error::malformed_request, "The ", names.nonce,
+                  " is longer than 128 bytes; send a shorter one.");
+  }
+  const Dialect& dialect = rule_.dialects.front();
+  if (!encodes() && rule_.fields_in_params && holds_separator(credentials.nonce, dialect.style)) {
+    return refuse(Error::ambiguous_request, "The ", names.nonce, " holds ",
+                  dialect.style == nullptr ? "'&' or '='" : "a separator",
+                  ", which this scheme cannot sign; use letters and digits.");
+  }
+  if (Check refusal = check_names(parameters.all(), dialect)) {
+    return refusal;
+  }
+  return missing.empty() ? Check()
+                         : missing_field(rule_.in_headers ? "header" : "parameter", missing);
+}
+
+Check SortedScheme::sort_in_fields(Inspection& inspection) const {
+  const Credentials& sent = inspection.credentials;
+  const SortedRule::Fields& names = rule_.fields;
+  const std::array<Header, 3> fields = {
+      {{names.app, sent.app}, {names.time, sent.time}, {names.nonce, sent.nonce}}};
+  for (const auto& [name, value] : fields) {
+    if (name.empty()) {
+      continue;
+    }
+    if (rule_.in_headers) {
+      if (inspection.parameters.find(name) != nullptr) {
+        return refuse(Error::ambiguous_request, name,
+                      " is both a header and a parameter; send it as a header alone.");
+      }
+      inspection.parameters.insert(name, value);
+    }
+    if (!is_signed(*inspection.parameters.find(name), rule_.dialects.front())) {
+      return refuse(Error::missing_field, name,
+                    " is zero or false, which this scheme does not sign; send another value.");
+    }
+  }
+  return std::nullopt;
+}
+
+Check SortedScheme::read_credentials(Inspection& inspection) const {
+  if (Check refusal = read_fields(inspection)) {
+    return refusal;
+  }
+  const Credentials& sent = inspection.credentials;
+  if (!rule_.in_headers) {
+    inspection.parameters.remove(sent.signature_field);
+  }
+  inspection.signature =
+      rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
+  if (!boundaries_) {
+    return std::nullopt;
+  }
+  if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
+    return refusal;
+  }
+  if (hashes_body_) {
+    inspection.body_hash =
+        to_hex(digest(Algorithm::sha256, std::array{inspection.request->body}).bytes());
+  }
+  write_pairs(inspection.pairs, inspection.parameters.all(), rule_.dialects.front());
+  return boundaries_->check(rule_.text, values(inspection, inspection.pairs, {}));
+}
+
+}  // namespace saltgate
