@@ -1,5 +1,5 @@
 # Level `high`: each salt buys one signature, which covers the parameters and makes one call within
-# 5 minutes. Content that it cannot cover, such as nested JSON, is refused.
+# 5 minutes. The call must send what the signature was issued for, nested JSON too.
 upstream: http://127.0.0.1:9000
 
 sign:

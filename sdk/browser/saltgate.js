@@ -31,12 +31,11 @@
  */
 
 /** @typedef {[name: string, json: string][]} Params Each value as JSON text. */
-/** @typedef {{ dynamicSalt: string, dynamicSaltTime: number }} Salt */
-/** @typedef {{ sign: string, time: number, expireTime: number, askedAt: number }} Signature */
+/** @typedef {Params | string} Content Parameters, or a JSON body that is no object. */
+/** @typedef {{ dynamicSalt: string, dynamicSaltTime: number, singleUse: boolean }} Salt */
+/** @typedef {{ sign: string, time: number, expireTime: number, singleUse: boolean, askedAt: number }} Signature */
 
 const SALT = "/api/sign/dynamic-salt/generate";
-const CHECK_SALT = "/api/sign/dynamic-salt-validate";
-const CHECK_SIGNATURE = "/api/sign/sign-validate";
 const FORM = "application/x-www-form-urlencoded";
 const JSON_TYPE = "application/json";
 const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|[{}[\]]|[\w.+-]+/g;
@@ -97,18 +96,21 @@ function membersOf(text) {
   const members = [];
   let depth = 0;
   let name;
-  for (const token of text.trim().startsWith("{") ? (text.match(JSON_TOKEN) ?? []) : []) {
-    const opens = token === "{" || token === "[";
-    if (token === "}" || token === "]") {
-      depth--;
-    } else if (depth === 1 && name === undefined) {
+  let start = 0;
+  const tokens = new RegExp(JSON_TOKEN);
+  for (let found; text.trim().startsWith("{") && (found = tokens.exec(text));) {
+    const [token] = found;
+    if (depth === 1 && name === undefined && token !== "}") {
       name = JSON.parse(token);
-    } else if (name !== undefined) {
-      // Nested content is not signed, but a strict route must get to refuse it.
-      members.push([name, opens ? "{}" : token]);
+      continue;
+    }
+    if (depth === 1) start = found.index;
+    if (token === "{" || token === "[") depth++;
+    if (token === "}" || token === "]") depth--;
+    if (depth === 1 && name !== undefined) {
+      members.push([name, text.slice(start, tokens.lastIndex)]);
       name = undefined;
     }
-    if (opens) depth++;
   }
   return members;
 }
@@ -128,7 +130,7 @@ function paramsOf(fields = []) {
 /** @param {Params} params */
 function toForm(params) {
   return params
-    .filter(([, json]) => json !== "null" && json !== "{}")
+    .filter(([, json]) => json !== "null" && !/^[{[]/.test(json))
     .map(([name, json]) => [name, json.startsWith('"') ? JSON.parse(json) : json])
     .map((pair) => pair.map(encodeURIComponent).join("="))
     .join("&");
@@ -159,51 +161,52 @@ function encode(call) {
   // A name in both places is signed once; the gateway refuses the call if the values differ.
   const inBody = new Set(fields.map(([name]) => name));
   const params = [...query.filter(([name]) => !inBody.has(name)), ...fields];
+  const json = call.json === undefined ? "{}" : String(body);
+  const content = query.length === 0 && !json.trim().startsWith("{") ? json : params;
   return {
     method: (call.method ?? (body === undefined ? "GET" : "POST")).toUpperCase(),
     path,
     target: query.length > 0 ? `${path}?${toForm(query)}` : path,
     headers,
     body,
-    params: call.withParams === false ? [] : params,
+    params: call.withParams === false ? [] : content,
   };
 }
 
 /**
- * A route's salt or signature. The issuer does not say what is good only once, so each call gets
- * its own until one that has been used is found to be valid still.
- * @template T
+ * A route's salt or signature, which calls share unless the issuer says that it is good once.
+ * @template {{ singleUse: boolean }} T
  */
 class Supply {
   constructor() {
-    /** @type {boolean | undefined} */
-    this.reusable = undefined;
+    /** What the issuer said last. While it holds, no call waits for another's item. */
+    this.singleUse = false;
     /** @type {{ key: string, item: Promise<T> } | undefined} */
     this.kept = undefined;
-    /** @type {(() => Promise<unknown>) | undefined} Validates the last one used. */
-    this.check = undefined;
-    /** @type {Promise<void> | undefined} */
-    this.checking = undefined;
-    /** How many calls are between asking for one and having used it. */
-    this.users = 0;
   }
 
-  async learn() {
-    // Those issued in one millisecond share their uses, so another call's would pass for ours.
-    const { check } = this;
-    if (this.reusable === undefined && check && this.users === 0) {
-      this.check = undefined;
-      this.checking = check().then(
-        () => void (this.reusable = true),
-        (failure) => this.noteRefusal(failure),
-      );
+  /** @param {object} held */
+  drop(held) {
+    if (this.kept === held) this.kept = undefined;
+  }
+
+  /** @param {string} key @param {() => Promise<T>} issue @param {(item: T) => boolean} isLive */
+  async take(key, issue, isLive) {
+    while (!this.singleUse && this.kept?.key === key) {
+      const held = this.kept;
+      const item = await held.item;
+      if (!item.singleUse && isLive(item)) return { held, item, reused: true };
+      this.drop(held);
     }
-    await this.checking;
-  }
-
-  /** @param {unknown} failure */
-  noteRefusal(failure) {
-    if (["replayed", "salt_used"].includes(errorOf(failure))) this.reusable = false;
+    const held = (this.kept = { key, item: issue() });
+    try {
+      const item = await held.item;
+      this.singleUse = item.singleUse;
+      return { held, item, reused: false };
+    } catch (failure) {
+      this.drop(held);
+      throw failure;
+    }
   }
 
   /**
@@ -212,41 +215,20 @@ class Supply {
    * @param {object} job
    * @param {string} job.key What an item must have been issued for.
    * @param {() => Promise<T>} job.issue
-   * @param {(item: T) => Promise<unknown>} job.validate
    * @param {(item: T) => boolean} job.isLive
    * @param {(error: string, reused: boolean) => boolean} job.isStale
    * @param {(item: T) => Promise<R>} job.use
    */
-  async spend({ key, issue, validate, isLive, isStale, use }) {
-    await this.learn();
-    this.users++;
-    try {
-      for (let mayRetry = true; ; mayRetry = false) {
-        const reused = this.reusable === true && this.kept?.key === key;
-        const held = reused && this.kept ? this.kept : { key, item: issue() };
-        const drop = () => this.kept === held && (this.kept = undefined);
-        if (this.reusable) this.kept = held;
-        const item = await held.item.catch((failure) => {
-          drop();
-          throw failure;
-        });
-        if (reused && !isLive(item)) {
-          drop();
-          if (mayRetry) continue;
-        }
-        try {
-          const result = await use(item);
-          if (this.reusable === undefined) [this.kept, this.check] = [held, () => validate(item)];
-          return result;
-        } catch (failure) {
-          this.noteRefusal(failure);
-          if (!isStale(errorOf(failure), reused)) throw failure;
-          drop();
-          if (!mayRetry) throw failure;
-        }
+  async spend({ key, issue, isLive, isStale, use }) {
+    for (let mayRetry = true; ; mayRetry = false) {
+      const { held, item, reused } = await this.take(key, issue, isLive);
+      try {
+        return await use(item);
+      } catch (failure) {
+        if (!isStale(errorOf(failure), reused)) throw failure;
+        this.drop(held);
+        if (!mayRetry) throw failure;
       }
-    } finally {
-      this.users--;
     }
   }
 }
@@ -272,8 +254,6 @@ export class SaltgateClient {
     return signatures.spend({
       key: JSON.stringify(params),
       issue: () => this.issueSignature(salts, path, params),
-      validate: ({ sign, time }) =>
-        this.ask(CHECK_SIGNATURE, { path, sign, time }, "isValid", params),
       // The life is the gateway's; our clock only measures how much of it has gone.
       isLive({ time, expireTime, askedAt }) {
         const age = Date.now() - askedAt;
@@ -281,7 +261,8 @@ export class SaltgateClient {
       },
       // A new signature that is `replayed` has arrived twice, so its call may have been served.
       isStale: (error, reused) =>
-        error === "expired" || (reused && (error === "replayed" || error === "bad_signature")),
+        error === "expired" ||
+        (reused && ["replayed", "bad_signature", "unsigned_content"].includes(error)),
       use: ({ sign, time }) =>
         this.send(target, {
           method,
@@ -303,7 +284,7 @@ export class SaltgateClient {
 
   /**
    * @private
-   * @param {Supply<Salt>} salts @param {string} path @param {Params} params
+   * @param {Supply<Salt>} salts @param {string} path @param {Content} params
    * @returns {Promise<Signature>}
    */
   issueSignature(salts, path, params) {
@@ -313,7 +294,6 @@ export class SaltgateClient {
     return salts.spend({
       key: path,
       issue: () => this.ask(SALT, { path }, "dynamicSalt"),
-      validate: (salt) => this.ask(CHECK_SALT, inputs(salt), "isValid"),
       isLive: () => true, // Only a refusal tells.
       isStale: (error) => ["salt_expired", "salt_used", "bad_salt"].includes(error),
       use: async (salt) => {
@@ -332,13 +312,16 @@ export class SaltgateClient {
   /**
    * Gives an issuing endpoint's `data`, which must have the member `wanted`.
    * @private
-   * @param {string} endpoint @param {object} inputs @param {string} wanted @param {Params} params
+   * @param {string} endpoint @param {object} inputs @param {string} wanted @param {Content} params
    */
   async ask(endpoint, inputs, wanted, params = []) {
     const { app, issuing = {} } = this.options;
     const headers = { ...lowerCased(await issuing.headers?.()), "content-type": JSON_TYPE };
     let body = JSON.stringify({ appCode: app, ...inputs });
-    if (new Set(params.map(([name]) => name)).size < params.length) {
+    if (typeof params === "string") {
+      Object.assign(headers, this.asHeaders(inputs));
+      body = params;
+    } else if (new Set(params.map(([name]) => name)).size < params.length) {
       // Only a form can repeat a name.
       Object.assign(headers, this.asHeaders(inputs), { "content-type": FORM });
       body = toForm(params);

@@ -79,6 +79,7 @@ json::object describe(const App& app, const config::Settings& settings) {
   out["app-name"] = text_or_null(app.name);
   out["enabled"] = app.enabled;
   out["secrets"] = app.keys.size();
+  out["public-key"] = text_or_null(app.public_key);
   out["permit-paths"] = grants(app, false);
   out["forbidden-paths"] = grants(app, true);
   out["expire-time"] = text_or_null(app.expires ? settings.time_zone.format(*app.expires) : "");
@@ -87,6 +88,7 @@ json::object describe(const App& app, const config::Settings& settings) {
   out["algorithm"] = text(to_string(app.algorithm));
   out["front-end"] = app.front_end;
   out["origins"] = texts(app.origins);
+  out["login-check"] = text_or_null(app.login_check);
   return out;
 }
 

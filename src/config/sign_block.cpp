@@ -4,6 +4,7 @@
 #include "config/address.hpp"
 #include "config/blocks.hpp"
 #include "config/scalars.hpp"
+#include "core/rfc9421/ed25519.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
 
@@ -35,12 +36,24 @@ std::vector<Key> keys(const Value& value) {
   return found;
 }
 
+std::string public_key(const Value& value) {
+  std::string key(value.text());
+  value.check(ed25519::public_key_problem(key));
+  return key;
+}
+
 std::vector<std::string> origins(const Value& value) {
   std::vector<std::string> found;
   for (const Value& word : value.words()) {
     found.push_back(word.parse(parse_origin));
   }
   return found;
+}
+
+std::string login_check(const Value& value) {
+  std::string url(value.text());
+  value.check(login_check_problem(url));
+  return url;
 }
 
 void add_grants(const Value& paths, bool forbids, App& app) {
@@ -63,6 +76,7 @@ App read_app(const Value& block, const Settings& settings) {
       {"app-code", into(app.code, identifier)},
       {"app-name", into(app.name, label)},
       {"secret-key", into(app.keys, keys)},
+      {"public-key", into(app.public_key, public_key)},
       {"permit-paths", [&](const Value& value) { add_grants(value, false, app); }},
       {"forbidden-paths", [&](const Value& value) { add_grants(value, true, app); }},
       {"enabled", into(app.enabled, boolean)},
@@ -72,12 +86,13 @@ App read_app(const Value& block, const Settings& settings) {
       {"algorithm", into(app.algorithm, app_algorithm)},
       {"front-end", into(app.front_end, boolean)},
       {"origins", into(app.origins, origins)},
+      {"login-check", into(app.login_check, login_check)},
   });
   if (app.code.empty()) {
     block.fail("this app has no `app-code`; add one");
   }
-  if (app.keys.empty() && !settings.secrets_from_redis) {
-    block.fail("this app has no `secret-key`; add one");
+  if (app.keys.empty() && app.public_key.empty() && !settings.secrets_from_redis) {
+    block.fail("this app has no `secret-key`; add one, or a `public-key` for rfc9421");
   }
   block.check(app_problem(app));
   return app;

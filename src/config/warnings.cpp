@@ -70,6 +70,11 @@ struct AppFacts {
   const Reach& appid;
   const Reach& accesskey;
 
+  [[nodiscard]] bool has_secret() const {
+    return app.public_key.empty() || settings.secrets_from_redis ||
+           std::ranges::any_of(app.keys, [](const Key& key) { return !key.secret.empty(); });
+  }
+
   [[nodiscard]] bool is_front_end() const {
     return app.front_end || is_granted([&](const std::string& path) {
              return path == settings.policy.salt_endpoint || path == settings.policy.sign_endpoint;
@@ -124,7 +129,8 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
      "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
      "hmac-sha256`.",
      [](const AppFacts& it) {
-       return is_weak(it.app.algorithm) && (it.is_granted(it.appid) || it.is_granted(it.accesskey));
+       return it.has_secret() && is_weak(it.app.algorithm) &&
+              (it.is_granted(it.appid) || it.is_granted(it.accesskey));
      }},
     {"algorithm_mismatch",
      "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one of "

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -34,6 +35,11 @@ struct Claim {
   /// Salts only: the path that it is for, and its route's pattern.
   std::string_view path;
   std::string_view route;
+  /// Signatures only: a digest of the request's content. Issues that have one are counted for each
+  /// content apart, and only a use with the same digest can spend them.
+  std::string_view content;
+  /// `use_signature` only: it is no good unless it was issued for this content.
+  bool only_as_issued = false;
 };
 
 /// At most `limit` accepted requests in the window that ends just before `resets`.
@@ -55,6 +61,8 @@ struct Claims {
   Millis signed_at = 0;
   /// Only say whether the claims would hold; change nothing.
   bool dry_run = false;
+  /// What to tell a caller whose signature is `only_as_issued`, and was not.
+  std::string uncovered;
 
   [[nodiscard]] bool empty() const { return claims.empty() && quotas.empty(); }
   void clear() {
@@ -62,6 +70,7 @@ struct Claims {
     quotas.clear();
     signed_at = 0;
     dry_run = false;
+    uncovered.clear();
   }
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/content_digest.hpp"
 #include "core/dynamic_salt.hpp"
 #include "core/headers.hpp"
 #include "core/json_writer.hpp"
@@ -125,17 +126,24 @@ Check Issuer::find_route() {
   inspection_.with_params |=
       verdict_.claims.dry_run && std::ranges::all_of(rules, &RouteRule::with_params);
   single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
+  binds_content_ =
+      std::ranges::any_of(rules, [](const RouteRule* rule) { return binds_content(*rule); });
   return std::nullopt;
 }
 
 Check Issuer::read_parameters() {
   Parameters& parameters = inspection_.parameters;
   parameters.clear();
-  if (!inspection_.with_params) {
-    return std::nullopt;
+  inspection_.content.size = 0;
+  const Policy& policy = inspection_.directory->policy();
+  Check refusal = inspection_.with_params ? asked_.read_parameters(policy, parameters) : Check();
+  if (!refusal) {
+    refusal = check_names(parameters.all(), kJavaHeaderDialect);
   }
-  Check refusal = asked_.read_parameters(inspection_.directory->policy(), parameters);
-  return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
+  if (!refusal && binds_content_) {
+    refusal = digest_content(parameters, inspection_.request->body, policy, inspection_.content);
+  }
+  return refusal;
 }
 
 Check Issuer::check_caller() {
@@ -215,14 +223,15 @@ Check Issuer::check_salt() {
   return std::nullopt;
 }
 
-std::string Issuer::describe_salt(Millis salt_time) const {
+std::string Issuer::describe_salt(Millis salt_time, bool is_new) const {
   std::string json;
-  JsonObjectWriter(json)
-      .text("appCode", asked_.app)
-      .text("path", asked_.path)
-      .text("dynamicSalt", salt_)
-      .number("dynamicSaltTime", salt_time)
-      .close();
+  JsonObjectWriter writer(json);
+  writer.text("appCode", asked_.app).text("path", asked_.path).text("dynamicSalt", salt_);
+  writer.number("dynamicSaltTime", salt_time);
+  if (is_new) {
+    writer.raw("singleUse", verdict_.rule->stores_salts ? "true" : "false");
+  }
+  writer.close();
   return json;
 }
 
@@ -233,7 +242,7 @@ std::string Issuer::describe_signature(std::string_view signature, Millis time,
   writer.text("appCode", asked_.app).text("path", asked_.path).text("sign", signature);
   writer.number("time", time);
   if (expires) {
-    writer.number("expireTime", *expires);
+    writer.number("expireTime", *expires).raw("singleUse", single_use_ ? "true" : "false");
   }
   writer.close();
   return json;
@@ -245,7 +254,7 @@ Check Issuer::generate_salt() {
   }
   salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
   claim_salt(Claim::Kind::issue_salt, now_);
-  JsonObjectWriter answer = open_answer(answer_, describe_salt(now_));
+  JsonObjectWriter answer = open_answer(answer_, describe_salt(now_, true));
   if (asked_.says_api_path) {
     answer.text("apiPath", asked_.path).text("dynamicSalt", salt_).number("saltTimestamp", now_);
   }
@@ -260,7 +269,7 @@ Check Issuer::validate_salt() {
   if (Check refusal = check_salt()) {
     return refusal;
   }
-  write_valid(answer_, "dynamicSalt", describe_salt(inspection_.signed_at));
+  write_valid(answer_, "dynamicSalt", describe_salt(inspection_.signed_at, false));
   return std::nullopt;
 }
 
@@ -271,7 +280,8 @@ Check Issuer::generate_signature() {
     refusal = check_caller();
   }
   if (!refusal && rule.strict) {
-    refusal = check_covered(inspection_.parameters, kJavaHeaderDialect);
+    refusal = binds_content(rule) ? check_no_files(inspection_.parameters)
+                                  : check_covered(inspection_.parameters, kJavaHeaderDialect);
   }
   if (!refusal && (rule.level >= Level::standard || !asked_.salt.empty())) {
     refusal = check_salt();
@@ -294,6 +304,7 @@ Check Issuer::generate_signature() {
     verdict_.claims.claims.push_back({Claim::Kind::issue_signature, asked_.app,
                                       inspection_.signature.bytes(),
                                       now_ + directory.longest_single_use_ttl(), true});
+    verdict_.claims.claims.back().content = inspection_.content.bytes();
   }
 
   const std::string signature = to_hex(inspection_.signature.bytes());

@@ -45,7 +45,7 @@ class Issuer {
   Check validate_signature();
   [[nodiscard]] Digest salt_at(std::string_view time, const Secret& secret) const;
   void claim_salt(Claim::Kind kind, Millis salt_time);
-  [[nodiscard]] std::string describe_salt(Millis salt_time) const;
+  [[nodiscard]] std::string describe_salt(Millis salt_time, bool is_new) const;
   [[nodiscard]] std::string describe_signature(std::string_view signature, Millis time,
                                                std::optional<Millis> expires) const;
 
@@ -56,6 +56,8 @@ class Issuer {
   Verdict verdict_;
   /// Whether any route that takes the signature takes it only once.
   bool single_use_ = false;
+  /// Whether any of them compares the content.
+  bool binds_content_ = false;
   std::string salt_;
   std::string answer_;
 };

@@ -12,7 +12,7 @@ namespace {
 constexpr std::string_view kParams = "params";
 constexpr auto kEnvelopeMembers = std::to_array<std::string_view>(
     {kParams, "appCode", "path", "apiPath", "dynamicSalt", "dynamicSaltTime", "saltTimestamp",
-     "withParams", "sign", "time"});
+     "withParams", "sign", "time", "singleUse"});
 
 bool is_object(const Parameter* member) {
   return member != nullptr && member->kind == Parameter::Kind::nested &&
@@ -81,11 +81,11 @@ bool IssuingRequest::body_is_an_envelope() const {
 
 Check IssuingRequest::read_parameters(const Policy& limits, Parameters& parameters) const {
   if (app_in_header_ && !body_is_an_envelope()) {
-    return parameters.read("", body_, body_type_, BodyReading::forms_and_json, limits);
+    return parameters.read("", body_, body_type_, BodyReading::with_nested_text, limits);
   }
   const Parameter* object = members_.find(kParams);
   if (is_object(object)) {
-    return parameters.read("", object->value, {BodyType::Kind::json}, BodyReading::forms_and_json,
+    return parameters.read("", object->value, {BodyType::Kind::json}, BodyReading::with_nested_text,
                            limits);
   }
   parameters.clear();

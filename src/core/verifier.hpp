@@ -17,7 +17,7 @@ struct Verdict {
   const Scheme* scheme = nullptr;
   /// The app that the request names, if there is one. It is proven only if `secret` is set.
   const Caller* caller = nullptr;
-  /// The secret that the signature was made with.
+  /// The secret that the signature was made with; an empty one for a private key.
   const Secret* secret = nullptr;
   /// The body must be read before `verify`.
   bool needs_body = false;
@@ -53,6 +53,10 @@ class Verifier {
   /// is for a verdict that has a scheme, and takes the app and its grants from `apps`.
   Check read(const Request& request);
   Check authenticate_among(const Directory& apps, Millis now);
+
+  /// For a caller that settles the claims with the issuer's ledger. A strict, single-use route then
+  /// leaves it to the ledger to refuse content that the signature was not issued for.
+  void rely_on_issued_content() { inspection_.ledger_knows_content = true; }
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] Claims& claims() { return verdict_.claims; }

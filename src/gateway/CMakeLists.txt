@@ -3,11 +3,14 @@ saltgate_library(gateway
   address_limiter.cpp
   call.cpp
   cors.cpp
+  forward_auth_call.cpp
   gateway.cpp
+  original_request.cpp
+  login_check.cpp
   proxy_call.cpp
   proxy_call_issuing.cpp
   refusals.cpp
   stores.cpp
   upstream_view.cpp)
 target_link_libraries(saltgate_gateway PUBLIC saltgate_base
-  PRIVATE saltgate_core saltgate_http saltgate_redis saltgate_sql saltgate_store)
+  PRIVATE saltgate_core saltgate_http saltgate_outbound saltgate_redis saltgate_sql saltgate_store)

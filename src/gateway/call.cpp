@@ -22,7 +22,11 @@ void Call::begin(http::Exchange& exchange) {
 
 void Call::route() {
   state_.verdict = &verifier_.verdict();
+  verifier_.rely_on_issued_content();
   if (Check refusal = verifier_.route(*state_.directory, request())) {
+    return refuse(std::move(*refusal));
+  }
+  if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
   }
   state_.verdict->needs_body ? state_.exchange->read_body(state_.directory->policy().max_body_bytes)
@@ -41,6 +45,9 @@ void Call::verify() {
   }
   const Millis now = worker_.clock();
   if (Check refusal = verifier_.verify(request(), now)) {
+    return refuse(std::move(*refusal));
+  }
+  if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
   }
   add_quotas(now);

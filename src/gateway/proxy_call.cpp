@@ -37,6 +37,17 @@ void ProxyCall::on_body(http::Exchange& exchange) {
   endpoint_ ? issue() : Call::on_body(exchange);
 }
 
+Check ProxyCall::find_obstacle() const {
+  const config::Settings& settings = worker_.settings;
+  if (settings.forward_auth && settings.upstream.empty() &&
+      state_.verdict->rule->route.upstream.empty()) {
+    return Refusal(Error::no_route,
+                   "This route has no upstream, so it is not served here; call it through the "
+                   "proxy that uses forward auth.");
+  }
+  return std::nullopt;
+}
+
 void ProxyCall::pass() {
   endpoint_ ? answer_issued() : forward();
 }
@@ -149,6 +160,7 @@ void ProxyCall::add_cors(const Caller* accepted_app, bool with_cookies) {
 
 void ProxyCall::reset(bool release) {
   endpoint_.reset();
+  login_check_.reset();
   signs_reply_ = false;
   body_search_.reset();
   if (release) {

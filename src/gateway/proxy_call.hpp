@@ -25,6 +25,7 @@ class ProxyCall final : public Call {
   bool allows_body_part(std::string_view part) override;
 
  private:
+  [[nodiscard]] Check find_obstacle() const override;
   void pass() override;
   void send_refusal(int status, std::string_view body) override;
   void reset(bool release) override;
@@ -36,11 +37,14 @@ class ProxyCall final : public Call {
 
   // In proxy_call_issuing.cpp.
   void start_issuing();
-  void issue();
+  /// `approved_by` is the login check that has said yes to this request, if one has.
+  void issue(std::string_view approved_by = {});
+  void check_login(const std::string& url);
   void answer_issued();
 
   std::optional<Endpoint> endpoint_;
   std::unique_ptr<Issuer> issuer_;
+  std::unique_ptr<outbound::Client::Ticket> login_check_;
   bool signs_reply_ = false;
   std::optional<MethodOverrideSearch> body_search_;
   std::vector<Header> request_headers_;

@@ -1,5 +1,6 @@
 #include <utility>
 
+#include "gateway/login_check.hpp"
 #include "gateway/proxy_call.hpp"
 
 namespace saltgate::gateway {
@@ -22,14 +23,32 @@ void ProxyCall::start_issuing() {
                         : issue();
 }
 
-void ProxyCall::issue() {
+void ProxyCall::issue(std::string_view approved_by) {
+  // A slow body or login check must not let an old snapshot outlast a revoked key or grant.
+  state_.directory = worker_.directory.get();
   if (!issuer_) {
     issuer_ = std::make_unique<Issuer>(worker_.settings.dev);
   }
   state_.verdict = &issuer_->verdict();
   const Millis now = worker_.clock();
-  Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now);
-  refusal ? refuse(std::move(*refusal)) : settle(now);
+  if (Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now)) {
+    return refuse(std::move(*refusal));
+  }
+  const std::string& url = state_.verdict->caller->app.login_check;
+  validates(*endpoint_) || url.empty() || url == approved_by ? settle(now) : check_login(url);
+}
+
+void ProxyCall::check_login(const std::string& url) {
+  outbound::Fetch fetch;
+  if (Check refusal = prepare_login_check(url, request(), fetch)) {
+    return refuse(std::move(*refusal));
+  }
+  // After a yes the request is judged afresh, at that time and by the directory then in force.
+  login_check_ = worker_.login_checks.send(std::move(fetch), worker_.loop,
+                                           [this, url](const outbound::Answer& answer) {
+                                             Check refusal = login_refusal(answer);
+                                             refusal ? refuse(std::move(*refusal)) : issue(url);
+                                           });
 }
 
 void ProxyCall::answer_issued() {

@@ -49,6 +49,10 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
     case Result::salt_used:
       return refuse(Error::salt_used,
                     "This dynamic salt has been used, and is good once; get a new one.");
+    case Result::other_content:
+      return refuse(Error::unsigned_content, claims.uncovered, claims.uncovered.empty() ? "" : " ",
+                    "The signature was not issued for this content; ask for one with all that the "
+                    "call sends, nested values too.");
     case Result::rate_limited:
       return refuse(Error::rate_limited,
                     "This route has had all its calls for this minute; sign afresh and retry after "

@@ -5,6 +5,7 @@
 #include "config/settings.hpp"
 #include "gateway/access_log.hpp"
 #include "gateway/address_limiter.hpp"
+#include "outbound/client.hpp"
 #include "store/current_directory.hpp"
 #include "store/ledger.hpp"
 
@@ -18,6 +19,8 @@ struct Worker {
   AccessLog::Lane& log;
   store::CurrentDirectory::Reader directory;
   std::unique_ptr<store::LedgerSession> ledger;
+  EventLoop& loop;
+  outbound::Client& login_checks;
   /// The latest day's bounds, since finding midnight is slow.
   Millis day_seen_at = 0;
   Millis day_ends = 0;

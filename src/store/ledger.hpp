@@ -16,6 +16,8 @@ struct Settlement {
     replayed,
     salt_unknown,
     salt_used,
+    /// The signature was not issued for this content, and has to be.
+    other_content,
     rate_limited,
     quota_exceeded,
     /// Signed before the ledger last lost its memory, so it cannot be told from a replay.

@@ -24,10 +24,7 @@ ROUTES = [
 PRELUDE = """
 const [baseUrl, given] = arguments;
 return import("/saltgate.js").then(async ({ SaltgateClient, fetchTransport }) => {
-  const NAMES = {
-    "dynamic-salt/generate": "salt", "generate": "sign",
-    "dynamic-salt-validate": "salt?", "sign-validate": "sign?",
-  };
+  const NAMES = { "dynamic-salt/generate": "salt", "generate": "sign" };
   const steps = [];
   let meddle = () => {};
   const transport = async (request) => {
@@ -59,10 +56,21 @@ def site():
 
 
 @pytest.fixture(scope="module")
-def gateway(module_launcher, module_upstream, site):
+def logins():
+    server = Upstream()
+    server.script = lambda call: call.reply(
+        status=200 if "member=yes" in (call.request.headers.get("Cookie") or "") else 401
+    )
+    yield server
+    server.close()
+
+
+@pytest.fixture(scope="module")
+def gateway(module_launcher, module_upstream, site, logins):
     app = {"app-code": "web", "secret-key": WEB.secret, "permit-paths": "/api/**"}
     app |= {"front-end": True, "origins": [site.url]}
-    config = {"sign": {"local-apps": [app]}, "routes": ROUTES}
+    members = app | {"app-code": "members", "login-check": logins.url}
+    config = {"sign": {"local-apps": [app, members]}, "routes": ROUTES}
     return module_launcher.serve(json.dumps(config), upstream=module_upstream)
 
 
@@ -81,20 +89,20 @@ def page(browser, site, gateway, upstream):
 
 
 @pytest.mark.parametrize(
-    ("path", "second", "third"),
+    ("path", "later"),
     [
-        ("/api/basic", "sign? call", "call"),
-        ("/api/standard", "sign? call", "call"),
-        ("/api/once", "sign?:replayed salt? sign call", "sign call"),
-        ("/api/high", "sign?:replayed salt?:salt_used salt sign call", "salt sign call"),
+        ("/api/basic", "call"),
+        ("/api/standard", "call"),
+        ("/api/once", "sign call"),
+        ("/api/high", "salt sign call"),
     ],
 )
-def test_it_reuses_only_what_may_be_reused(page, upstream, site, path, second, third):
+def test_it_reuses_only_what_may_be_reused(page, upstream, site, path, later):
     script = """
       const rounds = [];
       while (rounds.length < 3) rounds.push([await call({ path: given, json: { a: 1 } }), taken()]);
       return rounds;"""
-    assert page(script, path) == [[200, "salt sign call"], [200, second], [200, third]]
+    assert page(script, path) == [[200, "salt sign call"], [200, later], [200, later]]
     assert [seen.headers.get("Origin") for seen in upstream.requests] == [site.url] * 3
 
 
@@ -108,7 +116,7 @@ def test_concurrent_calls_spend_nothing_twice(page, upstream, path, salts, signa
     first, _, second, steps = page(script, path)
     assert first + second == [200] * 10
     assert [steps.count(step) for step in ("salt", "sign", "call")] == [salts, signatures, 5]
-    assert not [step for step in steps if ":" in step and "?" not in step]
+    assert not [step for step in steps if ":" in step]
     assert len(upstream.requests) == 10
 
 
@@ -132,7 +140,7 @@ def test_it_renews_once_for_all_and_needs_no_right_clock(page):
       const early = taken();
       now += 2 * 60000;
       return [early, await Promise.all([get(), get(), get()]), taken()];"""
-    assert page(script) == ["call", [200] * 3, "salt? sign call call call"]
+    assert page(script) == ["call", [200] * 3, "sign call call call"]
 
 
 @pytest.mark.parametrize(("times", "verdict", "last"), [(1, 200, ""), (9, "expired", ":expired")])
@@ -143,7 +151,7 @@ def test_an_expired_call_is_sent_once_more(page, upstream, times, verdict, last)
       meddle = (step, { headers }) =>
         step === "call" && given.times-- > 0 && Object.assign(headers, given.headers);
       return [await call({ path: "/api/basic" }), taken()];"""
-    steps = f"salt sign call:expired salt? sign call{last}"
+    steps = f"salt sign call:expired sign call{last}"
     assert page(script, {"times": times, "headers": headers}) == [verdict, steps]
     assert len(upstream.requests) == (verdict == 200)
 
@@ -197,12 +205,38 @@ def test_refusals_and_bad_calls_are_named(page, upstream):
       meddle = (step, request) => step === "call" && (request.body = '{"a":2}');
       return [
         await call({ path: "/api/high", json: { a: 1 } }),
-        await call({ path: "/api/high", json: { a: [] } }),
+        await call({ path: "/api/high", json: { a: 2, b: [] } }),
         await call({ path: "/api/backend" }),
         await call({ path: "/api/basic?a=1" }),
       ];"""
     assert page(script) == ["bad_signature", "unsigned_content", "issuing_not_allowed", "TypeError"]
     assert not upstream.requests
+
+
+@pytest.mark.parametrize("order", [{"n": 1, "items": [{"sku": "]}", "count": 2}, {}]}, [[2], "a"]])
+def test_an_order_passes_only_as_it_was_issued(page, upstream, order):
+    script = """
+      const order = () => call({ path: "/api/high", json: given });
+      const honest = await order();
+      meddle = (step, request) => step === "call" && (request.body = request.body.replace(2, 3));
+      return [honest, await order()];"""
+    assert page(script, order) == [200, "unsigned_content"]
+    assert [json.loads(seen.body) for seen in upstream.requests] == [order]
+
+
+def test_a_login_cookie_opens_a_guarded_app(page, upstream):
+    script = """
+      const issuing = { credentials: "include" };
+      const members = new SaltgateClient({ baseUrl, app: "members", issuing });
+      const order = () => members.request({ path: "/api/high", json: { items: [1] } })
+        .then((answer) => answer.status, (failure) => failure.error);
+      const verdicts = [await order()];
+      document.cookie = "member=yes";
+      verdicts.push(await order());
+      document.cookie = "member=; max-age=0";
+      return [...verdicts, await order()];"""
+    assert page(script) == ["issuing_not_allowed", 200, "issuing_not_allowed"]
+    assert len(upstream.requests) == 1
 
 
 def test_another_transport_needs_no_web_api(page):

@@ -12,7 +12,7 @@ EXAMPLES = ROOT / "examples"
 SECRET = "5f1c0e7a9b3d48e2a6c4f80d17b95e3a"
 ORDERS = Request("GET", "/api/orders?page=2")
 LEVELS = ["backend", "basic", "standard", "high"]
-SCHEMES = ["header", "appid", "accesskey"]
+SCHEMES = ["header", "appid", "accesskey", "rfc9421"]
 
 
 @pytest.fixture
@@ -26,6 +26,7 @@ def three_steps(gateway, *arguments):
 
 def test_no_configuration_goes_untested_or_unlisted():
     tested = {f"level-{name}.yaml" for name in LEVELS} | {f"scheme-{name}.yaml" for name in SCHEMES}
+    tested.add("login-check.yaml")  # By test_login_check.py.
     assert {file.name for file in EXAMPLES.glob("*.yaml")} == tested
     assert all(f"({name})" in (EXAMPLES / "README.md").read_text() for name in tested)
 

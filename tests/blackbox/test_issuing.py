@@ -71,6 +71,7 @@ def test_all_four_endpoints_read_each_shape(gateway, upstream, shape):
 
     started = now_ms()
     salt = call(SALT, ORDERS)
+    assert salt.pop("singleUse") is False
     salt_time = salt["dynamicSaltTime"]
     assert started <= salt_time <= now_ms() + 1000
     assert salt == {
@@ -84,7 +85,7 @@ def test_all_four_endpoints_read_each_shape(gateway, upstream, shape):
     time = issued["time"]
     signature = {**ORDERS, "sign": WEB.header_signature("/api/orders", time), "time": time}
     assert started <= time <= now_ms() + 1000
-    assert issued == {**signature, "expireTime": time + 30 * MINUTE}
+    assert issued == {**signature, "expireTime": time + 30 * MINUTE, "singleUse": False}
     assert call(CHECK_SIGN, signature) == {"isValid": True, "sign": signature}
 
     assert upstream.requests == []

@@ -108,12 +108,16 @@ def test_high_takes_only_salts_that_it_issued(gateway):
     assert ask(gateway, SIGN, wanted("/api/high") | computed).verdict in ("bad_salt", "salt_used")
 
 
-def test_high_refuses_uncovered_content_without_spending_the_salt(gateway, upstream):
-    salt = get_salt(gateway, "web", "/api/high")
+def test_a_strict_route_refuses_what_it_can_neither_sign_nor_remember(gateway):
+    salt = get_salt(gateway, "web", "/api/high-reusable")
     refused = ask(gateway, SIGN, {**salt, "params": {"lines": [1]}})
     assert refused.verdict == "unsigned_content"
     assert "lines" in refused.json()["message"]
+    assert ask(gateway, SIGN, salt).verdict == "ok"
 
+
+def test_high_refuses_added_content_unless_it_is_empty(gateway, upstream):
+    salt = get_salt(gateway, "web", "/api/high")
     issued = data(ask(gateway, SIGN, {**salt, "params": {"a": 1}}))
     call = with_signature(json_request("POST", "/api/high", {"a": 1, "lines": [1]}), issued)
     assert gateway.send(call).verdict == "unsigned_content"

@@ -91,7 +91,8 @@ def test_an_app_is_added_changed_and_cleared(cli, database):
         **{"app-code": "tea", "app-name": name, "enabled": True, "daily-limit": 5},
         **{"expire-time": "2036-01-31T00:00:00+08:00", "algorithm": None, "channel-id": None},
         **{"front-end": True, "origins": ["https://a.example"], "old-secrets-expire": []},
-        **{"permit-paths": ["/a", "/b"], "forbidden-paths": ["/a/x"]},
+        "login-check": None,
+        **{"permit-paths": ["/a", "/b"], "forbidden-paths": ["/a/x"], "public-key": None},
     }
     for words in (["list"], ["list", "--json"], ["show", "tea"]):
         assert secret not in cli.text("app", *words)

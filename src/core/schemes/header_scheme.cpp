@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/content_digest.hpp"
 #include "core/headers.hpp"
 
 namespace saltgate {
@@ -42,16 +43,8 @@ class HeaderScheme final : public Scheme {
         return refusal;
       }
     }
-    inspection.parameters.clear();
-    if (inspection.with_params) {
-      if (Check refusal = inspection.parameters.read(
-              inspection.path.query(), request.body, inspection.body_type,
-              BodyReading::forms_and_json, inspection.directory->policy())) {
-        return refusal;
-      }
-      if (Check refusal = check_names(inspection.parameters.all(), kHeaderDialect)) {
-        return refusal;
-      }
+    if (Check refusal = read_parameters(inspection)) {
+      return refusal;
     }
     for (const auto& [name, value] : fields) {
       if (value->empty() && name != kPathHeader) {
@@ -107,16 +100,28 @@ class HeaderScheme final : public Scheme {
                     "This route is strict, and the signature does not cover the path; sign the "
                     "path after the secret.");
     }
-    return check_covered(inspection.parameters, *inspection.dialect);
+    return compares_content(inspection) ? check_no_files(inspection.parameters)
+                                        : check_covered(inspection.parameters, *inspection.dialect);
   }
 
   void add_claims(const Inspection& inspection, const Caller& caller,
                   Claims& claims) const override {
-    if (inspection.rule->single_use) {
-      claims.claims.push_back(
-          {Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes(),
-           inspection.signed_at + inspection.directory->longest_single_use_ttl(),
-           caller.issued_until.has_value()});
+    if (!inspection.rule->single_use) {
+      return;
+    }
+    Claim& use = claims.claims.emplace_back(
+        Claim{Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes(),
+              inspection.signed_at + inspection.directory->longest_single_use_ttl(),
+              caller.issued_until.has_value()});
+    if (!compares_content(inspection)) {
+      return;
+    }
+    use.content = inspection.content.bytes();
+    if (Check refusal = inspection.rule->strict
+                            ? check_covered(inspection.parameters, *inspection.dialect)
+                            : Check()) {
+      use.only_as_issued = true;
+      claims.uncovered = std::move(refusal->message);
     }
   }
 
@@ -152,6 +157,30 @@ class HeaderScheme final : public Scheme {
   }
 
  private:
+  static bool compares_content(const Inspection& inspection) {
+    return inspection.content.size != 0 && binds_content(*inspection.rule);
+  }
+
+  static Check read_parameters(Inspection& inspection) {
+    Parameters& parameters = inspection.parameters;
+    parameters.clear();
+    inspection.content.size = 0;
+    if (!inspection.with_params) {
+      return std::nullopt;
+    }
+    const Policy& policy = inspection.directory->policy();
+    const std::string_view body = inspection.request->body;
+    const bool bound = inspection.ledger_knows_content && binds_content(*inspection.rule);
+    Check refusal = parameters.read(
+        inspection.path.query(), body, inspection.body_type,
+        bound ? BodyReading::with_nested_text : BodyReading::forms_and_json, policy);
+    if (!refusal) {
+      refusal = check_names(parameters.all(), kHeaderDialect);
+    }
+    return refusal || !bound ? refusal
+                             : digest_content(parameters, body, policy, inspection.content);
+  }
+
   static bool matches_as(const Dialect& dialect, Inspection& inspection, std::string_view secret) {
     const Policy& policy = inspection.directory->policy();
     write_pairs(inspection.pairs, inspection.parameters.all(), dialect);

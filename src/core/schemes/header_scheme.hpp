@@ -26,6 +26,11 @@ inline Algorithm header_algorithm(const Policy& policy, bool with_params) {
   return with_params ? policy.params_algorithm : policy.algorithm;
 }
 
+/// Whether the route holds an issued signature to the content that it was issued for.
+inline bool binds_content(const RouteRule& rule) {
+  return rule.single_use && rule.with_params && rule.level != Level::backend;
+}
+
 /// For a path that has variables but is not the template of the route that it meets.
 Refusal undeclared_template(std::string_view path);
 

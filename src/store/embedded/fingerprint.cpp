@@ -52,6 +52,12 @@ Address Fingerprinter::address(const Claim& claim) const {
   return address(space_of(claim.kind), claim.app, claim.key);
 }
 
+Address Fingerprinter::content_address(const Claim& claim) const {
+  // Keyed by the signature, so that it cannot be the name of another signature.
+  const Fingerprinter within(siphash(siphash(key_, claim.app), claim.key));
+  return within.address(Space::signature, "content", claim.content);
+}
+
 Address Fingerprinter::address(const Quota& quota) const {
   const Words window{quota.kind == Quota::Kind::app_day ? 1U : 0U,
                      static_cast<std::uint64_t>(quota.resets)};

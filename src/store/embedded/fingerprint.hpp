@@ -28,6 +28,8 @@ class Fingerprinter {
   static Key random_key();
 
   [[nodiscard]] Address address(const Claim& claim) const;
+  /// Of the entry that counts a signature's uses for one content.
+  [[nodiscard]] Address content_address(const Claim& claim) const;
   [[nodiscard]] Address address(const Quota& quota) const;
   /// Ties a shard's file to its number and to this key.
   [[nodiscard]] std::uint64_t seal(std::size_t shard) const;

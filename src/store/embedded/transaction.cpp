@@ -70,6 +70,11 @@ Settlement Transaction::settle(const Claims& claims, Millis now) {
   for (const Quota& quota : claims.quotas) {
     addresses_.push_back(state_.fingerprinter().address(quota));
   }
+  for (const Claim& claim : claims.claims) {
+    if (!claim.content.empty()) {
+      addresses_.push_back(state_.fingerprinter().content_address(claim));
+    }
+  }
   involved_ = 0;
   for (const Address& address : addresses_) {
     involved_ |= bit(address.shard);
@@ -100,8 +105,16 @@ Settlement Transaction::attempt(const Claims& claims, Millis now) {
     state_.shard(address.shard).prefetch(address.fingerprint);
   }
 
+  std::size_t next_content = claims.claims.size() + claims.quotas.size();
   for (std::size_t index = 0; index < claims.claims.size(); ++index) {
-    const Result result = stage(claims.claims[index], addresses_[index], claims.signed_at, now);
+    const Claim& claim = claims.claims[index];
+    Result result = claim.content.empty()
+                        ? Result::accepted
+                        : stage_content(claim, addresses_[index], addresses_[next_content++],
+                                        claims.signed_at, now);
+    if (result == Result::accepted) {
+      result = stage(claim, addresses_[index], claims.signed_at, now);
+    }
     if (result != Result::accepted) {
       return result == Result::unavailable ? unavailable(kIssuedTooOften) : Settlement{result};
     }
@@ -147,6 +160,18 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
   entry = Entry::spent(address.fingerprint, claim.expires, claim.from_stranger, address.owner);
   return state_.shard(address.shard).may_have_lost(entry, signed_at) ? Result::forgotten
                                                                      : Result::accepted;
+}
+
+Result Transaction::stage_content(const Claim& claim, const Address& signature,
+                                  const Address& content, Millis signed_at, Millis now) {
+  const auto was_issued = [&](const Address& address) {
+    const Entry stored = state_.shard(address.shard).find(address.fingerprint);
+    return stored.was_issued() && stored.expires() >= std::min(now, claim.expires);
+  };
+  if (claim.kind == Claim::Kind::issue_signature || was_issued(content)) {
+    return stage(claim, content, signed_at, now);
+  }
+  return claim.only_as_issued || was_issued(signature) ? Result::other_content : Result::accepted;
 }
 
 Settlement Transaction::stage_quotas(const Claims& claims) {

@@ -36,6 +36,8 @@ class Transaction {
   Settlement attempt(const Claims& claims, Millis now);
   Settlement::Result stage(const Claim& claim, const Address& address, Millis signed_at,
                            Millis now);
+  Settlement::Result stage_content(const Claim& claim, const Address& signature,
+                                   const Address& content, Millis signed_at, Millis now);
   Settlement stage_quotas(const Claims& claims);
   Change& change_for(const Address& address, Millis live_from);
   Settlement reserve_room();
@@ -44,7 +46,7 @@ class Transaction {
   bool make_room_in_crowded_shards(Millis now);
 
   StateFolder& state_;
-  /// Of the claims, and then of the quotas.
+  /// Of the claims, then of the quotas, then of the claims' contents.
   std::vector<Address> addresses_;
   std::vector<Change> changes_;
   /// Sets of shards, a bit for each.

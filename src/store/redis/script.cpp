@@ -15,12 +15,17 @@ constexpr std::string_view kPrefix = "saltgate:v1:";
 
 // KEYS: the marker, the strangers' index, a key for each claim, a key for each quota.
 // ARGV: mode, now, known marker, signed at, public capacity, number of claims, then a pair for
-// each claim (action, expires) and each quota (limit, resets).
+// each claim (action, expires) and each quota (limit, resets). A claim with content counts as two:
+// the content's, and then the signature's.
+//
+// Actions: i issues, u uses, s uses a salt, c uses a content if it was issued, and o insists that
+// it was. A ! after one marks a stranger's entry.
 //
 // Only the gateways' clocks judge, and lifetimes are relative, so Redis's clock may be anything.
 // The first write is always one that needs memory: Redis refuses no later one for the lack of it.
 constexpr std::string_view kSource = R"lua(
-local ACCEPTED, REPLAYED, SALT_UNKNOWN, SALT_USED, FORGOTTEN, FULL, OVER_QUOTA = 0, 1, 2, 3, 4, 5, 6
+local ACCEPTED, REPLAYED, SALT_UNKNOWN, SALT_USED, FORGOTTEN = 0, 1, 2, 3, 4
+local OTHER_CONTENT, FULL, OVER_QUOTA = 5, 6, 7
 local SKEW, MARKER_LIFE, NEVER_ISSUED = 60000, '2592000000', -1
 local call, format, max = redis.call, string.format, math.max
 local marker_key, strangers = KEYS[1], KEYS[2]
@@ -58,10 +63,11 @@ end
 
 local forgotten = lost > 0 and tonumber(ARGV[4]) <= lost
 local last_claim = 2 + tonumber(ARGV[6])
-local entries, newcomers = {}, 0
+local entries, newcomers, content_unknown = {}, 0, false
 for index = 3, last_claim do
   local key, action, expires = KEYS[index], ARGV[2 * index + 1], tonumber(ARGV[2 * index + 2])
   local verb = action:sub(1, 1)
+  local is_content = verb == 'c' or verb == 'o'
   local entry = entries[key]
   if not entry then
     entry = {}
@@ -70,11 +76,11 @@ for index = 3, last_claim do
       local last, uses = stored:match('^(%d+) (%-?%d+)$')
       entry.stored = true
       -- A request may expire on its way here. The entry that it left before must still stop it.
-      if tonumber(last) >= (verb == 'u' and math.min(now, expires) or now) then
+      if tonumber(last) >= ((verb == 'u' or is_content) and math.min(now, expires) or now) then
         entry.expires, entry.uses = tonumber(last), tonumber(uses)
       end
     end
-    if not entry.uses and action:sub(2) == '!' then
+    if not entry.uses and not is_content and action:sub(2) == '!' then
       entry.newcomer, newcomers = true, newcomers + 1
     end
     entries[key] = entry
@@ -82,16 +88,23 @@ for index = 3, last_claim do
   local uses = entry.uses
   if verb == 'i' then
     entry.uses = (uses or 0) + 1
+  elseif content_unknown and uses and uses ~= NEVER_ISSUED then
+    return OTHER_CONTENT
   elseif uses and uses <= 0 then
-    return verb == 'u' and REPLAYED or SALT_USED
+    return verb == 's' and SALT_USED or REPLAYED
   elseif forgotten then
     -- Even with uses left: an old snapshot gives back what was spent.
     return FORGOTTEN
   elseif not uses and verb == 's' then
     return SALT_UNKNOWN
+  elseif not uses and verb == 'o' then
+    return OTHER_CONTENT
+  elseif not uses and verb == 'c' then
+    entries[key] = nil
   else
     entry.uses = uses and uses - 1 or NEVER_ISSUED
   end
+  content_unknown = is_content and not uses
   entry.expires = max(entry.expires or 0, expires)
 end
 
@@ -146,10 +159,10 @@ return answer
 )lua";
 
 /// In the order of the script's answers.
-constexpr std::array kResults{Result::accepted, Result::replayed, Result::salt_unknown,
-                              Result::salt_used, Result::forgotten};
-constexpr std::int64_t kFull = 5;
-constexpr std::int64_t kOverQuota = 6;
+constexpr std::array kResults{Result::accepted,  Result::replayed,  Result::salt_unknown,
+                              Result::salt_used, Result::forgotten, Result::other_content};
+constexpr std::int64_t kFull = 6;
+constexpr std::int64_t kOverQuota = 7;
 
 struct Spelling {
   std::string_view space;
@@ -172,6 +185,13 @@ Spelling spelling_of(Claim::Kind kind) {
   return {"salt:", "i"};
 }
 
+std::string_view content_verb(const Claim& claim) {
+  if (claim.kind == Claim::Kind::issue_signature) {
+    return "i";
+  }
+  return claim.only_as_issued ? "o" : "c";
+}
+
 /// Lua's numbers are doubles, which hold this much exactly.
 std::int64_t exact(std::int64_t value) {
   return std::clamp<std::int64_t>(value, 0, std::int64_t{1} << 52);
@@ -184,7 +204,11 @@ std::string_view source() {
 }
 
 void write_settle(std::string& out, const Call& call, const Claims& claims) {
-  const std::size_t items = claims.claims.size() + claims.quotas.size();
+  std::size_t entries = 0;
+  for (const Claim& claim : claims.claims) {
+    entries += claim.content.empty() ? 1 : 2;
+  }
+  const std::size_t items = entries + claims.quotas.size();
   CommandWriter writer(out, 11 + 3 * items);
   writer.word(call.sha.empty() ? "EVAL" : "EVALSHA");
   writer.word(call.sha.empty() ? kSource : call.sha);
@@ -192,6 +216,10 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
   writer.word(kPrefix, "marker");
   writer.word(kPrefix, "strangers");
   for (const Claim& claim : claims.claims) {
+    if (!claim.content.empty()) {
+      writer.word(kPrefix, "content:", Decimal(claim.app.size()).text(), ":", claim.app, ":",
+                  claim.key, claim.content);
+    }
     writer.word(kPrefix, spelling_of(claim.kind).space, Decimal(claim.app.size()).text(), ":",
                 claim.app, ":", claim.key);
   }
@@ -205,8 +233,12 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
   writer.number(call.known_marker);
   writer.number(claims.signed_at);
   writer.number(call.public_capacity);
-  writer.word(Decimal(claims.claims.size()).text());
+  writer.word(Decimal(entries).text());
   for (const Claim& claim : claims.claims) {
+    if (!claim.content.empty()) {
+      writer.word(content_verb(claim), claim.from_stranger ? "!" : "");
+      writer.number(exact(claim.expires));
+    }
     writer.word(spelling_of(claim.kind).verb, claim.from_stranger ? "!" : "");
     writer.number(exact(claim.expires));
   }

@@ -115,6 +115,17 @@ TEST_F(GuardTest, WhatItCannotEnforceIsRefused) {
   }
   app.daily_limit = 5;
   EXPECT_NE(check(Guard(options), call()).refusal().cause.find("daily_limit"), std::string::npos);
+  app = make_app();
+  app.login_check = "http://127.0.0.1:1/";
+  EXPECT_NE(check(Guard(options), call()).refusal().cause.find("login_check"), std::string::npos);
+}
+
+TEST_F(GuardTest, HavingIssuedNothingItTakesNoNestedJsonOnAHighRoute) {
+  options.routes = {{.path = "/api/pay", .level = Level::high}};
+  const Signer signer(signing_as("header", true));
+  EXPECT_EQ(
+      verdict(Guard(options), signer.sign(post("/api/pay", "application/json", R"({"a":[]})"))),
+      "unsigned_content");
 }
 
 TEST_F(GuardTest, SignsAnAppidResponse) {

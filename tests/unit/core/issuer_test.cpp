@@ -87,8 +87,8 @@ TEST_F(Issuing, TheStrictestRouteOfAPathDecides) {
 TEST_F(Issuing, AHighRouteTradesAStoredSaltForOneUse) {
   const std::string salt = salted("/high/{id}");
   EXPECT_EQ(claims(), std::vector{Claim::Kind::issue_salt});
-  EXPECT_EQ(ask(Endpoint::generate_signature, salt + R"(,"params":{"items":[1]})"),
-            "unsigned_content");
+  EXPECT_EQ(ask(Endpoint::generate_signature, salt + R"(,"params":{"items":[{"a":1,"a":2}]})"),
+            "ambiguous_request");
   ASSERT_EQ(ask(Endpoint::generate_signature, salt + R"(,"params":{"price":1.50})"), "ok");
   EXPECT_EQ(claims(), (std::vector{Claim::Kind::use_salt, Claim::Kind::issue_signature}));
   EXPECT_EQ(data("expireTime"), std::to_string(kNow + 5 * kMinute));

@@ -52,6 +52,53 @@ TEST_P(LedgerSuite, NonceIsGoodOnceInAnySession) {
   EXPECT_EQ(other.use_nonce("n"), replayed);
 }
 
+Result with_content(LedgerClient& client, Claim::Kind kind, std::string_view content,
+                    bool only_as_issued = false, bool dry_run = false) {
+  Claim claim = client.claim(kind, "signature");
+  claim.from_stranger = true;
+  claim.content = content;
+  claim.only_as_issued = only_as_issued;
+  return client.settle(Claims{{claim}, {per_day("shop", 99, client.now)}, client.now, dry_run})
+      .result;
+}
+
+TEST_P(LedgerSuite, EachContentHasTheUsesThatWereIssuedForIt) {
+  {
+    LedgerClient issuer(*ledger, start);
+    for (const char* content : {"a", "b", "b"}) {
+      ASSERT_EQ(with_content(issuer, issue_signature, content), accepted);
+    }
+  }
+  restart();
+  LedgerClient client(*ledger, start);
+  EXPECT_EQ(with_content(client, use_signature, "c"), other_content);
+  EXPECT_EQ(with_content(client, use_signature, "c", true), other_content);
+  EXPECT_EQ(with_content(client, use_signature, "c", false, true), other_content);
+  EXPECT_EQ(with_content(client, use_signature, "a", true, true), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "a", true), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "a"), replayed);
+  EXPECT_EQ(with_content(client, use_signature, "b"), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "b", true), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "b"), replayed);
+  EXPECT_EQ(with_content(client, use_signature, "c"), other_content);
+  EXPECT_EQ(client.use(use_signature, "signature"), replayed);
+}
+
+TEST_P(LedgerSuite, ASignatureThatWasNeverIssuedIsGoodOnceWhateverItsContent) {
+  LedgerClient client(*ledger, start);
+  EXPECT_EQ(with_content(client, use_signature, "a", true), other_content);
+  EXPECT_EQ(with_content(client, use_signature, "a"), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "a"), replayed);
+  EXPECT_EQ(with_content(client, use_signature, "b"), replayed);
+}
+
+TEST_P(LedgerSuite, AUseWithoutContentLeavesNoneForTheContent) {
+  LedgerClient client(*ledger, start);
+  ASSERT_EQ(with_content(client, issue_signature, "a"), accepted);
+  EXPECT_EQ(client.use(use_signature, "signature"), accepted);
+  EXPECT_EQ(with_content(client, use_signature, "a"), replayed);
+}
+
 TEST_P(LedgerSuite, AppsKeysAndNameSpacesAreKeptApart) {
   LedgerClient client(*ledger, start);
   EXPECT_EQ(client.use_nonce("bc", "a"), accepted);

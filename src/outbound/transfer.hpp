@@ -1,0 +1,41 @@
+#pragma once
+
+#include <curl/curl.h>
+
+#include <cstddef>
+#include <memory>
+
+#include "outbound/fetch.hpp"
+
+namespace saltgate::outbound {
+
+/// One fetch as a libcurl handle.
+class Transfer {
+ public:
+  explicit Transfer(const Fetch& fetch);
+  Transfer(const Transfer&) = delete;
+  Transfer& operator=(const Transfer&) = delete;
+
+  /// Null if the fetch could not be set up in full.
+  [[nodiscard]] CURL* handle() const { return handle_.get(); }
+  [[nodiscard]] Answer answer(CURLcode result) const;
+
+ private:
+  struct Release {
+    void operator()(CURL* handle) const { curl_easy_cleanup(handle); }
+    void operator()(curl_slist* list) const { curl_slist_free_all(list); }
+  };
+
+  static std::size_t on_head(char* bytes, std::size_t one, std::size_t count, void* self);
+  static std::size_t on_body(char* bytes, std::size_t one, std::size_t count, void* self);
+  bool admit(std::size_t count);
+  bool add_header(const std::string& line);
+  bool configure(const Fetch& fetch);
+
+  std::size_t room_;
+  bool body_cut_ = false;
+  std::unique_ptr<curl_slist, Release> headers_;
+  std::unique_ptr<CURL, Release> handle_{curl_easy_init()};
+};
+
+}  // namespace saltgate::outbound
