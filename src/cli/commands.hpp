@@ -33,6 +33,14 @@ struct CheckOptions {
 };
 int run_check(const CheckOptions& options);
 
+struct ExplainOptions {
+  std::string config = kDefaultConfig;
+  std::string file;
+  std::string at;
+  bool json = false;
+};
+int run_explain(const ExplainOptions& options);
+
 /// What `sign` and `call` share. Empty text means that the option was not given.
 struct RequestOptions {
   std::string url;

@@ -84,6 +84,17 @@ void add_check(CLI::App& app, Action& chosen) {
   command.add_flag("--json", options.json, "Print JSON, with the apps and routes");
 }
 
+void add_explain(CLI::App& app, Action& chosen) {
+  CLI::App& command = *app.add_subcommand("explain", "Say why a captured request fails");
+  ExplainOptions& options = on_command(command, chosen, run_explain);
+  add_text(command, "request", "FILE", options.file,
+           "Raw HTTP, or a browser's \"copy as cURL\"; - for standard input")
+      ->required();
+  add_text(command, "-c,--config", "FILE", options.config, "The configuration");
+  add_text(command, "--at", "TIME", options.at, "When the request arrived; judge it as of then");
+  command.add_flag("--json", options.json, "Print JSON");
+}
+
 void add_request_options(CLI::App& command, RequestOptions& options) {
   add_text(command, "url", "URL", options.url, "A URL, or a path under API_BASE_URL")->required();
   add_text(command, "-X,--request", "METHOD", options.method, "Default: GET, or POST with data");
@@ -254,7 +265,7 @@ int run(int argc, char** argv) {
   app.require_subcommand(0, 1);
   Action chosen;
   for (const auto add :
-       {add_serve, add_demo, add_init, add_check, add_sign, add_call, add_manage}) {
+       {add_serve, add_demo, add_init, add_check, add_explain, add_sign, add_call, add_manage}) {
     add(app, chosen);
   }
   try {

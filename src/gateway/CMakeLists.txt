@@ -13,4 +13,4 @@ saltgate_library(gateway
   stores.cpp
   upstream_view.cpp)
 target_link_libraries(saltgate_gateway PUBLIC saltgate_base
-  PRIVATE saltgate_core saltgate_http saltgate_outbound saltgate_redis saltgate_sql saltgate_store)
+  PRIVATE saltgate_core saltgate_explain saltgate_http saltgate_outbound saltgate_redis saltgate_sql saltgate_store)

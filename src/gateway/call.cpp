@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "explain/diagnosis.hpp"
 #include "gateway/refusals.hpp"
 
 namespace saltgate::gateway {
@@ -45,13 +46,25 @@ void Call::verify() {
   }
   const Millis now = worker_.clock();
   if (Check refusal = verifier_.verify(request(), now)) {
-    return refuse(std::move(*refusal));
+    return worker_.settings.dev ? refuse_explained(std::move(*refusal), now)
+                                : refuse(std::move(*refusal));
   }
   if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
   }
   add_quotas(now);
   settle(now);
+}
+
+void Call::refuse_explained(Refusal refusal, Millis now) {
+  // The client may have signed a body that the scheme does not read.
+  if (refusal.status == 401 && request().body_unread && &request() == &state_.exchange->request()) {
+    return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
+  }
+  const std::string diagnosis =
+      explain::to_json(explain::diagnose(*state_.directory, request(), {now, now}));
+  state_.diagnosis = diagnosis;
+  refuse(std::move(refusal));
 }
 
 void Call::add_quotas(Millis now) {
@@ -96,6 +109,9 @@ void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
                 state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data);
+  if (const std::string_view diagnosis = std::exchange(state_.diagnosis, {}); !diagnosis.empty()) {
+    refusal_body_.insert(refusal_body_.size() - 1, concat(R"(,"diagnosis":)", diagnosis));
+  }
   reply_headers_.assign({{"X-Sign-Error", state_.outcome}});
   std::string seconds;
   if (retry_at) {

@@ -38,8 +38,13 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     Check refusal;
     /// The JSON for a refusal's `data`.
     std::string_view refusal_data = "null";
+    /// The JSON that the next refusal carries under `serve --dev`.
+    std::string_view diagnosis;
   };
 
+  /// Why this listener cannot serve the request, as far as the verdict goes. Asked once it has a
+  /// route, and again once it is verified, before any claim is settled.
+  [[nodiscard]] virtual Check find_obstacle() const = 0;
   /// The request has passed every check, and its claims are settled.
   virtual void pass() = 0;
   /// Sends a refusal, whose headers are in `reply_headers_`.
@@ -62,6 +67,7 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
 
  private:
   void verify();
+  void refuse_explained(Refusal refusal, Millis now);
   void add_quotas(Millis now);
   void on_settled(const store::Settlement& settlement) override;
   void log(const http::Outcome& outcome) const;

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "saltgate/signer.hpp"
+
+namespace saltgate::explain {
+
+/// A request as someone saved or pasted it.
+struct Capture {
+  OutgoingRequest request;
+  /// What had to be assumed in reading it.
+  std::vector<std::string> notes;
+};
+
+/// The text holds no request; `what()` gives cause and cure, and quotes none of its values.
+class CaptureError : public std::invalid_argument {
+ public:
+  using std::invalid_argument::invalid_argument;
+};
+
+/// Reads raw HTTP, or a curl command for bash or cmd, in UTF-8 or UTF-16. Throws CaptureError.
+Capture read_capture(std::string_view text);
+
+}  // namespace saltgate::explain

@@ -1,0 +1,242 @@
+#include "explain/recipe.hpp"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "core/schemes/header_scheme.hpp"
+#include "core/schemes/sorted_scheme.hpp"
+
+namespace saltgate::explain {
+namespace {
+
+using Kind = Parameter::Kind;
+using Order = Recipe::Order;
+
+/// Handling a field costs about as much as hashing this many bytes.
+constexpr std::size_t kFieldWork = 64;
+
+Recipe in_dialect(Recipe recipe, const Dialect& dialect) {
+  recipe.keeps_empty = dialect.skip == Dialect::Skip::none;
+  recipe.keeps_zero = dialect.skip != Dialect::Skip::falsy;
+  recipe.encoder = dialect.encoder;
+  recipe.true_as = dialect.true_as_one ? "1" : "true";
+  recipe.trims_final_ampersands = dialect.trims_final_ampersands;
+  recipe.numbers = dialect.java_numbers ? Numbers::java_text : Numbers::as_sent;
+  if (dialect.style != nullptr) {
+    recipe.style = *dialect.style;
+  }
+  return recipe;
+}
+
+std::vector<Recipe> header_recipes(const Inspection& inspection) {
+  const Policy& policy = inspection.directory->policy();
+  Recipe recipe{.text = TextTemplate::parse(
+                    concat(inspection.with_params ? "{params}" : "", "{app}{secret}{path}{time}")),
+                .algorithm = header_algorithm(policy, inspection.with_params),
+                .path = std::string(inspection.credentials.path),
+                .time = std::string(inspection.credentials.time)};
+  std::vector<Recipe> recipes = {in_dialect(recipe, kHeaderDialect),
+                                 in_dialect(recipe, kJavaHeaderDialect)};
+  if (inspection.with_params || policy.path_optional) {
+    recipe.path.clear();
+    recipes.push_back(in_dialect(recipe, kHeaderDialect));
+    recipes.push_back(in_dialect(recipe, kJavaHeaderDialect));
+  }
+  return recipes;
+}
+
+std::string value_of(const Parameter& field, const Recipe& recipe) {
+  switch (field.kind) {
+    case Kind::null:
+      return std::string(recipe.null_as.value_or(""));
+    case Kind::boolean:
+      return std::string(field.value == "true" ? recipe.true_as : recipe.false_as);
+    case Kind::number:
+      return respell_number(field.value, recipe.numbers);
+    case Kind::nested:
+      return recipe.nested == Recipe::Nested::compact
+                 ? std::string(field.value)
+                 : spaced_json(field.value, recipe.nested == Recipe::Nested::spaced_ascii);
+    default:
+      return recipe.numbers_in_text && contains(field.value, '.')
+                 ? respell_number(field.value, recipe.numbers)
+                 : std::string(field.value);
+  }
+}
+
+std::string sort_key(const Parameter& field, Order order) {
+  std::string key(field.name);
+  switch (order) {
+    case Order::sent:
+      return {};
+    case Order::body_first:
+      return field.in_body ? "0" : "1";
+    case Order::natural:
+      return natural_key(key);
+    case Order::pairs:
+      return concat(key, '=', field.value);
+    case Order::lower_case:
+      std::ranges::transform(key, key.begin(), ascii_lower);
+      return key;
+    case Order::upper_case:
+      std::ranges::transform(key, key.begin(), [](char letter) {
+        return letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
+      });
+      return key;
+    default:
+      return key;
+  }
+}
+
+}  // namespace
+
+std::vector<Recipe> accepted_recipes(const Inspection& inspection, const Scheme& scheme,
+                                     const App& app) {
+  if (&scheme == &header_scheme()) {
+    return header_recipes(inspection);
+  }
+  std::vector<Recipe> recipes;
+  if (const auto* sorted = dynamic_cast<const SortedScheme*>(&scheme)) {
+    const SortedRule& rule = sorted->rule();
+    const Recipe recipe{.text = rule.text,
+                        .algorithm = rule.algorithm.value_or(app.algorithm),
+                        .path = std::string(inspection.path.as_sent()),
+                        .time = std::string(inspection.credentials.time)};
+    for (const Dialect& dialect : rule.dialects) {
+      recipes.push_back(in_dialect(recipe, dialect));
+    }
+  }
+  return recipes;
+}
+
+RecipeWriter::RecipeWriter(const Inspection& inspection) : inspection_(inspection) {
+  const Policy& policy = inspection.directory->policy();
+  const std::string_view signature = inspection.credentials.signature_field;
+  Parameters query;
+  if (query.read(inspection.path.query(), {}, {}, BodyReading::forms, policy)) {
+    query.clear();
+  }
+  if (everything_.read(inspection.path.query(), inspection.request->body, inspection.body_type,
+                       BodyReading::with_nested_text, policy)) {
+    everything_.clear();
+  }
+  for (const Parameter& each : everything_.all()) {
+    if (each.name != signature) {
+      fields_.push_back({each, query.find(each.name) != nullptr,
+                         inspection.parameters.find(each.name) == nullptr});
+    }
+  }
+  for (const Parameter& each : inspection.parameters.all()) {
+    if (everything_.find(each.name) == nullptr) {
+      fields_.push_back({each, query.find(each.name) != nullptr});
+    }
+  }
+  fields_.push_back({{.name = signature, .position = ~0U}, false, false, true});
+  std::ranges::sort(fields_, {},
+                    [](const Field& field) { return std::pair(field.name, field.position); });
+  for (const Field& field : fields_) {
+    size_ += field.name.size() + field.value.size() + kFieldWork;
+  }
+}
+
+bool RecipeWriter::is_signed(const Field& field, const Recipe& recipe) {
+  if (field.is_signature) {
+    return recipe.signature_as.has_value();
+  }
+  const bool reached = (field.in_query && recipe.with_query) ||
+                       (field.in_body && recipe.with_body) || (!field.in_query && !field.in_body);
+  if (!reached || (field.unread && !recipe.with_unread) || field.kind == Kind::file) {
+    return false;
+  }
+  if (field.kind == Kind::null) {
+    return recipe.null_as.has_value();
+  }
+  if (field.kind == Kind::nested) {
+    return recipe.nested != Recipe::Nested::left_out;
+  }
+  if (field.value.empty()) {
+    return recipe.keeps_empty;
+  }
+  return recipe.keeps_zero || saltgate::is_signed(field, {.skip = Dialect::Skip::falsy});
+}
+
+std::vector<const RecipeWriter::Field*> RecipeWriter::choose(const Recipe& recipe) const {
+  std::vector<const Field*> chosen;
+  for (const Field& field : fields_) {
+    if (is_signed(field, recipe)) {
+      chosen.push_back(&field);
+    }
+  }
+  if (recipe.order == Order::descending) {
+    std::ranges::reverse(chosen);
+  } else if (recipe.order != Order::bytes) {
+    std::vector<std::tuple<std::string, std::uint32_t, const Field*>> keyed;
+    keyed.reserve(chosen.size());
+    for (const Field* field : chosen) {
+      keyed.emplace_back(sort_key(*field, recipe.order), field->position, field);
+    }
+    std::sort(keyed.begin(), keyed.end());
+    std::ranges::transform(keyed, chosen.begin(), [](const auto& each) { return get<2>(each); });
+  }
+  return chosen;
+}
+
+std::string RecipeWriter::recode(std::string_view text, Recipe::Charset charset) {
+  if (charset == Recipe::Charset::as_sent) {
+    return std::string(text);
+  }
+  Transcoder& transcoder = charset == Recipe::Charset::to_gbk ? to_gbk_ : from_gbk_;
+  return transcoder.convert(text).value_or(std::string(text));
+}
+
+void RecipeWriter::append_text(std::string& out, std::string_view text, const Recipe& recipe) {
+  std::string written = recode(text, recipe.charset);
+  if (recipe.encoder != nullptr) {
+    written = recipe.encoder->encode(written);
+    if (recipe.lower_case_escapes) {
+      lower_escapes(written);
+    }
+    if (recipe.encodes_twice) {
+      written = recipe.encoder->encode(written);
+    }
+  }
+  out += written;
+}
+
+std::string RecipeWriter::pairs(const Recipe& recipe) {
+  std::string out;
+  bool first = true;
+  for (const Field* field : choose(recipe)) {
+    if (!std::exchange(first, false)) {
+      out += recipe.style.join;
+    }
+    append_text(out, field->name, recipe);
+    out += recipe.style.between;
+    append_text(out,
+                field->is_signature ? std::string(recipe.signature_as.value_or(""))
+                                    : value_of(*field, recipe),
+                recipe);
+    out += recipe.style.after;
+  }
+  if (recipe.trims_final_ampersands) {
+    out.erase(out.find_last_not_of('&') + 1);
+  }
+  return out;
+}
+
+std::string RecipeWriter::string_to_sign(const Recipe& recipe) {
+  const Credentials& sent = inspection_.credentials;
+  const std::string params = recipe.text.has(TextTemplate::Slot::params) ? pairs(recipe) : "";
+  const std::string secret = recode(concat(recipe.secret, recipe.after_secret), recipe.charset);
+  const std::string path = recode(recipe.path, recipe.charset);
+  std::string out;
+  for (const std::string_view piece :
+       recipe.text.fill({params, secret, inspection_.request->method, path, sent.app, recipe.time,
+                         sent.nonce, inspection_.body_hash})) {
+    out += piece;
+  }
+  return out;
+}
+
+}  // namespace saltgate::explain

@@ -1,0 +1,142 @@
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/base64.hpp"
+#include "core/headers.hpp"
+#include "core/rfc9421/ed25519.hpp"
+#include "explain/changes.hpp"
+#include "explain/search.hpp"
+#include "explain/text.hpp"
+
+namespace saltgate::explain {
+namespace {
+
+/// A signature base or a key. One with no mistake is right.
+struct Variant {
+  std::string text;
+  std::optional<Mistake> mistake;
+  Algorithm algorithm = Algorithm::hmac_sha256;
+};
+
+void add_bases(std::vector<Variant>& bases, const std::string& base, const Inspection& inspection) {
+  bases.push_back({base});
+  const auto add = [&](std::string text, const char* id, const char* cause) {
+    if (text != base) {
+      bases.push_back({std::move(text),
+                       Mistake{id, cause, "Write the base exactly as the string to sign shows."}});
+    }
+  };
+  const auto with_value = [&](std::string_view name, std::string_view right,
+                              std::string_view wrong) {
+    return replace_all(base, concat('"', name, "\": ", right, '\n'),
+                       concat('"', name, "\": ", wrong, '\n'));
+  };
+  const Request& request = *inspection.request;
+  const RequestPath& path = inspection.path;
+  std::string method(request.method);
+  std::ranges::transform(method, method.begin(), ascii_lower);
+  const std::string query = concat('?', path.query());
+
+  add(base + '\n', "base_line_ends", "The signature base ends in a newline.");
+  add(with_crlf(base), "base_line_ends", "The signature base has CRLF between its lines.");
+  add(with_value("@method", request.method, method), "method_case", "@method is in lower case.");
+  add(with_value("@query", query, path.query()), "query_mark", "@query lacks its question mark.");
+  add(with_value("@path", path.as_sent(), request.target), "path_with_query",
+      "@path was signed with the query.");
+  add(with_value("@path", path.as_sent(), path.decoded()), "other_path", "@path was decoded.");
+  const std::string_view label = "\"@signature-params\": ";
+  const std::size_t last_line = base.rfind('\n') + 1;
+  add(base.substr(0, last_line - 1), "signature_params", "The @signature-params line is missing.");
+  add(concat(base.substr(0, last_line), label, find_header(request.headers, "Signature-Input")),
+      "signature_params", "@signature-params was signed with its label.");
+}
+
+std::vector<Variant> keys_of(const App& app, Millis now) {
+  std::vector<Variant> keys;
+  for (const Key& key : app.keys) {
+    const std::string secret(key.secret.reveal());
+    if (secret.empty()) {
+      continue;
+    }
+    if (!is_usable(key, now)) {
+      keys.push_back({secret, retired_secret()});
+      continue;
+    }
+    keys.push_back({secret});
+    for (const char* end : {"\n", "\r\n"}) {
+      keys.push_back({secret + end, secret_ending_in("newline")});
+    }
+    const Mistake decoded{"secret_decoded", "The secret was decoded from Base64 or hex before use.",
+                          "Use the secret's own characters, as UTF-8, for the key."};
+    std::string buffer(secret.size(), '\0');
+    for (const std::string& bytes : {std::string(decode_base64(secret, buffer).value_or("")),
+                                     std::string(Digest::from_hex(secret).bytes())}) {
+      if (!bytes.empty()) {
+        keys.push_back({bytes, decoded});
+      }
+    }
+    for (const Algorithm other : {Algorithm::hmac_sha1, Algorithm::hmac_sha512}) {
+      keys.push_back({secret,
+                      Mistake{"algorithm", concat("The client used ", to_string(other), '.'),
+                              "Use hmac-sha256."},
+                      other});
+    }
+  }
+  return keys;
+}
+
+}  // namespace
+
+void search_message(Inspection& inspection, const App& app, const Circumstances& circumstances,
+                    Diagnosis& diagnosis) {
+  MessageSignature& message = inspection.message;
+  const Request& request = *inspection.request;
+  const Digest& signature = inspection.signature;
+  const bool by_public_key = !app.public_key.empty() && signature.size == ed25519::kSignatureBytes;
+  diagnosis.algorithm = by_public_key ? "ed25519" : "hmac-sha256";
+  if (message.covers.content_digest && message.check_content_digest(request)) {
+    diagnosis.mistakes.push_back(
+        {"content_digest", "Content-Digest does not hold the SHA-256 or SHA-512 of this body.",
+         "Hash the very bytes that are sent, and write sha-256=:BASE64: of the hash's bytes."});
+  }
+  std::string base;
+  if (const auto absent = message.write_base(request, "https", base)) {
+    diagnosis.mistakes.push_back(
+        {"component_missing", concat("The request lacks ", excerpt(*absent), ", which is covered."),
+         "Send it once, and see that no proxy drops it."});
+    return;
+  }
+  diagnosis.string_to_sign = base;
+  if (diagnosis.signature != Finding::unexplained) {
+    return;
+  }
+  std::vector<Variant> bases;
+  add_bases(bases, base, inspection);
+  if (message.covers.uri_scheme && !message.write_base(request, "http", base)) {
+    add_bases(bases, base, inspection);
+  }
+  const std::vector<Variant> keys =
+      by_public_key ? std::vector<Variant>{{app.public_key}}
+                    : keys_of(app, circumstances.arrived.value_or(circumstances.now));
+  for (const Variant& signed_base : bases) {
+    for (const Variant& key : keys) {
+      const std::string_view text = signed_base.text;
+      if ((!signed_base.mistake && !key.mistake) ||
+          !(by_public_key ? ed25519::verify(key.text, text, signature)
+                          : digest(key.algorithm, std::array{text}, key.text).matches(signature))) {
+        continue;
+      }
+      diagnosis.signature = Finding::explained;
+      diagnosis.client_signed = signed_base.mistake ? text : "";
+      for (const auto& mistake : {signed_base.mistake, key.mistake}) {
+        if (mistake) {
+          diagnosis.mistakes.push_back(*mistake);
+        }
+      }
+      return;
+    }
+  }
+}
+
+}  // namespace saltgate::explain
