@@ -33,9 +33,23 @@ type parameters struct {
 // message is a request as the schemes read it.
 type message struct {
 	method string
+	host   string
 	url    *url.URL
 	header http.Header
 	body   []byte
+}
+
+func newMessage(request *http.Request, body []byte) *message {
+	return &message{request.Method, request.Host, request.URL, request.Header, body}
+}
+
+func (m *message) sentPath() string {
+	// EscapedPath would respell a path that came with bytes such as '{' unescaped.
+	sent := firstSet(m.url.EscapedPath(), "/")
+	if decoded, _ := url.PathUnescape(m.url.RawPath); decoded == m.url.Path {
+		sent = firstSet(m.url.RawPath, sent)
+	}
+	return sent
 }
 
 // values also finds names that were put in the map without being canonicalised.

@@ -10,11 +10,13 @@ const (
 	AccessKey Scheme = "accesskey"
 	AppID     Scheme = "appid"
 	Header    Scheme = "header"
+	RFC9421   Scheme = "rfc9421"
 )
 
 type route struct {
-	withParams bool
-	template   string
+	withParams    bool
+	template      string
+	nonceOptional bool
 }
 
 type signing struct {
@@ -26,6 +28,8 @@ type signing struct {
 // offer is what a request says of itself. Nothing in it is proven.
 type offer struct {
 	app, channel, nonce, time, signature string
+	// deadline is the signer's own end of the window, if any.
+	deadline *time.Time
 	// outOfScope is reported once the time has been checked.
 	outOfScope error
 	// match gives nil unless the key made the signature.
@@ -34,7 +38,8 @@ type offer struct {
 
 type proof struct {
 	uncovered string
-	ambiguity error
+	// refusal holds although the signature is good.
+	refusal error
 }
 
 type scheme struct {
@@ -56,8 +61,10 @@ func findScheme(name Scheme) (*scheme, error) {
 		return appIDScheme, nil
 	case Header:
 		return headerScheme, nil
+	case RFC9421:
+		return rfc9421Scheme, nil
 	}
-	return nil, refuse("bad_options", "The scheme is unknown; use accesskey, appid or header.")
+	return nil, refuse("bad_options", "The scheme is unknown; use rfc9421, accesskey, appid or header.")
 }
 
 func missing(name string) error {

@@ -81,11 +81,7 @@ func readHeaders(m *message, r route) (o offer, err error) {
 			return o, missing(signingHeaders[index])
 		}
 	}
-	// EscapedPath would respell a path that came with bytes such as '{' unescaped.
-	sent := firstSet(m.url.EscapedPath(), "/")
-	if decoded, _ := url.PathUnescape(m.url.RawPath); decoded == m.url.Path {
-		sent = firstSet(m.url.RawPath, sent)
-	}
+	sent := m.sentPath()
 	path = firstSet(path, r.usualPath(sent))
 	if path != r.usualPath(sent) && path != sent && !isDecodedForm(path, m.url) {
 		o.outOfScope = refuse("path_mismatch", "Sign-path is another path; send the request's own, or its template.")

@@ -17,7 +17,7 @@ type Signer struct {
 	Secret Secret
 	// Channel defaults to App.
 	Channel string
-	// Algorithm defaults to the scheme's own.
+	// Algorithm defaults to the scheme's own. RFC9421 always uses HMACSHA256.
 	Algorithm Algorithm
 	// WithParams and PathTemplate (such as "/api/orders/{id}") describe a Header route.
 	WithParams   bool
@@ -47,7 +47,7 @@ func (s *Signer) Sign(request *http.Request) (*Signed, error) {
 	if err != nil {
 		return nil, err
 	}
-	with := signing{route: route{s.WithParams, s.PathTemplate}, app: s.App, channel: firstSet(s.Channel, s.App)}
+	with := signing{route: route{withParams: s.WithParams, template: s.PathTemplate}, app: s.App, channel: firstSet(s.Channel, s.App)}
 	if with.key, err = newKey(s.Secret, firstSet(s.Algorithm, scheme.algorithm(with.route))); err != nil {
 		return nil, err
 	}
@@ -57,7 +57,7 @@ func (s *Signer) Sign(request *http.Request) (*Signed, error) {
 	with.time = strconv.FormatInt(now(s.Clock).UnixMilli()/scheme.unit.Milliseconds(), 10)
 
 	signed := &Signed{Request: withBody(request, body)}
-	if err := scheme.sign(&message{request.Method, signed.Request.URL, signed.Request.Header, body}, with); err != nil {
+	if err := scheme.sign(newMessage(signed.Request, body), with); err != nil {
 		return nil, err
 	}
 	if scheme.isSignedResponse != nil && !s.UnsignedResponses {

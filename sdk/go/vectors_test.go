@@ -24,12 +24,31 @@ func load(t *testing.T, name string, into any) {
 	}
 }
 
+type vectorRequest struct {
+	Method, Target, Body string
+	Headers              [][2]string
+}
+
+func (v vectorRequest) build() *http.Request {
+	request := httptest.NewRequest(v.Method, v.Target, strings.NewReader(v.Body))
+	for _, pair := range v.Headers {
+		if strings.EqualFold(pair[0], "Host") {
+			request.Host = pair[1]
+		} else {
+			request.Header.Add(pair[0], pair[1])
+		}
+	}
+	return request
+}
+
 func TestSignVectors(t *testing.T) {
 	var vectors []struct {
 		Name, Secret, App, Channel, Nonce, Path, Family, Signature string
 		Scheme                                                     Scheme
 		Algorithm                                                  Algorithm
 		Time                                                       int64
+		Request                                                    vectorRequest
+		Added                                                      [][2]string `json:"added_headers"`
 		Params                                                     [][2]any
 		Text                                                       string `json:"string_to_sign"`
 	}
@@ -49,6 +68,19 @@ func TestSignVectors(t *testing.T) {
 			}
 		}
 		switch {
+		case v.Scheme == RFC9421:
+			signer := Signer{
+				Scheme: v.Scheme, App: v.App, Secret: k.secret, Clock: at(v.Time * 1000),
+				Nonce: func() string { return v.Nonce },
+			}
+			signed, err := signer.Sign(v.Request.build())
+			if err != nil {
+				t.Fatal(v.Name, err)
+			}
+			expect(t, v.Name, len(signed.Request.Header), len(v.Request.Headers)+len(v.Added))
+			for _, pair := range v.Added {
+				expect(t, v.Name, signed.Request.Header.Get(pair[0]), pair[1])
+			}
 		case v.Family == "php":
 			// We never sign as PHP does, but must write the same text to verify it.
 			if v.Scheme == AppID {
@@ -73,7 +105,7 @@ func TestSignVectors(t *testing.T) {
 			expect(t, v.Name, sent.Header.Get("Sign-sign")+fields.Get("sign")+fields.Get("signature"), v.Signature)
 		}
 	}
-	expect(t, "enough vectors ran", ran >= 13, true)
+	expect(t, "enough vectors ran", ran >= 19, true)
 }
 
 func TestVerifyVectors(t *testing.T) {
@@ -81,10 +113,7 @@ func TestVerifyVectors(t *testing.T) {
 		Name, Expect string
 		Now          int64
 		App, Route   map[string]any
-		Request      struct {
-			Method, Target, Body string
-			Headers              [][2]string
-		}
+		Request      vectorRequest
 	}
 	load(t, "verify", &vectors)
 	text := func(value any) string { found, _ := value.(string); return found }
@@ -95,7 +124,8 @@ func TestVerifyVectors(t *testing.T) {
 	for _, v := range vectors {
 		scheme := Scheme(text(v.Route["scheme"]))
 		isAboutRouting := v.Route["path"] == "/**" && v.Expect == "ambiguous_request"
-		if _, err := findScheme(scheme); err != nil || gatewaysAlone[v.Expect] || isAboutRouting {
+		needsEd25519 := v.App["public-key"] != nil && v.Expect == "ok"
+		if _, err := findScheme(scheme); err != nil || gatewaysAlone[v.Expect] || isAboutRouting || needsEd25519 {
 			continue
 		}
 		ran++
@@ -105,17 +135,15 @@ func TestVerifyVectors(t *testing.T) {
 		verifier := Verifier{
 			Scheme: scheme, PathTemplate: text(v.Route["path"]), Clock: at(v.Now),
 			WithParams: v.Route["with-params"] == true, Strict: v.Route["strict"] == true,
-			FindApp: func(_ context.Context, code string) (App, error) { return apps[code], nil },
+			NonceOptional: v.Route["single-use"] == false,
+			FindApp:       func(_ context.Context, code string) (App, error) { return apps[code], nil },
 		}
-		request := httptest.NewRequest(v.Request.Method, v.Request.Target, strings.NewReader(v.Request.Body))
-		for _, pair := range v.Request.Headers {
-			request.Header.Add(pair[0], pair[1])
-		}
+		request := v.Request.build()
 		expect(t, v.Name, verdict(verifier.Verify(request)), v.Expect)
 		body, _ := io.ReadAll(request.Body)
 		expect(t, v.Name+": body", string(body), v.Request.Body)
 	}
-	expect(t, "enough vectors ran", ran >= 91, true)
+	expect(t, "enough vectors ran", ran >= 142, true)
 }
 
 func at(milliseconds int64) func() time.Time {

@@ -33,6 +33,8 @@ type Verifier struct {
 	WithParams   bool
 	PathTemplate string
 	SingleUse    bool
+	// NonceOptional is for an RFC9421 route with "single-use: false".
+	NonceOptional bool
 	// Strict refuses content that the signature does not cover.
 	Strict bool
 	// TTL is how old a request may be. Verifiers that share a store need the same.
@@ -62,13 +64,16 @@ func (v *Verifier) Verify(request *http.Request) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	o, err := scheme.read(&message{request.Method, request.URL, request.Header, body}, v.route())
+	o, err := scheme.read(newMessage(request, body), v.route())
 	if err != nil {
 		return "", err
 	}
 	expires, err := v.checkTime(scheme, o.time)
 	if err != nil {
 		return "", err
+	}
+	if o.deadline != nil && now(v.Clock).After(*o.deadline) {
+		return "", refuse("expired", "The time in expires has passed; sign afresh.")
 	}
 	if o.outOfScope != nil {
 		return "", o.outOfScope
@@ -87,7 +92,7 @@ func (v *Verifier) Verify(request *http.Request) (string, error) {
 	return o.app, nil
 }
 
-func (v *Verifier) route() route { return route{v.WithParams, v.PathTemplate} }
+func (v *Verifier) route() route { return route{v.WithParams, v.PathTemplate, v.NonceOptional} }
 
 func (v *Verifier) readBody(request *http.Request) ([]byte, error) {
 	if request.Body == nil {
@@ -152,8 +157,8 @@ func (v *Verifier) checkSignature(ctx context.Context, scheme *scheme, o offer) 
 	switch {
 	case proven == nil:
 		return refuse("bad_signature", "The signature does not match; check the app, the secret and the algorithm.")
-	case proven.ambiguity != nil:
-		return proven.ambiguity
+	case proven.refusal != nil:
+		return proven.refusal
 	case o.channel != "" && o.channel != firstSet(app.Channel, o.app):
 		return refuse("channel_mismatch", "Send the channel that came with the key.")
 	case v.Strict && proven.uncovered != "":

@@ -32,6 +32,11 @@ impl std::str::FromStr for Algorithm {
     }
 }
 
+pub fn hmac_sha256(secret: &[u8], text: &[u8]) -> [u8; 32] {
+    let mac = Hmac::<Sha256>::new_from_slice(secret).expect("HMAC takes keys of any length");
+    mac.chain_update(text).finalize().into_bytes().into()
+}
+
 #[derive(Clone)]
 pub struct Key {
     pub secret: String,
@@ -47,11 +52,7 @@ impl Key {
             Algorithm::Sha1 => hex(&sha1::Sha1::digest(text)),
             Algorithm::Sha256 => hex(&Sha256::digest(text)),
             Algorithm::Sm3 => hex(&sm3::Sm3::digest(text)),
-            Algorithm::HmacSha256 => {
-                let mac = Hmac::<Sha256>::new_from_slice(self.secret.as_bytes())
-                    .expect("HMAC takes keys of any length");
-                hex(&mac.chain_update(text).finalize().into_bytes())
-            }
+            Algorithm::HmacSha256 => hex(&hmac_sha256(self.secret.as_bytes(), &text)),
         }
     }
 

@@ -31,7 +31,6 @@ pub struct Verifier {
     algorithm: Option<Algorithm>,
     route: Route,
     strict: bool,
-    single_use: bool,
     ttl: Option<u64>,
     clock: Clock,
     nonces: Arc<dyn NonceStore>,
@@ -48,7 +47,6 @@ impl Verifier {
             algorithm: None,
             route: Route::default(),
             strict: false,
-            single_use: false,
             ttl: None,
             clock: Box::new(system_clock),
             nonces: Arc::new(MemoryStore::default()),
@@ -78,9 +76,11 @@ impl Verifier {
         Self { strict, ..self }
     }
 
-    /// `header`: accepts each signature once.
-    pub fn single_use(self, single_use: bool) -> Self {
-        Self { single_use, ..self }
+    /// `header`: accepts each signature once (by default, no). `rfc9421`: demands a nonce (by
+    /// default, yes).
+    pub fn single_use(mut self, single_use: bool) -> Self {
+        self.route.single_use = Some(single_use);
+        self
     }
 
     /// How old a request may be. Verifiers that share a store need the same.
@@ -106,6 +106,11 @@ impl Verifier {
         let offer = (rules.read)(&Message::of(request), &self.route)?;
         let expires = self.check_time(&offer.time, now)?;
         ensure(
+            offer.deadline.is_none_or(|last| now <= last),
+            "expired",
+            "The time in expires has passed; sign afresh.",
+        )?;
+        ensure(
             offer.path_fits,
             "path_mismatch",
             "Sign-path is another path; send the request's own, or its template.",
@@ -122,7 +127,7 @@ impl Verifier {
                 "This request has been used; sign afresh.",
             )
         };
-        if rules.claims_signature || self.single_use && offer.nonce.is_none() {
+        if rules.claims_signature || self.route.single_use == Some(true) && offer.nonce.is_none() {
             claim("signature", &offer.signature.to_ascii_lowercase())?;
         }
         if let Some(nonce) = &offer.nonce {
@@ -182,7 +187,7 @@ impl Verifier {
                 "The signature does not match; check the app, the secret and the algorithm.";
             return Err(Error::new("bad_signature", advice));
         };
-        proof.names?;
+        proof.verdict?;
         let channel = app
             .channel
             .as_deref()

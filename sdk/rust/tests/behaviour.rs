@@ -150,3 +150,31 @@ fn a_redirect_is_not_followed() {
     let response = runtime.block_on(client.send(client.request(reqwest::Method::GET, url)));
     assert_eq!(response.unwrap().status(), 302);
 }
+
+#[test]
+fn strict_rfc9421_wants_the_content_type() {
+    let mut request = Request::post("/").body("{}").unwrap();
+    Signer::new("app", "key")
+        .scheme(Scheme::Rfc9421)
+        .sign(&mut request)
+        .unwrap();
+    request
+        .headers_mut()
+        .insert("Content-Type", "application/json".parse().unwrap());
+    let find = |_: &str| {
+        Some(App {
+            secrets: vec!["key".into()],
+            ..App::default()
+        })
+    };
+    let (lax, strict) = (
+        Verifier::new(Scheme::Rfc9421, find),
+        Verifier::new(Scheme::Rfc9421, find).strict(true),
+    );
+    assert_eq!(
+        strict.verify(&request).unwrap_err().name,
+        "unsigned_content"
+    );
+    assert_eq!(lax.verify(&request).unwrap(), "app");
+    assert_eq!(lax.verify(&request).unwrap_err().name, "replayed");
+}

@@ -102,6 +102,7 @@ fn read(message: &Message, route: &Route) -> Result<Offer> {
         app: required("Sign-appCode", app)?,
         time: required("Sign-time", time)?,
         signature: required("Sign-sign", signature)?,
+        deadline: None,
         nonce: None,
         channel: None,
         path_fits: path == usual.as_bytes() || path == sent || is_decoded_form(path, sent),
@@ -117,7 +118,7 @@ fn read(message: &Message, route: &Route) -> Result<Offer> {
                 };
                 Some(Proof {
                     uncovered,
-                    names: Ok(()),
+                    verdict: Ok(()),
                 })
             })
         }),

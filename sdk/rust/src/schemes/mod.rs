@@ -1,6 +1,8 @@
 mod accesskey;
 mod appid;
 mod header;
+mod rfc9421;
+mod signature_base;
 mod sorted;
 
 use crate::{digest::Key, parameters::Message, Algorithm, Error, Result};
@@ -13,6 +15,8 @@ pub enum Scheme {
     AccessKey,
     AppId,
     Header,
+    /// HTTP Message Signatures, always with `hmac-sha256`.
+    Rfc9421,
 }
 
 impl std::str::FromStr for Scheme {
@@ -23,9 +27,10 @@ impl std::str::FromStr for Scheme {
             "accesskey" => Ok(Self::AccessKey),
             "appid" => Ok(Self::AppId),
             "header" => Ok(Self::Header),
+            "rfc9421" => Ok(Self::Rfc9421),
             _ => Err(Error::new(
                 "bad_options",
-                "The scheme is unknown; use accesskey, appid or header.",
+                "The scheme is unknown; use rfc9421, accesskey, appid or header.",
             )),
         }
     }
@@ -37,6 +42,7 @@ impl Scheme {
             Self::AccessKey => &accesskey::RULES,
             Self::AppId => &appid::RULES,
             Self::Header => &header::RULES,
+            Self::Rfc9421 => &rfc9421::RULES,
         }
     }
 }
@@ -62,6 +68,7 @@ pub struct Rules {
 pub struct Route {
     pub with_params: bool,
     pub template: String,
+    pub single_use: Option<bool>,
 }
 
 pub struct Signing<'a> {
@@ -75,7 +82,8 @@ pub struct Signing<'a> {
 
 pub struct Proof {
     pub uncovered: Option<String>,
-    pub names: Result<()>,
+    /// A refusal that holds although the signature is good.
+    pub verdict: Result<()>,
 }
 
 /// Gives `None` unless this key made this signature.
@@ -85,6 +93,8 @@ type Prover = Box<dyn Fn(&Key, &[u8]) -> Option<Proof>>;
 pub struct Offer {
     pub app: Vec<u8>,
     pub time: Vec<u8>,
+    /// The signer's own end of the window.
+    pub deadline: Option<u64>,
     pub signature: Vec<u8>,
     pub nonce: Option<Vec<u8>>,
     pub channel: Option<Vec<u8>>,

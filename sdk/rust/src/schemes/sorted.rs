@@ -89,6 +89,7 @@ impl Sorted {
             time: field("timestamp")?,
             nonce: Some(field("nonce")?),
             signature,
+            deadline: None,
             path_fits: true,
             prove: Box::new(move |key, signature| {
                 let fits =
@@ -96,7 +97,7 @@ impl Sorted {
                 let dialect = self.dialects.iter().find(fits)?;
                 Some(Proof {
                     uncovered: dialect.uncovered(&covered),
-                    names: dialect.check_names(&covered),
+                    verdict: dialect.check_names(&covered),
                 })
             }),
         })

@@ -53,7 +53,7 @@ final class HeaderScheme implements Rules {
           }
           return Optional.empty();
         };
-    return new Offer(app, "", time, "", signature, false, check);
+    return new Offer(app, "", time, Long.MAX_VALUE, "", signature, false, check);
   }
 
   private static Algorithm algorithm(Route route) {

@@ -19,23 +19,34 @@ interface Rules {
   }
 
   /** The algorithm is the route's, which only {@code header} has. */
-  record Route(String template, boolean withParams, boolean pathOptional, Algorithm algorithm) {}
+  record Route(
+      String template,
+      boolean withParams,
+      boolean pathOptional,
+      boolean singleUse,
+      Algorithm algorithm) {}
 
   /** Defaults for a timestamp, in milliseconds. */
   record Window(long unit, long behind, long ahead) {}
 
   /** A signature that holds, and what it leaves uncovered, if anything. */
-  record Match(String uncovered) {}
+  record Match(String uncovered, boolean refusedAlways) {
+    Match(String uncovered) {
+      this(uncovered, false);
+    }
+  }
 
   /**
    * What a request says of itself. Fields that its scheme lacks are empty.
    *
+   * @param deadline the signer's own end of the window, in Unix milliseconds
    * @param claimsSignature whether the signature is always good for one use only
    */
   record Offer(
       String app,
       String channel,
       String time,
+      long deadline,
       String nonce,
       String signature,
       boolean claimsSignature,

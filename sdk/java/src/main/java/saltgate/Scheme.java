@@ -4,7 +4,9 @@ package saltgate;
 public enum Scheme {
   HEADER(new HeaderScheme()),
   APPID(new AppIdScheme()),
-  ACCESSKEY(new AccessKeyScheme());
+  ACCESSKEY(new AccessKeyScheme()),
+  /** HTTP Message Signatures, always with {@code hmac-sha256}. */
+  RFC9421(new Rfc9421Scheme());
 
   final Rules rules;
 

@@ -23,7 +23,7 @@ public final class Signer {
     key =
         new Rules.Key(
             Bytes.of(options.app), Bytes.of(options.secret), Bytes.of(channel), options.algorithm);
-    route = new Rules.Route(Bytes.of(options.pathTemplate), options.withParams, false, null);
+    route = new Rules.Route(Bytes.of(options.pathTemplate), options.withParams, false, false, null);
     clock = options.clock;
     nonces = options.nonces;
     checksResponses = options.checkResponses;
@@ -105,7 +105,10 @@ public final class Signer {
       return this;
     }
 
-    /** Default: MD5; under {@code header} SHA-256, or SM3 with parameters. */
+    /**
+     * Default: MD5; under {@code header} SHA-256, or SM3 with parameters. {@code rfc9421} ignores
+     * it.
+     */
     public Builder algorithm(Algorithm algorithm) {
       this.algorithm = Objects.requireNonNull(algorithm);
       return this;

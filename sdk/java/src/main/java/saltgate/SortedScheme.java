@@ -75,6 +75,7 @@ abstract class SortedScheme implements Rules {
         sent.field(names.app()),
         channel,
         sent.field("timestamp"),
+        Long.MAX_VALUE,
         nonce,
         signature,
         unencoded,

@@ -24,7 +24,6 @@ public final class Verifier {
   private final Function<String, Optional<App>> apps;
   private final Rules.Route route;
   private final boolean strict;
-  private final boolean singleUse;
   private final long ttl;
   private final long maxFuture;
   private final InstantSource clock;
@@ -38,9 +37,9 @@ public final class Verifier {
             Bytes.of(options.pathTemplate),
             options.withParams,
             options.pathOptional,
+            options.singleUse,
             options.headerAlgorithm);
     strict = options.strict;
-    singleUse = options.singleUse;
     ttl = options.ttl;
     maxFuture = options.maxFuture;
     clock = Objects.requireNonNullElse(options.clock, InstantSource.system());
@@ -64,6 +63,9 @@ public final class Verifier {
     request.check();
     Rules.Offer offer = rules.read(request, route);
     long signedAt = checkTime(offer.time());
+    if (clock.millis() > offer.deadline()) {
+      throw new SaltgateException("expired", "The time in expires has passed; sign afresh.");
+    }
     Optional<App> found = apps.apply(Bytes.text(offer.app()));
     Rules.Match match =
         checkSignature(
@@ -75,6 +77,11 @@ public final class Verifier {
       throw new SaltgateException(
           "channel_mismatch",
           "The channel is not this app's; send the one that came with the key.");
+    }
+    if (match.refusedAlways()) {
+      throw new SaltgateException(
+          "unsigned_content",
+          "The signature does not cover " + match.uncovered() + "; add it to Signature-Input.");
     }
     if (strict && match.uncovered() != null) {
       throw new SaltgateException(
@@ -88,7 +95,7 @@ public final class Verifier {
     if (!offer.nonce().isEmpty()) {
       claim("nonce", app, offer.nonce(), expires);
     }
-    if (offer.claimsSignature() || (singleUse && offer.nonce().isEmpty())) {
+    if (offer.claimsSignature() || (route.singleUse() && offer.nonce().isEmpty())) {
       claim("signature", app, offer.signature().toLowerCase(Locale.ROOT), expires);
     }
     return app;
@@ -172,6 +179,7 @@ public final class Verifier {
     private Builder(Rules rules, Function<String, Optional<App>> apps) {
       this.rules = rules;
       this.apps = apps;
+      singleUse = rules instanceof Rfc9421Scheme;
       ttl = rules.window().behind();
       maxFuture = rules.window().ahead();
     }
@@ -206,7 +214,10 @@ public final class Verifier {
       return this;
     }
 
-    /** For {@code header}: accept each signature once. */
+    /**
+     * For {@code header}: accept each signature once (default: no). For {@code rfc9421}: demand a
+     * nonce (default: yes).
+     */
     public Builder singleUse(boolean singleUse) {
       this.singleUse = singleUse;
       return this;

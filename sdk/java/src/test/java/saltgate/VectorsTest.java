@@ -25,7 +25,7 @@ import org.junit.jupiter.api.TestFactory;
 
 class VectorsTest {
   private static final ObjectMapper MAPPER = new ObjectMapper();
-  private static final Set<String> SCHEMES = Set.of("header", "appid", "accesskey");
+  private static final Set<String> SCHEMES = Set.of("header", "appid", "accesskey", "rfc9421");
   private static final Set<String> GATEWAYS_OWN =
       Set.of("no_route", "too_large", "app_disabled", "app_expired", "path_not_permitted");
 
@@ -58,12 +58,54 @@ class VectorsTest {
         .algorithm(Algorithm.named(vector.get("algorithm").asText()));
   }
 
+  private static Map<String, List<String>> headers(JsonNode pairs) {
+    Map<String, List<String>> headers = new HashMap<>();
+    for (JsonNode pair : pairs) {
+      headers
+          .computeIfAbsent(pair.get(0).asText(), name -> new ArrayList<>())
+          .add(pair.get(1).asText());
+    }
+    return headers;
+  }
+
+  private static Request request(JsonNode sent) {
+    return new Request(
+        sent.get("method").asText(),
+        sent.get("target").asText(),
+        headers(sent.get("headers")),
+        sent.get("body").asText().getBytes(UTF_8));
+  }
+
+  private static boolean needsEd25519(JsonNode vector) {
+    return vector.get("app").has("public-key") && vector.get("expect").asText().equals("ok");
+  }
+
+  @TestFactory
+  Stream<DynamicTest> signsMessages() throws IOException {
+    return each(
+        "sign.json",
+        6,
+        vector -> vector.get("scheme").asText().equals("rfc9421"),
+        vector -> {
+          Signer signer =
+              signer(vector)
+                  .scheme(Scheme.RFC9421)
+                  .clock(() -> Instant.ofEpochSecond(vector.get("time").asLong()))
+                  .nonces(() -> vector.get("nonce").asText())
+                  .build();
+          var expected = headers(vector.at("/request/headers"));
+          expected.putAll(headers(vector.get("added_headers")));
+          assertEquals(expected, signer.sign(request(vector.get("request"))).headers());
+        });
+  }
+
   @TestFactory
   Stream<DynamicTest> signs() throws IOException {
     return each(
         "sign.json",
         11,
-        vector -> SCHEMES.contains(vector.get("scheme").asText()),
+        vector ->
+            SCHEMES.contains(vector.get("scheme").asText()) && scheme(vector) != Scheme.RFC9421,
         vector -> {
           Scheme scheme = scheme(vector);
           Instant now =
@@ -138,9 +180,10 @@ class VectorsTest {
   Stream<DynamicTest> verifies() throws IOException {
     return each(
         "verify.json",
-        96,
+        147,
         vector ->
             SCHEMES.contains(vector.at("/route/scheme").asText())
+                && !needsEd25519(vector)
                 && !GATEWAYS_OWN.contains(vector.get("expect").asText()),
         vector -> {
           JsonNode given = vector.get("app");
@@ -149,34 +192,24 @@ class VectorsTest {
           var app =
               new App(
                   given.get("app-code").asText(),
-                  List.of(given.get("secret-key").asText()),
+                  List.of(given.path("secret-key").asText()),
                   Algorithm.named(given.path("algorithm").asText("md5")),
                   given.get("channel-id").asText());
-          Verifier verifier =
+          Verifier.Builder verifier =
               Verifier.builder(
                       scheme(route),
                       code -> Optional.of(app).filter(known -> known.code().equals(code)))
                   .pathTemplate(route.get("path").asText())
                   .withParams(route.path("with-params").asBoolean())
                   .strict(route.path("strict").asBoolean())
-                  .clock(() -> Instant.ofEpochMilli(vector.get("now").asLong()))
-                  .build();
-          Map<String, List<String>> headers = new HashMap<>();
-          sent.get("headers")
-              .forEach(
-                  pair ->
-                      headers
-                          .computeIfAbsent(pair.get(0).asText(), name -> new ArrayList<>())
-                          .add(pair.get(1).asText()));
-          var request =
-              new Request(
-                  sent.get("method").asText(),
-                  sent.get("target").asText(),
-                  headers,
-                  sent.get("body").asText().getBytes(UTF_8));
+                  .clock(() -> Instant.ofEpochMilli(vector.get("now").asLong()));
+          if (route.has("single-use")) {
+            verifier.singleUse(route.get("single-use").asBoolean());
+          }
+          Request request = request(sent);
           assertEquals(
               vector.get("expect").asText(),
-              SdkTest.verdict(() -> assertEquals(app, verifier.verify(request))));
+              SdkTest.verdict(() -> assertEquals(app, verifier.build().verify(request))));
         });
   }
 }

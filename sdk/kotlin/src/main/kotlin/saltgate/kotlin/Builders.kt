@@ -42,7 +42,7 @@ class VerifierOptions internal constructor() {
     var pathOptional: Boolean = false
     var headerAlgorithm: Algorithm? = null
     var strict: Boolean = false
-    var singleUse: Boolean = false
+    var singleUse: Boolean? = null
     var ttl: Duration? = null
     var maxFuture: Duration? = null
     var clock: InstantSource? = null
@@ -59,14 +59,10 @@ fun verifier(
         val builder = Verifier.builder(scheme) { Optional.ofNullable(apps(it)) }
         pathTemplate?.let(builder::pathTemplate)
         headerAlgorithm?.let(builder::headerAlgorithm)
+        singleUse?.let(builder::singleUse)
         ttl?.let { builder.ttl(it.toJavaDuration()) }
         maxFuture?.let { builder.maxFuture(it.toJavaDuration()) }
         clock?.let(builder::clock)
         nonceStore?.let(builder::nonceStore)
-        builder
-            .withParams(withParams)
-            .pathOptional(pathOptional)
-            .strict(strict)
-            .singleUse(singleUse)
-            .build()
+        builder.withParams(withParams).pathOptional(pathOptional).strict(strict).build()
     }

@@ -32,10 +32,42 @@ class VectorsTest {
 
     private fun at(millis: Long) = InstantSource.fixed(Instant.ofEpochMilli(millis))
 
+    private fun headers(pairs: JsonNode) = pairs.groupBy({ it[0].asText() }, { it[1].asText() })
+
+    private fun request(sent: JsonNode) =
+        Request(
+            sent.text("method"),
+            sent.text("target"),
+            headers(sent["headers"]),
+            sent.text("body").toByteArray(),
+        )
+
+    private fun JsonNode.needsEd25519() = get("app").has("public-key") && text("expect") == "ok"
+
+    @TestFactory
+    fun signsMessages() =
+        each("sign.json", 6, { it.scheme() == Scheme.RFC9421 }) { vector ->
+            val signer =
+                signer(vector.text("app"), vector.text("secret")) {
+                    scheme = Scheme.RFC9421
+                    clock = at(vector["time"].asLong() * 1000)
+                    nonces = { vector.text("nonce") }
+                }
+            val request = request(vector["request"])
+            assertEquals(
+                request.headers + headers(vector["added_headers"]),
+                signer.sign(request).headers,
+            )
+        }
+
     // The signer never writes PHP's dialect; the verifier's vectors cover it.
     @TestFactory
     fun signs() =
-        each("sign.json", 9, { it.scheme() != null && it.text("family") != "php" }) { vector ->
+        each(
+            "sign.json",
+            9,
+            { it.scheme() !in setOf(null, Scheme.RFC9421) && it.text("family") != "php" },
+        ) { vector ->
             val query =
                 vector
                     .path("params")
@@ -71,8 +103,12 @@ class VectorsTest {
     fun verifies() =
         each(
             "verify.json",
-            96,
-            { it["route"].scheme() != null && it.text("expect") !in gatewaysOwn },
+            147,
+            {
+                it["route"].scheme() != null &&
+                    it.text("expect") !in gatewaysOwn &&
+                    !it.needsEd25519()
+            },
         ) { vector ->
             val (given, route, sent) = listOf("app", "route", "request").map { vector[it] }
             val app =
@@ -87,19 +123,12 @@ class VectorsTest {
                     pathTemplate = route.text("path")
                     withParams = route.path("with-params").asBoolean()
                     strict = route.path("strict").asBoolean()
+                    singleUse = route["single-use"]?.asBoolean()
                     clock = at(vector["now"].asLong())
                 }
-            val headers = sent["headers"].groupBy({ it[0].asText() }, { it[1].asText() })
-            val request =
-                Request(
-                    sent.text("method"),
-                    sent.text("target"),
-                    headers,
-                    sent.text("body").toByteArray(),
-                )
             assertEquals(
                 vector.text("expect"),
-                verdict { assertEquals(app, verifier.verify(request)) },
+                verdict { assertEquals(app, verifier.verify(request(sent))) },
             )
         }
 }
