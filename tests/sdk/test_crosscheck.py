@@ -10,8 +10,8 @@ from support.program import ROOT, environment
 from support.upstream import Upstream
 
 SDKS = ["python", "typescript", "go", "rust", "java", "kotlin", "csharp", "php", "cpp"]
-SCHEMES = ["header", "appid", "accesskey"]
-CASES = awkward_cases(SCHEMES, 300)
+SCHEMES = ["header", "appid", "accesskey", "rfc9421"]
+CASES = awkward_cases(SCHEMES, 400)
 APPS = [
     {
         "app-code": f"app-{algorithm}",
@@ -27,6 +27,7 @@ ROUTES = [
     {"path": "/header/plain/**"},
     {"path": "/appid", "scheme": "appid"},
     {"path": "/accesskey", "scheme": "accesskey"},
+    {"path": "/rfc9421", "scheme": "rfc9421"},
     {"path": "/api/orders", "scheme": "accesskey"},
 ]
 CONFIG = json.dumps({"sign": {"local-apps": APPS}, "routes": ROUTES}, ensure_ascii=False)
