@@ -1,3 +1,4 @@
+#include <optional>
 #include <utility>
 
 #include "cli/commands.hpp"
@@ -35,7 +36,12 @@ int run_serve(const ServeOptions& options) {
 
   prepare_to_serve();
   const std::string host = settings.listen.host;
+  const std::optional<config::ForwardAuth> proxy = settings.forward_auth;
   const gateway::Gateway gateway(std::move(settings));
+  if (proxy) {
+    tell("forward auth on http://" +
+         config::to_string({proxy->listen.host, gateway.forward_auth_port()}));
+  }
   announce_listening({host, gateway.port()});
   wait_for_stop_signal();
   return kSuccess;

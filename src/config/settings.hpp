@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,16 @@ struct ListenAddress {
   std::uint16_t port = 8080;
 };
 
+/// The listener that answers another proxy's questions, and what that proxy is like.
+struct ForwardAuth {
+  enum class Style { nginx, caddy, traefik, envoy };
+
+  ListenAddress listen{.port = 8082};
+  Style style = Style::nginx;
+  /// The proxy sends every body along, so a question without one is about a request without one.
+  bool passes_body = false;
+};
+
 /// A configuration that has been checked.
 struct Settings {
   ListenAddress listen;
@@ -29,6 +40,7 @@ struct Settings {
 
   /// "http://host:port"; empty if the file names none.
   std::string upstream;
+  std::optional<ForwardAuth> forward_auth;
 
   std::filesystem::path state_dir = "saltgate-state";
   /// Live ledger entries: those of callers who hold a secret, and those that anyone can cause.

@@ -25,6 +25,8 @@ class Gateway {
   ~Gateway();
 
   [[nodiscard]] std::uint16_t port() const;
+  /// 0 without forward auth.
+  [[nodiscard]] std::uint16_t forward_auth_port() const;
 
  private:
   class Impl;

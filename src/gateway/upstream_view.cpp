@@ -1,42 +1,15 @@
 #include "gateway/upstream_view.hpp"
 
-#include <algorithm>
-#include <array>
-
 #include "core/encoding.hpp"
 
 namespace saltgate::gateway {
-namespace {
-
-/// CGI-style back ends read `X_Sign_App`, and some `X.Sign.App`, as `X-Sign-App`.
-bool starts_like(std::string_view name, std::string_view lower_case) {
-  return name.size() >= lower_case.size() &&
-         std::equal(lower_case.begin(), lower_case.end(), name.begin(), [](char wanted, char sent) {
-           return wanted == '-' ? !is_alphanumeric(sent) : wanted == ascii_lower(sent);
-         });
-}
-
-}  // namespace
-
-bool is_spoofing_header(std::string_view name) {
-  constexpr auto kOverrides =
-      std::to_array<std::string_view>({"x-http-method-override", "x-http-method",
-                                       "x-method-override", "x-original-url", "x-rewrite-url"});
-  if (starts_like(name, "x-")) {
-    return starts_like(name, "x-sign-") || std::ranges::any_of(kOverrides, [&](auto known) {
-             return name.size() == known.size() && starts_like(name, known);
-           });
-  }
-  // Another spelling of a header that we checked.
-  return (starts_like(name, "sign-") || starts_like(name, "content-")) &&
-         !std::ranges::all_of(name, [](char c) { return is_alphanumeric(c) || c == '-'; });
-}
 
 void add_identity_headers(const Verdict& verdict, std::vector<Header>& headers) {
-  headers.insert(headers.end(), {{"X-Sign-App", verdict.caller->app.code},
-                                 {"X-Sign-Scheme", verdict.scheme->traits().name},
-                                 {"X-Sign-Route", verdict.rule->route.path},
-                                 {"X-Sign-Channel", verdict.caller->app.channel_id}});
+  const auto& [app, scheme, route, channel] = kIdentityHeaders;
+  headers.insert(headers.end(), {{app, verdict.caller->app.code},
+                                 {scheme, verdict.scheme->traits().name},
+                                 {route, verdict.rule->route.path},
+                                 {channel, verdict.caller->app.channel_id}});
 }
 
 void remove_from_query(std::string_view target, std::string_view name, std::string& out) {

@@ -1,17 +1,19 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "core/spoofing.hpp"
 #include "core/verifier.hpp"
 #include "saltgate/request.hpp"
 
 // What the upstream gets to see of a request.
 namespace saltgate::gateway {
 
-/// Whether a client could use this header to pass for another caller, method or path.
-bool is_spoofing_header(std::string_view name);
+inline constexpr auto kIdentityHeaders = std::to_array<std::string_view>(
+    {"X-Sign-App", "X-Sign-Scheme", "X-Sign-Route", "X-Sign-Channel"});
 
 /// For a verdict whose signature has been proven.
 void add_identity_headers(const Verdict& verdict, std::vector<Header>& headers);
