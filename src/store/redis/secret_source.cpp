@@ -72,7 +72,9 @@ class SecretSource::Watcher {
   }
 
   void warn_of_missing_secrets(const std::vector<App>& apps) {
-    const auto lacks_secret = [](const App& app) { return app.keys.empty(); };
+    const auto lacks_secret = [](const App& app) {
+      return app.keys.empty() && app.public_key.empty();
+    };
     const std::ptrdiff_t missing = std::ranges::count_if(apps, lacks_secret);
     if (missing > std::exchange(missing_, missing)) {
       log::warn(concat(name_, " has no secret for ", std::to_string(missing),

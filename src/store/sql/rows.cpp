@@ -73,7 +73,9 @@ AppRow read_app(const Row& row, const TimeColumn& expiry, bool secrets_elsewhere
   } else if (!read_expiry(row[6], expiry, app.expires)) {
     problem = kBadExpiry;
   } else if (!secrets_elsewhere && row[3].value_or("").empty()) {
-    problem = "its secret_key is empty; give it one with `saltgate app rotate`";
+    read.problem_without_public_key =
+        concat(name_row("api_users", row),
+               " is disabled: its secret_key is empty; give it one with `saltgate app rotate`");
   }
   if (!secrets_elsewhere) {
     app.keys.push_back({Secret(row[3].value_or(""))});

@@ -16,6 +16,8 @@ struct AppRow {
   /// False if the code is one that no caller could send.
   bool listed = true;
   std::string problem;
+  /// Set for an empty secret, which only a `public-key` setting excuses.
+  std::string problem_without_public_key;
 };
 
 struct RouteRow {

@@ -18,7 +18,9 @@ READY = re.compile(r"saltgate listening on http://\S+:(\d+)\s")
 
 def environment(extra=None):
     """This process's environment, less what would steer a client away from the test's servers."""
-    unwanted = re.compile(r"(?i).*_proxy|SIGN_.*|ACCESS_KEY_ID|SECRET_KEY|CHANNEL_ID|API_BASE_URL")
+    unwanted = re.compile(
+        r"(?i).*_proxy|SIGN_.*|ACCESS_KEY_ID|SECRET_KEY|PRIVATE_KEY_FILE|CHANNEL_ID|API_BASE_URL"
+    )
     kept = {name: value for name, value in os.environ.items() if not unwanted.fullmatch(name)}
     return {**kept, **(extra or {})}
 

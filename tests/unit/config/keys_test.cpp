@@ -207,8 +207,8 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
 
 TEST(Keys, OfMissingFeaturesAreNeverIgnored) {
   for (const std::string yaml :
-       {"admin: {token: a}", "forwardAuth: {}", "language: zh", "server.tls.cert: a",
-        "server: {trusted-proxies: []}", "upstream: https://a", "upstream: [http://a, http://b]",
+       {"admin: {token: a}", "language: zh", "server.tls.cert: a", "server: {trusted-proxies: []}",
+        "upstream: https://a", "upstream: [http://a, http://b]",
         "routes: [{path: /a, upstream: https://a}]"}) {
     EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", "this version does not support")) << yaml;
   }
