@@ -29,7 +29,7 @@ consider() {
   if ! is_installed "$package"; then
     missing+=("$package")
     # A service that is there already is its owner's business.
-    if [[ -n $service && ! -e /etc/init.d/$service ]]; then
+    if [[ -n $service && ! -e /etc/init.d/$service && ! -e /lib/systemd/system/$service.service ]]; then
       services+=("$service")
     fi
   fi
@@ -77,6 +77,10 @@ fi
 as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends \
   --no-remove -o DPkg::Lock::Timeout=300 "${missing[@]}"
 for service in "${services[@]}"; do
-  as_root invoke-rc.d --quiet "$service" stop
-  as_root update-rc.d "$service" disable
+  if [[ -e /etc/init.d/$service ]]; then
+    as_root invoke-rc.d --quiet "$service" stop
+    as_root update-rc.d "$service" disable
+  elif command -v systemctl >/dev/null; then
+    as_root systemctl --quiet disable "$service"
+  fi
 done
