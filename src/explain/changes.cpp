@@ -183,11 +183,11 @@ std::vector<Change> known_changes(const Inspection& inspection, const Recipe& ri
                                   Millis now) {
   Changes changes;
   add_algorithms(changes, right);
+  add_secrets(changes, right, app, now);
   std::ranges::move(parameter_changes(right), std::back_inserter(changes));
   if (right.text.has(Slot::path)) {
     add_paths(changes, inspection, right);
   }
-  add_secrets(changes, right, app, now);
   add_charsets_and_times(changes, right);
   add_formulas(changes, inspection);
   return changes;

@@ -102,7 +102,8 @@ std::vector<Recipe> accepted_recipes(const Inspection& inspection, const Scheme&
     const Recipe recipe{.text = rule.text,
                         .algorithm = rule.algorithm.value_or(app.algorithm),
                         .path = std::string(inspection.path.as_sent()),
-                        .time = std::string(inspection.credentials.time)};
+                        .time = std::string(inspection.credentials.time),
+                        .time_field = rule.fields.time};
     for (const Dialect& dialect : rule.dialects) {
       recipes.push_back(in_dialect(recipe, dialect));
     }
@@ -213,10 +214,13 @@ std::string RecipeWriter::pairs(const Recipe& recipe) {
     }
     append_text(out, field->name, recipe);
     out += recipe.style.between;
-    append_text(out,
-                field->is_signature ? std::string(recipe.signature_as.value_or(""))
-                                    : value_of(*field, recipe),
-                recipe);
+    if (field->is_signature) {
+      append_text(out, recipe.signature_as.value_or(""), recipe);
+    } else if (field->name == recipe.time_field && field->value != recipe.time) {
+      append_text(out, recipe.time, recipe);
+    } else {
+      append_text(out, value_of(*field, recipe), recipe);
+    }
     out += recipe.style.after;
   }
   if (recipe.trims_final_ampersands) {

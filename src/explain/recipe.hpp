@@ -24,6 +24,8 @@ struct Recipe {
   std::string_view after_secret;
   std::string path;
   std::string time;
+  /// The parameter that holds `time`, if one does.
+  std::optional<std::string_view> time_field;
   Charset charset = Charset::as_sent;
 
   // Which parameters are signed.

@@ -249,3 +249,50 @@ def test_rfc9421_shows_its_base(diagnose, change, secret, body, signature, mista
     found = diagnose(json_request("POST", "/rfc9421/7?a=1", body, headers), "--at", THEN)
     assert (found["string-to-sign"], found["signature"], ids(found)) == (base, signature, mistakes)
     assert (found["verdict"] == "ok") == (signature == "right" and not mistakes)
+
+
+FIELDS = f"appId=shop&nonce=n&timestamp={THEN}"
+
+
+@pytest.mark.parametrize(
+    ("query", "signed", "mistake"),
+    [
+        ("", f"timestamp={THEN}&nonce=n&appId=shop{SECRET}", "other_order"),
+        ("", f"appIdshopnoncentimestamp{THEN}{SECRET}", "pairs_joined"),
+        ("", f"{FIELDS}&{SECRET}", "secret_joined"),
+        ("", FIELDS, "secret_left_out"),
+        ("", f"{FIELDS}000{SECRET}", "time_unit"),
+        ("&z=%B2%E8", f"{FIELDS}&z=茶{SECRET}", "gbk"),
+        ("&z=1.50", f"{FIELDS}&z=1.5{SECRET}", "float_number"),
+        ("&z=a+b", f"{FIELDS}&z=a%20b&key={SECRET}", "other_scheme"),
+    ],
+)
+def test_rarer_mistakes_are_named(diagnose, query, signed, mistake):
+    found = diagnose(Request("GET", f"/appid/7?{FIELDS}{query}&sign={md5(signed)}"))
+    assert ids(found) == [mistake]
+    assert found["client-signed"] == signed.replace(SECRET, "<secret>")
+
+
+def test_lost_leading_zeros_are_named(diagnose):
+    queries = (f"{FIELDS}&z={count}" for count in range(1000))
+    query = next(query for query in queries if md5(query + SECRET).startswith("0"))
+    sent = Request("GET", f"/appid/7?{query}&sign={md5(query + SECRET).lstrip('0')}")
+    assert ids(diagnose(sent)) == ["hex_zeros_lost"]
+
+
+@pytest.mark.parametrize(
+    ("stated", "signed", "verdict", "mistake"),
+    [
+        ("/plain/7?a=1", "/plain/7?a=1", "path_mismatch", "path_with_query"),
+        ("/plain/7", "/plain/{id}", "bad_signature", "template_path"),
+        ("/plain/{id}", "/plain/7", "bad_signature", "concrete_path"),
+        ("/plain/{id}", "", "bad_signature", "path_left_out"),
+        ("/v1/plain/7", "/v1/plain/7", "path_mismatch", "other_path"),
+    ],
+)
+def test_the_path_that_was_signed_is_found(diagnose, stated, signed, verdict, mistake):
+    config = json.dumps({**json.loads(CONFIG), "routes": [{"path": "/plain/{id}"}]})
+    headers = {"Sign-appCode": "shop", "Sign-time": THEN * 1000, "Sign-path": stated}
+    headers["Sign-sign"] = hashlib.sha256(f"shop{SECRET}{signed}{THEN}000".encode()).hexdigest()
+    found = diagnose(Request("GET", "/plain/7?a=1", headers), "--at", THEN, config=config)
+    assert (found["verdict"], ids(found)) == (verdict, [mistake])
