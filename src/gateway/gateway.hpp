@@ -4,8 +4,14 @@
 
 #include <cstdint>
 #include <memory>
+#include <span>
+#include <vector>
 
 #include "config/settings.hpp"
+#include "core/claims.hpp"
+#include "core/directory.hpp"
+#include "monitor/health.hpp"
+#include "monitor/monitor.hpp"
 #include "saltgate/time.hpp"
 
 namespace saltgate::gateway {
@@ -27,6 +33,21 @@ class Gateway {
   [[nodiscard]] std::uint16_t port() const;
   /// 0 without forward auth.
   [[nodiscard]] std::uint16_t forward_auth_port() const;
+
+  // Any thread may call these.
+  [[nodiscard]] Millis now() const;
+  [[nodiscard]] std::shared_ptr<const config::Settings> settings() const;
+  [[nodiscard]] std::shared_ptr<const Directory> directory() const;
+  [[nodiscard]] const monitor::Monitor& monitor() const;
+  [[nodiscard]] monitor::Health health() const;
+  [[nodiscard]] bool draining() const;
+  /// How much of each quota has been used. It may block, and throws if the ledger is out of reach.
+  [[nodiscard]] std::vector<std::int64_t> usage(std::span<const Quota> quotas) const;
+
+  /// Puts new settings in force, or throws std::runtime_error and changes nothing.
+  void reload(config::Settings settings);
+  /// Stops accepting connections, and waits for the requests in flight.
+  void drain();
 
  private:
   class Impl;
