@@ -43,9 +43,13 @@ class Loader {
              [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
             {"upstream", into(settings.upstream, upstream)},
             {"forward-auth", into(settings.forward_auth, read_forward_auth)},
+            {"admin", into(settings.admin, read_admin)},
             {"state-dir", into(settings.state_dir, folder)},
             {"time-zone", into(settings.time_zone, time_zone)},
-            {"language", [](const Value& value) { choice(value, {"en"}); }},
+            {"language",
+             [&](const Value& value) {
+               settings.language = choice(value, {"en", "zh"}) == 0 ? Language::en : Language::zh;
+             }},
             {"redis", into(settings.redis, redis_url)},
             {"sign", [&](const Value& value) { mode_ = read_sign(value, settings, notices_); }},
             {"database", [&](const Value& value) { read_database(value, settings); }},

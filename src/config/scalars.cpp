@@ -161,11 +161,6 @@ std::size_t choice(const Value& value, std::initializer_list<std::string_view> w
       return static_cast<std::size_t>(&word - words.begin());
     }
   }
-  for (const UnsupportedChoice& missing : kUnsupportedChoices) {
-    if (missing.path == value.path() && equals_ignoring_case(text, missing.word)) {
-      value.fail(unsupported(concat("`", missing.word, "`")));
-    }
-  }
   fail_choice(value, words);
 }
 

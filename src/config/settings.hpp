@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/time_zone.hpp"
+#include "core/language.hpp"
 #include "http/limits.hpp"
 #include "saltgate/policy.hpp"
 
@@ -28,6 +29,12 @@ struct ForwardAuth {
   bool passes_body = false;
 };
 
+/// The listener for the admin API, the console, metrics and probes.
+struct Admin {
+  ListenAddress listen{.port = 8081};
+  Secret token;
+};
+
 /// A configuration that has been checked.
 struct Settings {
   ListenAddress listen;
@@ -41,6 +48,7 @@ struct Settings {
   /// "http://host:port"; empty if the file names none.
   std::string upstream;
   std::optional<ForwardAuth> forward_auth;
+  std::optional<Admin> admin;
 
   std::filesystem::path state_dir = "saltgate-state";
   /// Live ledger entries: those of callers who hold a secret, and those that anyone can cause.
@@ -54,6 +62,8 @@ struct Settings {
 
   /// Where a day ends, for daily limits.
   TimeZone time_zone;
+  /// Of each `message` in an answer.
+  Language language = Language::en;
 
   /// Set in database mode alone: "sqlite:" and a file's path, "postgresql://…" or "mysql://…".
   /// `apps` is then empty, and `routes` holds only what the file declares. A route whose

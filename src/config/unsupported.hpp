@@ -17,18 +17,8 @@ struct UnsupportedKey {
 };
 
 inline constexpr auto kUnsupportedKeys = std::to_array<UnsupportedKey>({
-    {"", "admin"},
     {"server", "tls"},
     {"server", "trusted-proxies"},
-});
-
-struct UnsupportedChoice {
-  std::string_view path;
-  std::string_view word;
-};
-
-inline constexpr auto kUnsupportedChoices = std::to_array<UnsupportedChoice>({
-    {"language", "zh"},
 });
 
 inline constexpr std::string_view kHttpsUpstream = "an https upstream";

@@ -14,6 +14,7 @@ saltgate_library(core
   java_number.cpp
   json_reader.cpp
   json_writer.cpp
+  language.cpp
   method_override.cpp
   multipart.cpp
   nonce_store.cpp
@@ -21,6 +22,7 @@ saltgate_library(core
   path.cpp
   pattern.cpp
   pattern_index.cpp
+  phrasebook.cpp
   random.cpp
   refusal.cpp
   refusal_text.cpp
@@ -45,6 +47,9 @@ saltgate_library(core
   signer.cpp
   validation.cpp
   verifier.cpp)
+include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+saltgate_embed(saltgate_core core/messages/files.hpp saltgate::message_file
+  messages/admin.zh.txt messages/diagnosis.zh.txt messages/refusals.zh.txt)
 target_link_libraries(saltgate_core PRIVATE OpenSSL::Crypto Boost::json Threads::Threads)
 
 # The library as its users get it: the same code, with only the public headers in sight.

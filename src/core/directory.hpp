@@ -57,6 +57,9 @@ class Directory {
   Directory& operator=(const Directory&) = delete;
 
   [[nodiscard]] const Policy& policy() const { return policy_; }
+  [[nodiscard]] const std::vector<Caller>& callers() const { return callers_; }
+  [[nodiscard]] const std::vector<RouteRule>& rules() const { return rules_; }
+  [[nodiscard]] std::vector<Grant> grants_of(const Caller& caller) const;
   /// Null for an unknown app.
   [[nodiscard]] const Caller* find_caller(std::string_view code) const;
   [[nodiscard]] bool permits(const Caller& caller, const RequestPath& path, Millis now) const;

@@ -16,17 +16,18 @@ Refusal missing_input(std::string_view header, std::string_view member) {
                 member, " in the JSON body.");
 }
 
-JsonObjectWriter open_answer(std::string& out, std::string_view data) {
+JsonObjectWriter open_answer(std::string& out, Language language, std::string_view data) {
   out.clear();
   JsonObjectWriter answer(out);
-  answer.number("code", 200).text("message", "success").raw("data", data);
+  answer.number("code", 200).text("message", translate("success", language)).raw("data", data);
   return answer;
 }
 
-void write_valid(std::string& out, std::string_view member, std::string_view description) {
+void write_valid(std::string& out, Language language, std::string_view member,
+                 std::string_view description) {
   std::string data;
   JsonObjectWriter(data).raw("isValid", "true").raw(member, description).close();
-  open_answer(out, data).close();
+  open_answer(out, language, data).close();
 }
 
 bool is_issued_for(const RouteRule& rule) {
@@ -254,7 +255,7 @@ Check Issuer::generate_salt() {
   }
   salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
   claim_salt(Claim::Kind::issue_salt, now_);
-  JsonObjectWriter answer = open_answer(answer_, describe_salt(now_, true));
+  JsonObjectWriter answer = open_answer(answer_, language_, describe_salt(now_, true));
   if (asked_.says_api_path) {
     answer.text("apiPath", asked_.path).text("dynamicSalt", salt_).number("saltTimestamp", now_);
   }
@@ -269,7 +270,7 @@ Check Issuer::validate_salt() {
   if (Check refusal = check_salt()) {
     return refusal;
   }
-  write_valid(answer_, "dynamicSalt", describe_salt(inspection_.signed_at, false));
+  write_valid(answer_, language_, "dynamicSalt", describe_salt(inspection_.signed_at, false));
   return std::nullopt;
 }
 
@@ -309,7 +310,7 @@ Check Issuer::generate_signature() {
 
   const std::string signature = to_hex(inspection_.signature.bytes());
   JsonObjectWriter answer =
-      open_answer(answer_, describe_signature(signature, now_, now_ + rule.ttl));
+      open_answer(answer_, language_, describe_signature(signature, now_, now_ + rule.ttl));
   if (asked_.says_api_path) {
     answer.text("apiPath", asked_.path).text("signValue", signature).number("timestamp", now_);
   }
@@ -337,7 +338,8 @@ Check Issuer::validate_signature() {
   if (Check refusal = authenticate(inspection_, now_, verdict_)) {
     return refusal;
   }
-  write_valid(answer_, "sign", describe_signature(asked_.signature, inspection_.signed_at, {}));
+  write_valid(answer_, language_, "sign",
+              describe_signature(asked_.signature, inspection_.signed_at, {}));
   return std::nullopt;
 }
 

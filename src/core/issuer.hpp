@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "core/issuing_request.hpp"
+#include "core/language.hpp"
 #include "core/verifier.hpp"
 
 namespace saltgate {
@@ -28,6 +29,8 @@ class Issuer {
   /// With `to_every_app`, an app need not be a front-end app.
   explicit Issuer(bool to_every_app) : to_every_app_(to_every_app) {}
 
+  void answer_in(Language language) { language_ = language; }
+
   /// Unless it refuses, `answer` is to be sent once the verdict's claims are settled.
   Check serve(Endpoint endpoint, const Directory& directory, const Request& request, Millis now);
 
@@ -50,6 +53,7 @@ class Issuer {
                                                std::optional<Millis> expires) const;
 
   bool to_every_app_;
+  Language language_ = Language::en;
   Millis now_ = 0;
   IssuingRequest asked_;
   Inspection inspection_;

@@ -12,15 +12,18 @@ Refusal replay_refusal(const Claims& claims) {
 }
 
 void write_refusal(std::string& out, const Refusal& refusal, const Scheme* scheme,
-                   std::string_view data) {
+                   std::string_view data, Language language) {
+  const std::string translated =
+      language == Language::en ? std::string() : translate(refusal.message, language);
+  const std::string& message = language == Language::en ? refusal.message : translated;
   out.clear();
   JsonObjectWriter body(out);
   body.number("code", refusal.status)
       .text("error", to_string(refusal.error))
-      .text("message", refusal.message)
+      .text("message", message)
       .raw("data", data);
   if (scheme != nullptr && scheme->traits().expects_msg) {
-    body.text("msg", refusal.message).raw("success", "false");
+    body.text("msg", message).raw("success", "false");
   }
   body.close();
 }

@@ -8,6 +8,7 @@
 
 #include "core/check.hpp"
 #include "core/directory.hpp"
+#include "core/language.hpp"
 #include "explain/capture.hpp"
 #include "saltgate/request.hpp"
 
@@ -70,6 +71,6 @@ std::string_view to_string(Finding finding);
 std::string_view describe(Finding finding);
 
 /// One JSON object, on one line.
-std::string to_json(const Diagnosis& diagnosis);
+std::string to_json(const Diagnosis& diagnosis, Language language = Language::en);
 
 }  // namespace saltgate::explain

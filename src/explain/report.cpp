@@ -29,11 +29,11 @@ std::string json_array(const Items& items, Write write) {
   return out + ']';
 }
 
-void write_mistake(std::string& out, const Mistake& mistake) {
+void write_mistake(std::string& out, const Mistake& mistake, Language language) {
   JsonObjectWriter(out)
       .text("id", mistake.id)
-      .text("cause", mistake.cause)
-      .text("cure", mistake.cure)
+      .text("cause", translate(mistake.cause, language))
+      .text("cure", translate(mistake.cure, language))
       .close();
 }
 
@@ -47,26 +47,32 @@ std::string_view describe(Finding finding) {
   return kFindings.at(static_cast<std::size_t>(finding)).second;
 }
 
-std::string to_json(const Diagnosis& diagnosis) {
+std::string to_json(const Diagnosis& diagnosis, Language language) {
   std::string out;
   JsonObjectWriter json(out);
   const auto text_or_null = [&](std::string_view name, std::string_view value) {
     value.empty() ? json.raw(name, "null") : json.text(name, value);
+  };
+  const auto mistake = [&](std::string& list, const Mistake& item) {
+    write_mistake(list, item, language);
+  };
+  const auto note = [&](std::string& list, const std::string& item) {
+    append_json_string(list, translate(item, language));
   };
   const Check& refusal = diagnosis.refusal;
   text_or_null("route", diagnosis.route);
   text_or_null("app", diagnosis.app);
   text_or_null("scheme", diagnosis.scheme);
   json.text("verdict", refusal ? to_string(refusal->error) : "ok");
-  text_or_null("message", refusal ? refusal->message : "");
+  text_or_null("message", refusal ? translate(refusal->message, language) : "");
   json.text("signature", to_string(diagnosis.signature));
   text_or_null("algorithm", diagnosis.algorithm);
   text_or_null("string-to-sign", diagnosis.string_to_sign);
   text_or_null("client-signed", diagnosis.client_signed);
-  json.raw("mistakes", json_array(diagnosis.mistakes, write_mistake))
+  json.raw("mistakes", json_array(diagnosis.mistakes, mistake))
       .raw("clock-offset-ms",
            diagnosis.clock_offset ? std::to_string(*diagnosis.clock_offset) : "null")
-      .raw("notes", json_array(diagnosis.notes, append_json_string))
+      .raw("notes", json_array(diagnosis.notes, note))
       .close();
   return out;
 }

@@ -61,8 +61,8 @@ void Call::refuse_explained(Refusal refusal, Millis now) {
   if (refusal.status == 401 && request().body_unread && &request() == &state_.exchange->request()) {
     return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
   }
-  const std::string diagnosis =
-      explain::to_json(explain::diagnose(*state_.directory, request(), {now, now}));
+  const std::string diagnosis = explain::to_json(
+      explain::diagnose(*state_.directory, request(), {now, now}), worker_.settings.language);
   state_.diagnosis = diagnosis;
   refuse(std::move(refusal));
 }
@@ -108,7 +108,8 @@ void Call::on_failure(http::Exchange& exchange, http::Failure failure, std::stri
 void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
-                state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data);
+                state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data,
+                worker_.settings.language);
   if (const std::string_view diagnosis = std::exchange(state_.diagnosis, {}); !diagnosis.empty()) {
     refusal_body_.insert(refusal_body_.size() - 1, concat(R"(,"diagnosis":)", diagnosis));
   }

@@ -29,6 +29,7 @@ void ProxyCall::issue(std::string_view approved_by) {
   if (!issuer_) {
     issuer_ = std::make_unique<Issuer>(worker_.settings.dev);
   }
+  issuer_->answer_in(worker_.settings.language);
   state_.verdict = &issuer_->verdict();
   const Millis now = worker_.clock();
   if (Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now)) {

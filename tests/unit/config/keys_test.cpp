@@ -207,7 +207,7 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
 
 TEST(Keys, OfMissingFeaturesAreNeverIgnored) {
   for (const std::string yaml :
-       {"admin: {token: a}", "language: zh", "server.tls.cert: a", "server: {trusted-proxies: []}",
+       {"admin: {token: a}", "server.tls.cert: a", "server: {trusted-proxies: []}",
         "upstream: https://a", "upstream: [http://a, http://b]",
         "routes: [{path: /a, upstream: https://a}]"}) {
     EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", "this version does not support")) << yaml;

@@ -3,6 +3,7 @@ find_package(rapidcheck REQUIRED)
 saltgate_test(core
   SOURCES content_digest_test.cpp
           declared_scheme_test.cpp
+          language_test.cpp
           digest_test.cpp directory_test.cpp guard_test.cpp issuer_test.cpp parameters_test.cpp
           properties_test.cpp allocation_test.cpp rfc9421_test.cpp structured_field_test.cpp
           vectors_test.cpp verifier_test.cpp

@@ -6,6 +6,7 @@
 #include <sstream>
 
 #include "core/dynamic_salt.hpp"
+#include "core/refusal_text.hpp"
 #include "core/schemes/header_scheme.hpp"
 #include "core/schemes/presets.hpp"
 #include "core/schemes/signed_response.hpp"
@@ -87,6 +88,25 @@ TEST(Vectors, EveryRequestGetsItsVerdict) {
       EXPECT_TRUE(member(vector, "client_signed").starts_with(result.verifier.inspection().pairs));
     }
   }
+}
+
+TEST(Vectors, EveryRefusalIsGivenInChinese) {
+  const json::array vectors = load("verify.json").as_array();
+  std::size_t refused = 0;
+  for (const json::value& vector : vectors) {
+    const Directory directory({}, {app_of(vector.at("app"))}, {route_of(vector.at("route"))});
+    const Verification result(directory, request_of(vector.at("request")),
+                              vector.at("now").as_int64());
+    if (result.refusal) {
+      ++refused;
+      std::string body;
+      write_refusal(body, *result.refusal, nullptr, "null", Language::zh);
+      const json::value answer = json::parse(body);
+      EXPECT_EQ(member(answer, "error"), member(vector, "expect"));
+      EXPECT_TRUE(member(answer, "message").ends_with("。")) << body;
+    }
+  }
+  EXPECT_GE(refused, 40);
 }
 
 TEST(Vectors, TheGuardGivesTheSameVerdicts) {
