@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -15,9 +15,19 @@ struct Health {
     bool healthy = true;
   };
 
+  struct LedgerPool {
+    /// "private" for callers who hold a secret, "public" for what anyone can cause.
+    std::string name;
+    std::uint64_t entries = 0;
+    std::uint64_t capacity = 0;
+  };
+
   std::vector<Store> stores;
   /// How long ago the directory was last known to be current.
   Millis snapshot_age = 0;
+  /// Empty where Redis is the ledger.
+  std::vector<LedgerPool> ledger;
+  std::uint64_t dropped_log_lines = 0;
 };
 
 }  // namespace saltgate::monitor
