@@ -25,13 +25,15 @@ void read_limits(const Value& block, Settings& settings) {
   });
 }
 
-void read_timeouts(const Value& block, http::Limits& limits) {
+void read_timeouts(const Value& block, Settings& settings) {
+  http::Limits& limits = settings.limits;
   block.read({
       {"header", into(limits.header_timeout, duration)},
       {"client", into(limits.client_timeout, duration)},
       {"connect", into(limits.connect_timeout, duration)},
       {"upstream", into(limits.upstream_timeout, duration)},
       {"idle", into(limits.idle_timeout, duration)},
+      {"drain", into(settings.drain_timeout, duration)},
   });
 }
 
@@ -44,7 +46,7 @@ void read_server(const Value& block, Settings& settings, const Value::ForeignTes
           {"threads", into(settings.threads, Between{0, 1024})},
           {"access-log", into(settings.access_log, boolean)},
           {"limits", [&](const Value& value) { read_limits(value, settings); }},
-          {"timeouts", [&](const Value& value) { read_timeouts(value, settings.limits); }},
+          {"timeouts", [&](const Value& value) { read_timeouts(value, settings); }},
       },
       is_foreign);
 }

@@ -42,6 +42,8 @@ struct Settings {
   unsigned threads = 0;
   bool access_log = true;
   http::Limits limits;
+  /// How long requests in flight may take to finish after SIGTERM.
+  Millis drain_timeout = 30 * kSecond;
   /// The most of an upstream reply that is held to sign it.
   std::size_t max_signed_reply_bytes = std::size_t{8} * 1024 * 1024;
 

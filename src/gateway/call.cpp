@@ -16,9 +16,14 @@ constexpr std::size_t kReusedRequestBytes = 4096;
 void Call::begin(http::Exchange& exchange) {
   state_.exchange = &exchange;
   state_.request = &exchange.request();
-  state_.directory = worker_.directory.get();
+  take_snapshot();
   state_.started = std::chrono::steady_clock::now();
   reply_headers_.clear();
+}
+
+void Call::take_snapshot() {
+  state_.snapshot = worker_.snapshot.get();
+  state_.directory = state_.snapshot->directory.get();
 }
 
 void Call::route() {
@@ -40,14 +45,14 @@ void Call::on_body(http::Exchange& /*exchange*/) {
 
 void Call::verify() {
   // A slow body must not let an old snapshot outlast a revoked key or grant.
-  if (state_.verdict->needs_body && state_.directory != worker_.directory.get()) {
-    state_.directory = worker_.directory.get();
+  if (state_.verdict->needs_body && state_.snapshot != worker_.snapshot.get()) {
+    take_snapshot();
     return route();
   }
   const Millis now = worker_.clock();
   if (Check refusal = verifier_.verify(request(), now)) {
-    return worker_.settings.dev ? refuse_explained(std::move(*refusal), now)
-                                : refuse(std::move(*refusal));
+    return settings().dev ? refuse_explained(std::move(*refusal), now)
+                          : refuse(std::move(*refusal));
   }
   if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
@@ -62,7 +67,7 @@ void Call::refuse_explained(Refusal refusal, Millis now) {
     return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
   }
   const std::string diagnosis = explain::to_json(
-      explain::diagnose(*state_.directory, request(), {now, now}), worker_.settings.language);
+      explain::diagnose(*state_.directory, request(), {now, now}), settings().language);
   state_.diagnosis = diagnosis;
   refuse(std::move(refusal));
 }
@@ -83,6 +88,11 @@ void Call::add_quotas(Millis now) {
 
 void Call::settle(Millis now) {
   const Claims& claims = state_.verdict->claims;
+  if (state_.snapshot->horizon.hides(claims, now)) {
+    return refuse({Error::expired,
+                   "This request is older than the window in force when it was signed; sign "
+                   "afresh."});
+  }
   const std::optional<store::Settlement> settlement =
       claims.empty() ? store::Settlement{} : worker_.ledger->settle(claims, now, *this);
   if (settlement) {
@@ -109,7 +119,7 @@ void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
                 state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data,
-                worker_.settings.language);
+                settings().language);
   if (const std::string_view diagnosis = std::exchange(state_.diagnosis, {}); !diagnosis.empty()) {
     refusal_body_.insert(refusal_body_.size() - 1, concat(R"(,"diagnosis":)", diagnosis));
   }
@@ -156,7 +166,7 @@ void Call::log(const http::Outcome& outcome) const {
 }
 
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
-  if (state_.exchange != nullptr && (worker_.settings.access_log || state_.refusal)) {
+  if (state_.exchange != nullptr && (settings().access_log || state_.refusal)) {
     log(outcome);
   }
   // Buffers are kept for the next request, but not at a size that a stranger chose.

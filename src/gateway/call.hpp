@@ -30,7 +30,9 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     http::Exchange* exchange = nullptr;
     /// The request that is judged.
     const Request* request = nullptr;
-    store::CurrentDirectory::Snapshot directory;
+    CurrentSnapshot::Pointer snapshot;
+    /// The snapshot's.
+    const Directory* directory = nullptr;
     std::chrono::steady_clock::time_point started;
     /// Null until the verifier or the issuer has seen this request.
     const Verdict* verdict = nullptr;
@@ -53,12 +55,16 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   virtual void reset(bool /*release*/) {}
 
   void begin(http::Exchange& exchange);
+  /// Moves to the snapshot in force. What points into the last one is then void.
+  void take_snapshot();
   void route();
   void settle(Millis now);
   void refuse(Refusal refusal, std::optional<Millis> retry_at = std::nullopt);
   /// Adds what every JSON answer of our own has.
   void add_json_headers();
   [[nodiscard]] const Request& request() const { return *state_.request; }
+  /// Valid from `begin` on.
+  [[nodiscard]] const config::Settings& settings() const { return *state_.snapshot->settings; }
 
   Worker& worker_;
   State state_;

@@ -16,8 +16,8 @@ void ForwardAuthCall::on_request(http::Exchange& exchange) {
 
 void ForwardAuthCall::on_body(http::Exchange& exchange) {
   // A slow body must not let an old snapshot outlast a revoked key or grant.
-  state_.directory = worker_.directory.get();
-  Check refusal = original_.read(proxy_, exchange.request());
+  take_snapshot();
+  Check refusal = original_.read(proxy(), exchange.request());
   state_.request = &original_.request();
   refusal ? refuse(std::move(*refusal)) : route();
 }
@@ -58,7 +58,7 @@ void ForwardAuthCall::pass() {
 void ForwardAuthCall::send_refusal(int status, std::string_view body) {
   add_json_headers();
   const std::string true_status = std::to_string(status);
-  if (proxy_.style == config::ForwardAuth::Style::nginx) {
+  if (proxy().style == config::ForwardAuth::Style::nginx) {
     // nginx drops the body, and turns any other status into 500.
     reply_headers_.insert(reply_headers_.end(),
                           {{"X-Sign-Status", true_status}, {"X-Sign-Refusal", body}});

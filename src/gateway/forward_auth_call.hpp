@@ -8,7 +8,7 @@ namespace saltgate::gateway {
 /// A call on the forward-auth listener: another proxy asks whether a request may pass.
 class ForwardAuthCall final : public Call {
  public:
-  ForwardAuthCall(Worker& worker, const config::ForwardAuth& proxy) : Call(worker), proxy_(proxy) {}
+  using Call::Call;
 
   void on_request(http::Exchange& exchange) override;
   void on_body(http::Exchange& exchange) override;
@@ -19,8 +19,8 @@ class ForwardAuthCall final : public Call {
   [[nodiscard]] Check find_obstacle() const override;
   void pass() override;
   void send_refusal(int status, std::string_view body) override;
+  [[nodiscard]] const config::ForwardAuth& proxy() const { return *settings().forward_auth; }
 
-  const config::ForwardAuth& proxy_;
   OriginalRequest original_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <sched.h>
 
+#include <atomic>
 #include <optional>
 #include <utility>
 
@@ -14,22 +15,22 @@
 namespace saltgate::gateway {
 namespace {
 
+enum class Role { proxy, forward_auth };
+
 class WorkerService final : public http::Service {
  public:
-  /// `proxy` is null on the main listener.
-  WorkerService(Worker worker, const config::ForwardAuth* proxy)
-      : worker_(std::move(worker)), proxy_(proxy) {}
+  WorkerService(Worker worker, Role role) : worker_(std::move(worker)), role_(role) {}
 
   std::unique_ptr<http::Handler> make_handler() override {
-    if (proxy_ != nullptr) {
-      return std::make_unique<ForwardAuthCall>(worker_, *proxy_);
+    if (role_ == Role::forward_auth) {
+      return std::make_unique<ForwardAuthCall>(worker_);
     }
     return std::make_unique<ProxyCall>(worker_);
   }
 
  private:
   Worker worker_;
-  const config::ForwardAuth* proxy_;
+  Role role_;
 };
 
 unsigned available_cores() {
@@ -47,11 +48,11 @@ class Gateway::Impl {
         clock_(std::move(surroundings.clock)),
         issuing_limiter_(settings_.issuing_rate_limit),
         log_(surroundings.log_descriptor),
-        directory_(settings_),
+        directory_(settings_, clock_),
         ledger_(open_ledger(settings_, clock_)) {
-    listen(server_, settings_.listen, nullptr);
+    listen(server_, settings_.listen, Role::proxy);
     if (const auto& proxy = settings_.forward_auth) {
-      listen(forward_auth_server_, proxy->listen, &*proxy);
+      listen(forward_auth_server_, proxy->listen, Role::forward_auth);
     }
   }
 
@@ -59,28 +60,33 @@ class Gateway::Impl {
   [[nodiscard]] std::uint16_t forward_auth_port() const {
     return forward_auth_server_ ? forward_auth_server_->port() : 0;
   }
+  [[nodiscard]] Millis now() const { return clock_(); }
+  [[nodiscard]] CurrentSnapshot::Pointer snapshot() const { return directory_.current().get(); }
+  [[nodiscard]] bool draining() const { return draining_; }
 
  private:
   void listen(std::optional<http::Server>& server, const config::ListenAddress& address,
-              const config::ForwardAuth* proxy) {
+              Role role) {
     const http::ServerOptions options{
         address.host, address.port, settings_.threads != 0 ? settings_.threads : available_cores(),
         settings_.limits};
-    server.emplace(options, [this, proxy](EventLoop& loop) {
+    server.emplace(options, [this, role](EventLoop& loop) {
       return std::make_unique<WorkerService>(
-          Worker{settings_, clock_, issuing_limiter_, log_.open_lane(),
-                 store::CurrentDirectory::Reader(directory_.current()), ledger_->open_session(loop),
-                 loop, login_checks_},
-          proxy);
+          Worker{settings_.time_zone, clock_, issuing_limiter_, log_.open_lane(),
+                 CurrentSnapshot::Reader(directory_.current()), ledger_->open_session(loop), loop,
+                 login_checks_},
+          role);
     });
   }
 
+  /// As at the start; those in force are the snapshot's.
   config::Settings settings_;
   Clock clock_;
   AddressLimiter issuing_limiter_;
   AccessLog log_;
   DirectoryKeeper directory_;
   std::unique_ptr<store::Ledger> ledger_;
+  std::atomic<bool> draining_ = false;
   outbound::Client login_checks_{kMostLoginChecks};
   /// Last, so that they stop before what they use goes.
   std::optional<http::Server> server_;
@@ -98,6 +104,23 @@ std::uint16_t Gateway::port() const {
 
 std::uint16_t Gateway::forward_auth_port() const {
   return impl_->forward_auth_port();
+}
+
+Millis Gateway::now() const {
+  return impl_->now();
+}
+
+std::shared_ptr<const config::Settings> Gateway::settings() const {
+  return impl_->snapshot()->settings;
+}
+
+std::shared_ptr<const Directory> Gateway::directory() const {
+  const CurrentSnapshot::Pointer snapshot = impl_->snapshot();
+  return {snapshot, snapshot->directory.get()};
+}
+
+bool Gateway::draining() const {
+  return impl_->draining();
 }
 
 }  // namespace saltgate::gateway

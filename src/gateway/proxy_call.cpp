@@ -38,7 +38,7 @@ void ProxyCall::on_body(http::Exchange& exchange) {
 }
 
 Check ProxyCall::find_obstacle() const {
-  const config::Settings& settings = worker_.settings;
+  const config::Settings& settings = this->settings();
   if (settings.forward_auth && settings.upstream.empty() &&
       state_.verdict->rule->route.upstream.empty()) {
     return Refusal(Error::no_route,
@@ -63,7 +63,7 @@ void ProxyCall::forward() {
   const Verdict& verdict = *state_.verdict;
   const Route& route = verdict.rule->route;
   http::Forwarding forwarding{
-      .upstream = route.upstream.empty() ? worker_.settings.upstream : route.upstream,
+      .upstream = route.upstream.empty() ? settings().upstream : route.upstream,
       .target = request().target,
       .watch_body = verdict.watch_body};
   request_headers_.clear();
@@ -79,7 +79,7 @@ void ProxyCall::forward() {
   }
   if (signs_reply_) {
     request_headers_.push_back({"Accept-Encoding", "identity"});
-    forwarding.buffer_reply = worker_.settings.max_signed_reply_bytes;
+    forwarding.buffer_reply = settings().max_signed_reply_bytes;
   }
   if (verdict.watch_body) {
     body_search_.emplace(verifier_.inspection().body_type);

@@ -25,11 +25,11 @@ void ProxyCall::start_issuing() {
 
 void ProxyCall::issue(std::string_view approved_by) {
   // A slow body or login check must not let an old snapshot outlast a revoked key or grant.
-  state_.directory = worker_.directory.get();
+  take_snapshot();
   if (!issuer_) {
-    issuer_ = std::make_unique<Issuer>(worker_.settings.dev);
+    issuer_ = std::make_unique<Issuer>(settings().dev);
   }
-  issuer_->answer_in(worker_.settings.language);
+  issuer_->answer_in(settings().language);
   state_.verdict = &issuer_->verdict();
   const Millis now = worker_.clock();
   if (Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now)) {

@@ -21,7 +21,8 @@ std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, con
                                                           clock, settings.public_capacity});
 }
 
-DirectoryKeeper::DirectoryKeeper(const config::Settings& settings) : policy_(settings.policy) {
+DirectoryKeeper::DirectoryKeeper(const config::Settings& settings, const Clock& clock)
+    : clock_(clock), settings_(std::make_shared<const config::Settings>(settings)) {
   if (settings.secrets_from_redis) {
     secrets_.emplace(settings.redis, [this] { refresh_secrets(); });
   }
@@ -31,7 +32,7 @@ DirectoryKeeper::DirectoryKeeper(const config::Settings& settings) : policy_(set
   }
   database_.emplace(
       store::sql::DirectorySource::Options{settings.database, settings.time_zone, settings.routes,
-                                           policy_, settings.secrets_from_redis,
+                                           settings.policy, settings.secrets_from_redis,
                                            !settings.redis.empty()},
       [this](store::Listing listing) { take(std::move(listing)); });
 }
@@ -43,27 +44,40 @@ DirectoryKeeper::~DirectoryKeeper() {
   without_secrets_.reset();
 }
 
-void DirectoryKeeper::take(store::Listing listing) {
-  const std::lock_guard lock(mutex_);
-  if (secrets_) {
-    without_secrets_ = listing;
+void DirectoryKeeper::reload(config::Settings settings) {
+  const auto next = std::make_shared<const config::Settings>(std::move(settings));
+  if (database_) {
+    database_->change_file(next->routes, next->policy,
+                           [&](store::Listing listing) { take(std::move(listing), next); });
+  } else {
+    take({next->apps, next->routes}, next);
   }
-  publish(std::move(listing));
+}
+
+void DirectoryKeeper::take(store::Listing listing, const SharedSettings& settings) {
+  const std::lock_guard lock(mutex_);
+  std::optional<store::Listing> kept = secrets_ ? std::optional(listing) : std::nullopt;
+  publish(std::move(listing), settings ? settings : settings_);
+  without_secrets_ = std::move(kept);
 }
 
 void DirectoryKeeper::refresh_secrets() {
   const std::lock_guard lock(mutex_);
   if (without_secrets_) {
-    publish(*without_secrets_);
+    publish(*without_secrets_, settings_);
   }
 }
 
-void DirectoryKeeper::publish(store::Listing listing) {
+void DirectoryKeeper::publish(store::Listing listing, const SharedSettings& settings) {
   if (secrets_) {
     secrets_->apply(listing.apps);
   }
-  current_.publish(std::make_shared<const Directory>(policy_, std::move(listing.apps),
-                                                     std::move(listing.routes)));
+  auto directory = std::make_unique<const Directory>(settings->policy, std::move(listing.apps),
+                                                     std::move(listing.routes));
+  horizon_.advance(*directory, clock_());
+  settings_ = settings;
+  current_.publish(
+      std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory), horizon_}));
 }
 
 }  // namespace saltgate::gateway

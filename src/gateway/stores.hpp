@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "config/settings.hpp"
-#include "store/current_directory.hpp"
+#include "gateway/snapshot.hpp"
 #include "store/ledger.hpp"
 #include "store/listing.hpp"
 #include "store/redis/secret_source.hpp"
@@ -16,23 +16,31 @@ namespace saltgate::gateway {
 
 std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock);
 
-/// Keeps the directory in step with its sources: the file or the database, and secrets in Redis.
+/// Keeps the snapshot in step with its sources: the file or the database, and secrets in Redis.
 class DirectoryKeeper {
  public:
-  /// The directory is ready when this returns. Throws if a source cannot be read.
-  explicit DirectoryKeeper(const config::Settings& settings);
+  /// The snapshot is ready when this returns. Throws if a source cannot be read.
+  DirectoryKeeper(const config::Settings& settings, const Clock& clock);
   ~DirectoryKeeper();
 
-  [[nodiscard]] const store::CurrentDirectory& current() const { return current_; }
+  [[nodiscard]] const CurrentSnapshot& current() const { return current_; }
+  /// Takes settings that name the same stores, which need not be in reach. If it throws, nothing
+  /// has changed.
+  void reload(config::Settings settings);
 
  private:
-  void take(store::Listing listing);
-  void refresh_secrets();
-  void publish(store::Listing listing);
+  using SharedSettings = std::shared_ptr<const config::Settings>;
 
-  Policy policy_;
-  store::CurrentDirectory current_;
+  /// Without `settings`, those in force stay.
+  void take(store::Listing listing, const SharedSettings& settings = nullptr);
+  void refresh_secrets();
+  void publish(store::Listing listing, const SharedSettings& settings);
+
+  const Clock& clock_;
+  CurrentSnapshot current_;
   std::mutex mutex_;
+  SharedSettings settings_;
+  ReplayHorizon horizon_;
   /// Kept only where secrets can change apart from it.
   std::optional<store::Listing> without_secrets_;
   std::optional<store::redis::SecretSource> secrets_;

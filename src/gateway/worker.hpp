@@ -5,19 +5,19 @@
 #include "config/settings.hpp"
 #include "gateway/access_log.hpp"
 #include "gateway/address_limiter.hpp"
+#include "gateway/snapshot.hpp"
 #include "outbound/client.hpp"
-#include "store/current_directory.hpp"
 #include "store/ledger.hpp"
 
 namespace saltgate::gateway {
 
 /// What the calls on one worker thread share.
 struct Worker {
-  const config::Settings& settings;
+  TimeZone time_zone;
   const Clock& clock;
   AddressLimiter& issuing_limiter;
   AccessLog::Lane& log;
-  store::CurrentDirectory::Reader directory;
+  CurrentSnapshot::Reader snapshot;
   std::unique_ptr<store::LedgerSession> ledger;
   EventLoop& loop;
   outbound::Client& login_checks;
@@ -28,7 +28,7 @@ struct Worker {
   Millis next_midnight(Millis now) {
     if (now < day_seen_at || now >= day_ends) {
       day_seen_at = now;
-      day_ends = settings.time_zone.next_midnight(now);
+      day_ends = time_zone.next_midnight(now);
     }
     return day_ends;
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <atomic>
 #include <condition_variable>
+#include <mutex>
 #include <thread>
 
 #include "base/log.hpp"
@@ -36,6 +37,9 @@ std::string lost_without(std::string_view table) {
   }
   if (table == "saltgate_retired_secrets") {
     return " (a grace period for rotated secrets)";
+  }
+  if (table == "saltgate_audit_log") {
+    return " (a lasting record of changes)";
   }
   return table.ends_with("_settings") ? " (settings that have no column)" : "";
 }
@@ -85,6 +89,14 @@ class DirectorySource::Watcher {
     link_.end();
   }
 
+  void change_file(const std::vector<Route>& routes, const Policy& policy,
+                   const std::function<void(Listing)>& accept) {
+    const std::lock_guard lock(joining_);
+    deliver(routes, policy, accept);
+    options_.file_routes = routes;
+    options_.policy = policy;
+  }
+
   [[nodiscard]] Millis age() const { return steady_time() - current_at_; }
   [[nodiscard]] bool healthy() const { return !failing_ && age() < kRecent; }
 
@@ -102,14 +114,20 @@ class DirectorySource::Watcher {
       next_thorough_ = start + kThoroughEvery;
     }
     if (changed) {
-      Problems problems;
-      Listing listing =
-          assemble(replica_->tables(), options_.file_routes, problems, options_.policy.schemes);
-      report(std::move(problems));
-      on_listing_(std::move(listing));
+      const std::lock_guard lock(joining_);
+      last_tables_ = std::make_unique<const Tables>(replica_->tables());
+      deliver(options_.file_routes, options_.policy, on_listing_);
     }
     current_at_ = start;
     return changed ? kPause / 2 : pause_after(steady_time() - start);
+  }
+
+  void deliver(const std::vector<Route>& routes, const Policy& policy,
+               const std::function<void(Listing)>& receiver) {
+    Problems problems;
+    Listing listing = assemble(*last_tables_, routes, problems, policy.schemes);
+    report(std::move(problems));
+    receiver(std::move(listing));
   }
 
   void report(Problems problems) {
@@ -163,6 +181,10 @@ class DirectorySource::Watcher {
   std::set<std::string> required_ = {"api_users", "api_info", "api_auth"};
   Link link_;
   std::optional<Replica> replica_;
+  /// Guards the next two, and the options' routes and policy.
+  std::mutex joining_;
+  /// Apart from the replica, which a failure spoils.
+  std::unique_ptr<const Tables> last_tables_;
   Problems reported_;
   Millis next_thorough_ = 0;
   Millis next_complaint_ = 0;
@@ -175,6 +197,11 @@ DirectorySource::DirectorySource(Options options, std::function<void(Listing)> o
     : watcher_(std::make_unique<Watcher>(std::move(options), std::move(on_listing))) {}
 
 DirectorySource::~DirectorySource() = default;
+
+void DirectorySource::change_file(const std::vector<Route>& routes, const Policy& policy,
+                                  const std::function<void(Listing)>& accept) {
+  watcher_->change_file(routes, policy, accept);
+}
 
 bool DirectorySource::healthy() const {
   return watcher_->healthy();

@@ -31,6 +31,11 @@ class DirectorySource {
   DirectorySource& operator=(const DirectorySource&) = delete;
   ~DirectorySource();
 
+  /// Joins other file routes and another policy to the tables as they were last read, and gives
+  /// the listing to `accept`. Unless that throws, later listings are made with them too.
+  void change_file(const std::vector<Route>& routes, const Policy& policy,
+                   const std::function<void(Listing)>& accept);
+
   /// Whether the last look at the database succeeded, and was recent. Any thread may ask.
   [[nodiscard]] bool healthy() const;
   /// How long ago the listing was last known to be current. Any thread may ask.

@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 #include <map>
+#include <memory>
 #include <string>
 #include <utility>
 #include <vector>
@@ -52,7 +53,8 @@ class Mirror {
   std::vector<Range> ranges_{1};
 };
 
-/// A mirror that keeps what `parse` makes of each row.
+/// A mirror that keeps what `parse` makes of each row. Copies share the ranges, which are
+/// replaced and never altered.
 template <typename Parsed>
 class MirrorOf final : public Mirror {
  public:
@@ -64,7 +66,7 @@ class MirrorOf final : public Mirror {
   template <typename Visit>
   void for_each(const Visit& visit) const {
     for (const auto& [first, rows] : rows_) {
-      for (const Parsed& row : rows) {
+      for (const Parsed& row : *rows) {
         visit(row);
       }
     }
@@ -72,10 +74,16 @@ class MirrorOf final : public Mirror {
 
  private:
   void drop(std::int64_t first) override { rows_.erase(first); }
-  void add(std::int64_t first, const Row& row) override { rows_[first].push_back(parse_(row)); }
+  void add(std::int64_t first, const Row& row) override {
+    auto& rows = rows_[first];
+    if (!rows) {
+      rows = std::make_shared<std::vector<Parsed>>();
+    }
+    rows->push_back(parse_(row));
+  }
 
   std::function<Parsed(const Row&)> parse_;
-  std::map<std::int64_t, std::vector<Parsed>> rows_;
+  std::map<std::int64_t, std::shared_ptr<std::vector<Parsed>>> rows_;
 };
 
 }  // namespace saltgate::store::sql
