@@ -1,8 +1,13 @@
+#include <exception>
 #include <optional>
+#include <thread>
 #include <utility>
 
+#include "base/log.hpp"
+#include "alerts/watcher.hpp"
 #include "cli/commands.hpp"
 #include "cli/process.hpp"
+#include "cli/service_manager.hpp"
 #include "cli/terminal.hpp"
 #include "config/address.hpp"
 #include "config/load.hpp"
@@ -10,8 +15,12 @@
 #include "gateway/gateway.hpp"
 
 namespace saltgate::cli {
+namespace {
 
-int run_serve(const ServeOptions& options) {
+constexpr std::string_view kServing = "Serving";
+
+/// The file, with the flags over it.
+config::Settings load_settings(const ServeOptions& options) {
   auto [settings, notices] = config::load_file(options.config);
   if (options.listen) {
     settings.listen = parse_flag("--listen", *options.listen, config::parse_listen);
@@ -28,6 +37,39 @@ int run_serve(const ServeOptions& options) {
     tell(notice);
   }
   settings.dev = options.dev;
+  return std::move(settings);
+}
+
+void reload(gateway::Gateway& gateway, const ServeOptions& options) {
+  notify_reloading();
+  try {
+    gateway.reload(load_settings(options));
+    log::info("reloaded " + options.config);
+    notify_ready(kServing);
+  } catch (const std::exception& error) {
+    log::error(concat("the reload failed, and nothing has changed: ", error.what()));
+    notify_ready("Serving as before, since the last reload failed; see the log");
+  }
+}
+
+void drain(gateway::Gateway& gateway) {
+  log::info("finishing the requests in flight; signal again to stop at once");
+  const std::jthread drainer([&gateway](const std::stop_token& stop) {
+    if (!gateway.drain(stop)) {
+      log::warn(stop.stop_requested()
+                    ? "cutting the connections that are left"
+                    : "cutting the connections that have outlasted server.timeouts.drain");
+    }
+    raise_stop_signal();
+  });
+  wait_for_stop_signal();
+}
+
+}  // namespace
+
+int run_serve(const ServeOptions& options) {
+  hold_reload_signal();
+  config::Settings settings = load_settings(options);
   if (settings.dev) {
     tell(
         "WARNING: --dev issues signatures for EVERY app to ANYONE who can reach this gateway. "
@@ -37,13 +79,23 @@ int run_serve(const ServeOptions& options) {
   prepare_to_serve();
   const std::string host = settings.listen.host;
   const std::optional<config::ForwardAuth> proxy = settings.forward_auth;
-  const gateway::Gateway gateway(std::move(settings));
+  gateway::Gateway gateway(std::move(settings));
+  const alerts::Watcher watcher(gateway);
   if (proxy) {
-    tell("forward auth on http://" +
-         config::to_string({proxy->listen.host, gateway.forward_auth_port()}));
+    tell("forward auth on " +
+         config::to_url({proxy->listen.host, gateway.forward_auth_port()}, proxy->tls.has_value()));
   }
-  announce_listening({host, gateway.port()});
-  wait_for_stop_signal();
+  announce_listening({host, gateway.port()}, gateway.settings()->tls.has_value());
+  notify_ready(kServing);
+
+  Order order = wait_for_order();
+  for (; order == Order::reload; order = wait_for_order()) {
+    reload(gateway, options);
+  }
+  notify_stopping();
+  if (order == Order::drain) {
+    drain(gateway);
+  }
   return kSuccess;
 }
 

@@ -11,7 +11,11 @@ namespace saltgate::config {
 
 void read_server(const Value& block, Settings& settings, const Value::ForeignTest& is_foreign);
 
+Alerts read_alerts(const Value& block);
+
 ForwardAuth read_forward_auth(const Value& block);
+
+Admin read_admin(const Value& block);
 
 /// Where apps and routes come from: `sign.config-mode`.
 enum class Mode { local, database };

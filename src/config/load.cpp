@@ -9,6 +9,7 @@
 #include "config/spelling.hpp"
 #include "config/store_urls.hpp"
 #include "config/text_file.hpp"
+#include "config/tls_block.hpp"
 #include "config/unsupported.hpp"
 #include "core/text.hpp"
 
@@ -42,8 +43,10 @@ class Loader {
             {"server",
              [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
             {"upstream", into(settings.upstream, upstream)},
+            {"upstream-tls", into(settings.upstream_tls, read_upstream_tls)},
             {"forward-auth", into(settings.forward_auth, read_forward_auth)},
             {"admin", into(settings.admin, read_admin)},
+            {"alerts", into(settings.alerts, read_alerts)},
             {"state-dir", into(settings.state_dir, folder)},
             {"time-zone", into(settings.time_zone, time_zone)},
             {"language",

@@ -7,9 +7,12 @@
 #include <string>
 #include <vector>
 
+#include "base/network.hpp"
 #include "base/time_zone.hpp"
+#include "config/alerts.hpp"
 #include "core/language.hpp"
 #include "http/limits.hpp"
+#include "http/tls_settings.hpp"
 #include "saltgate/policy.hpp"
 
 namespace saltgate::config {
@@ -24,6 +27,7 @@ struct ForwardAuth {
   enum class Style { nginx, caddy, traefik, envoy };
 
   ListenAddress listen{.port = 8082};
+  std::optional<http::TlsFiles> tls;
   Style style = Style::nginx;
   /// The proxy sends every body along, so a question without one is about a request without one.
   bool passes_body = false;
@@ -32,23 +36,28 @@ struct ForwardAuth {
 /// The listener for the admin API, the console, metrics and probes.
 struct Admin {
   ListenAddress listen{.port = 8081};
+  std::optional<http::TlsFiles> tls;
   Secret token;
 };
 
 /// A configuration that has been checked.
 struct Settings {
   ListenAddress listen;
+  std::optional<http::TlsFiles> tls;
   /// 0 means the cores available.
   unsigned threads = 0;
   bool access_log = true;
+  /// Those that may state the client's address.
+  std::vector<Network> trusted_proxies;
   http::Limits limits;
   /// How long requests in flight may take to finish after SIGTERM.
   Millis drain_timeout = 30 * kSecond;
   /// The most of an upstream reply that is held to sign it.
   std::size_t max_signed_reply_bytes = std::size_t{8} * 1024 * 1024;
 
-  /// "http://host:port"; empty if the file names none.
+  /// "http://host:port", or several parted by commas; empty if the file names none.
   std::string upstream;
+  http::UpstreamTrust upstream_tls;
   std::optional<ForwardAuth> forward_auth;
   std::optional<Admin> admin;
 
@@ -74,6 +83,8 @@ struct Settings {
   /// "redis://…", or empty.
   Secret redis;
   bool secrets_from_redis = false;
+
+  Alerts alerts;
 
   Policy policy;
   std::vector<App> apps;

@@ -4,6 +4,7 @@
 #include <csignal>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <stdexcept>
 #include <system_error>
 #include <thread>
@@ -22,11 +23,15 @@ struct Mailbox {
   std::mutex mutex;
   EventLoop* loop = nullptr;
   Client::Callback callback;
+  /// In place of a loop and a callback.
+  std::optional<std::promise<Answer>> promise;
 };
 
-void deliver(const std::shared_ptr<Mailbox>& mailbox, Answer answer) {
+void deliver(const std::shared_ptr<Mailbox>& mailbox, const Answer& answer) {
   const std::scoped_lock lock(mailbox->mutex);
-  if (mailbox->loop != nullptr) {
+  if (mailbox->promise) {
+    mailbox->promise->set_value(answer);
+  } else if (mailbox->loop != nullptr) {
     mailbox->loop->post([mailbox, answer] {
       // Taken out first, since the callback may destroy its ticket.
       if (const Client::Callback callback = std::exchange(mailbox->callback, nullptr)) {
@@ -144,7 +149,7 @@ class Client::Impl {
     }
   }
 
-  void finish(const Job& job, Answer answer) {
+  void finish(const Job& job, const Answer& answer) {
     --in_flight_;
     deliver(job.mailbox, answer);
   }
@@ -174,6 +179,16 @@ std::unique_ptr<Client::Ticket> Client::send(Fetch fetch, EventLoop& loop, Callb
     deliver(mailbox, {.failure = failure});
   }
   return ticket;
+}
+
+std::future<Answer> Client::send(Fetch fetch) {
+  const auto mailbox = std::make_shared<Mailbox>();
+  std::future<Answer> answer = mailbox->promise.emplace().get_future();
+  if (const std::string_view failure = impl_->submit({std::move(fetch), mailbox});
+      !failure.empty()) {
+    deliver(mailbox, {.failure = failure});
+  }
+  return answer;
 }
 
 }  // namespace saltgate::outbound

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <future>
 #include <memory>
 
 #include "base/event_loop.hpp"
@@ -27,6 +28,8 @@ class Client {
   /// Never waits for the network. The callback runs once, later, on `loop`; with too many fetches
   /// in flight, it is told of a failure.
   [[nodiscard]] std::unique_ptr<Ticket> send(Fetch fetch, EventLoop& loop, Callback callback);
+  /// The same, for a thread that has no loop.
+  [[nodiscard]] std::future<Answer> send(Fetch fetch);
 
  private:
   class Impl;

@@ -1,15 +1,27 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "saltgate/secret.hpp"
 #include "saltgate/time.hpp"
 
 namespace saltgate::outbound {
 
-/// A GET over http or verified https. It follows no redirect and uses no proxy.
+struct Mail {
+  std::string from;
+  std::vector<std::string> to;
+  /// With a login, verified TLS is required whatever `requires_tls` says.
+  std::string user;
+  Secret password;
+  bool requires_tls = true;
+};
+
+/// A GET or a POST over http or verified https, or a mail. It follows no redirect and uses no
+/// proxy.
 struct Fetch {
   std::string url;
   /// Each as "Name: value".
@@ -20,6 +32,10 @@ struct Fetch {
   std::size_t most_bytes = 0;
   /// Whether its connection may serve other fetches.
   bool shares_connection = true;
+  /// Makes it a POST, whose reply's body is kept.
+  std::string body;
+  /// Sends `body` to an smtp:// or smtps:// URL instead.
+  std::optional<Mail> mail;
 };
 
 struct Answer {
@@ -27,6 +43,7 @@ struct Answer {
   int status = 0;
   /// Static text, so it repeats nothing that was sent.
   std::string_view failure;
+  std::string body;
 };
 
 }  // namespace saltgate::outbound

@@ -6,37 +6,38 @@
 
 namespace saltgate::outbound {
 
-Transfer::Transfer(const Fetch& fetch) : room_(fetch.most_bytes) {
+Transfer::Transfer(const Fetch& fetch) : room_(fetch.most_bytes), request_body_(fetch.body) {
   if (handle_ && !configure(fetch)) {
     handle_.reset();
   }
 }
 
-bool Transfer::add_header(const std::string& line) {
+bool Transfer::add_line(List& list, const std::string& line) {
   // libcurl would send a line break as it is.
   if (line.find_first_of(std::string_view("\r\n\0", 3)) != std::string::npos) {
     return false;
   }
-  curl_slist* first = curl_slist_append(headers_.get(), line.c_str());
-  if (!headers_) {
-    headers_.reset(first);
+  curl_slist* first = curl_slist_append(list.get(), line.c_str());
+  if (!list) {
+    list.reset(first);
   }
   return first != nullptr;
 }
 
 bool Transfer::configure(const Fetch& fetch) {
-  bool ready = std::ranges::all_of(fetch.headers,
-                                   [this](const std::string& line) { return add_header(line); });
+  bool ready = std::ranges::all_of(
+      fetch.headers, [this](const std::string& line) { return add_line(headers_, line); });
   const auto set = [&](CURLoption option, auto value) {
     ready = ready && curl_easy_setopt(handle(), option, value) == CURLE_OK;
   };
   set(CURLOPT_URL, fetch.url.c_str());
 #if CURL_AT_LEAST_VERSION(7, 87, 0)
-  set(CURLOPT_PROTOCOLS_STR, "http,https");
+  set(CURLOPT_PROTOCOLS_STR, fetch.mail ? "smtp,smtps" : "http,https");
   // Or a slow name server would hold up the thread past the deadline.
   set(CURLOPT_QUICK_EXIT, 1L);
 #else
-  set(CURLOPT_PROTOCOLS, long{CURLPROTO_HTTP | CURLPROTO_HTTPS});
+  set(CURLOPT_PROTOCOLS,
+      fetch.mail ? long{CURLPROTO_SMTP | CURLPROTO_SMTPS} : long{CURLPROTO_HTTP | CURLPROTO_HTTPS});
 #endif
   set(CURLOPT_PROXY, "");
   set(CURLOPT_DISALLOW_USERNAME_IN_URL, 1L);
@@ -54,7 +55,44 @@ bool Transfer::configure(const Fetch& fetch) {
   set(CURLOPT_HEADERDATA, this);
   set(CURLOPT_WRITEFUNCTION, on_body);
   set(CURLOPT_WRITEDATA, this);
+  if (fetch.mail) {
+    return ready && configure_mail(*fetch.mail, fetch.deadline);
+  }
+  if (!request_body_.empty()) {
+    set(CURLOPT_POSTFIELDSIZE, static_cast<long>(request_body_.size()));
+    set(CURLOPT_POSTFIELDS, request_body_.c_str());
+  }
   return ready;
+}
+
+bool Transfer::configure_mail(const Mail& mail, Millis deadline) {
+  bool ready = std::ranges::all_of(
+      mail.to, [this](const std::string& address) { return add_line(recipients_, address); });
+  const auto set = [&](CURLoption option, auto value) {
+    ready = ready && curl_easy_setopt(handle(), option, value) == CURLE_OK;
+  };
+  set(CURLOPT_MAIL_FROM, mail.from.c_str());
+  set(CURLOPT_MAIL_RCPT, recipients_.get());
+  if (mail.requires_tls || !mail.user.empty()) {
+    set(CURLOPT_USE_SSL, long{CURLUSESSL_ALL});
+  }
+  if (!mail.user.empty()) {
+    set(CURLOPT_USERNAME, mail.user.c_str());
+    set(CURLOPT_PASSWORD, std::string(mail.password.reveal()).c_str());
+  }
+  // The wait for an answer to QUIT does not count towards the deadline.
+  set(CURLOPT_SERVER_RESPONSE_TIMEOUT, std::max<long>(deadline / kSecond, 1));
+  set(CURLOPT_UPLOAD, 1L);
+  set(CURLOPT_READFUNCTION, on_upload);
+  set(CURLOPT_READDATA, this);
+  return ready;
+}
+
+std::size_t Transfer::on_upload(char* bytes, std::size_t /*one*/, std::size_t room, void* self) {
+  Transfer& transfer = *static_cast<Transfer*>(self);
+  const std::size_t count = transfer.request_body_.copy(bytes, room, transfer.uploaded_);
+  transfer.uploaded_ += count;
+  return count;
 }
 
 bool Transfer::admit(std::size_t count) {
@@ -67,9 +105,12 @@ std::size_t Transfer::on_head(char* /*bytes*/, std::size_t /*one*/, std::size_t 
   return static_cast<Transfer*>(self)->admit(count) ? count : 0;
 }
 
-std::size_t Transfer::on_body(char* /*bytes*/, std::size_t /*one*/, std::size_t count, void* self) {
+std::size_t Transfer::on_body(char* bytes, std::size_t /*one*/, std::size_t count, void* self) {
   Transfer& transfer = *static_cast<Transfer*>(self);
   transfer.body_cut_ = !transfer.admit(count);
+  if (!transfer.body_cut_ && !transfer.request_body_.empty()) {
+    transfer.reply_body_.append(bytes, count);
+  }
   return transfer.body_cut_ ? 0 : count;
 }
 
@@ -81,7 +122,7 @@ Answer Transfer::answer(CURLcode result) const {
   long status = 0;
   curl_easy_getinfo(handle(), CURLINFO_RESPONSE_CODE, &status);
   return status < 200 ? Answer{.failure = "The reply has no final status"}
-                      : Answer{.status = static_cast<int>(status)};
+                      : Answer{.status = static_cast<int>(status), .body = reply_body_};
 }
 
 }  // namespace saltgate::outbound

@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 
 #include "outbound/fetch.hpp"
 
@@ -26,15 +27,23 @@ class Transfer {
     void operator()(curl_slist* list) const { curl_slist_free_all(list); }
   };
 
+  using List = std::unique_ptr<curl_slist, Release>;
+
   static std::size_t on_head(char* bytes, std::size_t one, std::size_t count, void* self);
   static std::size_t on_body(char* bytes, std::size_t one, std::size_t count, void* self);
+  static std::size_t on_upload(char* bytes, std::size_t one, std::size_t room, void* self);
   bool admit(std::size_t count);
-  bool add_header(const std::string& line);
+  static bool add_line(List& list, const std::string& line);
+  bool configure_mail(const Mail& mail, Millis deadline);
   bool configure(const Fetch& fetch);
 
   std::size_t room_;
   bool body_cut_ = false;
-  std::unique_ptr<curl_slist, Release> headers_;
+  std::string request_body_;
+  std::size_t uploaded_ = 0;
+  std::string reply_body_;
+  List headers_;
+  List recipients_;
   std::unique_ptr<CURL, Release> handle_{curl_easy_init()};
 };
 

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "alerts/alert.hpp"
+#include "alerts/refusal_window.hpp"
+#include "base/time_zone.hpp"
+#include "config/alerts.hpp"
+#include "core/directory.hpp"
+#include "monitor/health.hpp"
+#include "monitor/monitor.hpp"
+
+namespace saltgate::alerts {
+
+/// The gateway at one moment.
+struct Observation {
+  Millis now = 0;
+  std::vector<monitor::CallCount> totals;
+  monitor::Health health;
+  std::shared_ptr<const Directory> directory;
+};
+
+/// Decides what is worth an alert. It does no I/O and reads no clock.
+class Rules {
+ public:
+  /// What began, ended or is due to be repeated since the last observation.
+  std::vector<Alert> observe(const Observation& seen, const config::Alerts& settings,
+                             const TimeZone& zone);
+
+  /// Leaves out the refusals so far, whose times are not known.
+  void skip_refusals(std::span<const monitor::CallCount> totals) { window_.skip(totals); }
+
+  [[nodiscard]] std::vector<Alert> firing() const;
+
+ private:
+  /// Each with the time when it was last told.
+  using Firing = std::map<Subject, Alert>;
+
+  void find_stores(const Observation& seen, Millis down_for, std::vector<Alert>& found);
+  void find_refusals(const Observation& seen, const config::Alerts& settings,
+                     std::vector<Alert>& found);
+
+  Firing troubles_;
+  Firing expiries_;
+  RefusalWindow window_;
+  std::map<std::string, Millis> down_since_;
+  std::weak_ptr<const Directory> scanned_;
+  Millis scanned_at_ = 0;
+};
+
+}  // namespace saltgate::alerts
