@@ -26,7 +26,7 @@ int run_call(const CallOptions& options) {
     throw std::runtime_error("--max-time takes a number of seconds, or 0 for no limit");
   }
   const SignedCall call = prepare_call(options.request);
-  const Reply reply = send(call, options.max_seconds);
+  const Reply reply = send(call, options.max_seconds, options.cacert);
 
   const bool verified = call.signing.scheme == "appid" &&
                         Signer(call.signing).verify_response(call.request, reply.body);

@@ -5,6 +5,7 @@
 #include "cli/terminal.hpp"
 #include "config/load.hpp"
 #include "config/warnings.hpp"
+#include "gateway/certificates.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -30,6 +31,7 @@ std::string describe(const config::Warning& warning) {
 
 int report(const CheckOptions& options) {
   config::Loaded loaded = config::load_file(options.config);
+  gateway::load_certificates(loaded.settings, system_time());
   const std::vector<std::string> bad_rows = inspect_stores(loaded);
   const int status = bad_rows.empty() ? kSuccess : kFailure;
   const std::vector<config::Warning> warnings =

@@ -64,6 +64,7 @@ int run_sign(const RequestOptions& options);
 struct CallOptions {
   RequestOptions request;
   int max_seconds = 60;
+  std::string cacert;
   bool unsigned_response = false;
 };
 int run_call(const CallOptions& options);

@@ -6,8 +6,8 @@
 
 namespace saltgate::cli {
 
-Reply send(const SignedCall& call, int max_seconds) {
-  Transfer answer = transfer(call.url(), call.request, max_seconds * kSecond);
+Reply send(const SignedCall& call, int max_seconds, const std::string& cacert) {
+  Transfer answer = transfer(call.url(), call.request, max_seconds * kSecond, cacert);
   Reply reply;
   reply.status = answer.status;
   reply.refusal = std::move(answer.refusal);

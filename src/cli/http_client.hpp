@@ -15,6 +15,6 @@ struct Reply {
 
 /// Sends the request as it is, and follows no redirect. Throws std::runtime_error if no whole
 /// reply comes within `max_seconds`, where 0 means no limit.
-Reply send(const SignedCall& call, int max_seconds);
+Reply send(const SignedCall& call, int max_seconds, const std::string& cacert = {});
 
 }  // namespace saltgate::cli

@@ -142,6 +142,8 @@ void add_call(CLI::App& app, Action& chosen) {
   command.add_option("-m,--max-time", options.max_seconds, "Give up after this long; 0 for never")
       ->type_name("SECONDS")
       ->capture_default_str();
+  command.add_option("--cacert", options.cacert, "Trust only the authorities in this PEM file")
+      ->type_name("FILE");
   command.add_flag("--unsigned-response", options.unsigned_response,
                    "appid: the route has sign-response: false");
 }

@@ -1,6 +1,7 @@
 #include "cli/process.hpp"
 
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <csignal>
 #include <cstdio>
@@ -33,8 +34,8 @@ void prepare_to_serve() {
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 }
 
-void announce_listening(const config::ListenAddress& address) {
-  const std::string line = "saltgate listening on http://" + config::to_string(address) + '\n';
+void announce_listening(const config::ListenAddress& address, bool tls) {
+  const std::string line = "saltgate listening on " + config::to_url(address, tls) + '\n';
   std::fputs(line.c_str(), stderr);
 }
 
@@ -42,6 +43,28 @@ void wait_for_stop_signal() {
   const sigset_t signals = stop_signals();
   int received = 0;
   sigwait(&signals, &received);
+}
+
+void raise_stop_signal() {
+  kill(getpid(), SIGTERM);
+}
+
+void hold_reload_signal() {
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGHUP);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+}
+
+Order wait_for_order() {
+  sigset_t signals = stop_signals();
+  sigaddset(&signals, SIGHUP);
+  int received = 0;
+  sigwait(&signals, &received);
+  if (received == SIGHUP) {
+    return Order::reload;
+  }
+  return received == SIGTERM ? Order::drain : Order::stop;
 }
 
 }  // namespace saltgate::cli

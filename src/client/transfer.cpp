@@ -67,7 +67,8 @@ std::vector<std::string> curl_headers(const OutgoingRequest& request) {
   return lines;
 }
 
-Transfer transfer(const std::string& url, const OutgoingRequest& request, Millis timeout) {
+Transfer transfer(const std::string& url, const OutgoingRequest& request, Millis timeout,
+                  const std::string& authorities) {
   const auto headers = header_list(request);
   Transfer reply;
   std::array<char, CURL_ERROR_SIZE> detail{};
@@ -83,6 +84,11 @@ Transfer transfer(const std::string& url, const OutgoingRequest& request, Millis
   if (has_body(request)) {
     set(handle, CURLOPT_POSTFIELDSIZE_LARGE, static_cast<curl_off_t>(request.body.size()));
     set(handle, CURLOPT_POSTFIELDS, request.body.data());
+  }
+  if (!authorities.empty()) {
+    set(handle, CURLOPT_CAINFO, authorities.c_str());
+    // Not every libcurl has a folder of authorities to forget.
+    curl_easy_setopt(handle, CURLOPT_CAPATH, nullptr);
   }
   set(handle, CURLOPT_TIMEOUT_MS, static_cast<long>(timeout));
   set(handle, CURLOPT_NOSIGNAL, 1L);

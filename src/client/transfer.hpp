@@ -21,6 +21,8 @@ bool has_body(const OutgoingRequest& request);
 std::vector<std::string> curl_headers(const OutgoingRequest& request);
 
 /// Sends the request as it is, and follows no redirect. Throws std::runtime_error for no answer.
-Transfer transfer(const std::string& url, const OutgoingRequest& request, Millis timeout);
+/// `authorities` is a PEM file to trust in place of the system's.
+Transfer transfer(const std::string& url, const OutgoingRequest& request, Millis timeout,
+                  const std::string& authorities = {});
 
 }  // namespace saltgate

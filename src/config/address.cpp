@@ -7,7 +7,6 @@
 #include <optional>
 
 #include "config/error.hpp"
-#include "config/unsupported.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -100,15 +99,13 @@ ListenAddress parse_listen(std::string_view text) {
 }
 
 std::string parse_upstream(std::string_view text) {
-  if (starts_with_ignoring_case(trim(text), "https://")) {
-    throw ConfigError(unsupported(concat(kHttpsUpstream, "; use http://")));
-  }
   const auto site = parse_site(text);
-  if (!site || site->scheme != "http" || site->address.port == 0) {
+  if (!site || site->default_port == 0 || site->address.port == 0) {
     throw ConfigError(
-        "must be http://HOST:PORT, with no path: requests keep the path that they came with");
+        "must be http://HOST:PORT or https://HOST:PORT, with no path: requests keep the path that "
+        "they came with");
   }
-  return "http://" + to_string(site->address);
+  return concat(site->scheme, "://", to_string(site->address));
 }
 
 std::string parse_origin(std::string_view text) {
@@ -124,6 +121,10 @@ std::string parse_origin(std::string_view text) {
 
 std::string to_string(const ListenAddress& address) {
   return concat(host_in_url(address.host), ":", std::to_string(address.port));
+}
+
+std::string to_url(const ListenAddress& address, bool tls) {
+  return concat(tls ? "https://" : "http://", to_string(address));
 }
 
 bool is_loopback(const ListenAddress& address) {

@@ -19,6 +19,8 @@ std::string parse_origin(std::string_view text);
 
 /// "host:port", with an IPv6 address in brackets.
 std::string to_string(const ListenAddress& address);
+/// "http://host:port", or https.
+std::string to_url(const ListenAddress& address, bool tls);
 
 bool is_loopback(const ListenAddress& address);
 

@@ -1,6 +1,7 @@
 #include "config/address.hpp"
 #include "config/blocks.hpp"
 #include "config/scalars.hpp"
+#include "config/tls_block.hpp"
 
 namespace saltgate::config {
 
@@ -10,6 +11,7 @@ ForwardAuth read_forward_auth(const Value& block) {
   bool has_style = false;
   block.read({
       {"listen", [&](const Value& value) { proxy.listen = value.parse(parse_listen); }},
+      {"tls", into(proxy.tls, read_tls)},
       {"style",
        [&](const Value& value) {
          proxy.style = static_cast<Style>(choice(value, {"nginx", "caddy", "traefik", "envoy"}));

@@ -41,6 +41,7 @@ class Value {
   [[nodiscard]] const std::string& key() const { return key_; }
   /// "sign.local-apps.app-code", without list positions.
   [[nodiscard]] const std::string& path() const { return path_; }
+  [[nodiscard]] const std::string& file() const { return source_->file; }
   [[nodiscard]] int line() const { return line_; }
   [[nodiscard]] bool is_null() const { return node_->kind == YamlNode::Kind::null; }
 

@@ -238,8 +238,12 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
                             settings.database.empty() ? "sign.local-apps" : "api_users")});
   add(warnings, {"plain_http",
                  "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
-                 "needed: put a TLS proxy in front.",
-                 subject_if(!is_loopback(settings.listen), "server.listen")});
+                 "needed: set `server.tls`, or put a TLS proxy in front.",
+                 subject_if(!settings.tls && !is_loopback(settings.listen), "server.listen")});
+  add(warnings, {"unverified_upstream",
+                 "Anyone on the way can pose as an https upstream. Name its authority in "
+                 "`upstream-tls.ca` instead.",
+                 subject_if(!settings.upstream_tls.verify, "upstream-tls.verify")});
   add(warnings, {"weak_header_algorithm",
                  "MD5 and SHA-1 are broken hashes. Where clients allow it, use sha256 or sm3.",
                  weak_policy_algorithms(settings)});

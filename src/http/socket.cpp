@@ -9,7 +9,15 @@
 #include <cerrno>
 #include <utility>
 
+#include "http/tls_stream.hpp"
+
 namespace saltgate::http {
+
+Socket::Socket(Poller& poller, Owner& owner) : poller_(poller), owner_(&owner) {}
+
+Socket::~Socket() {
+  close();
+}
 
 bool Socket::adopt(Descriptor descriptor) {
   close();
@@ -28,14 +36,46 @@ bool Socket::connect(const Address& address) {
          adopt(std::move(fresh));
 }
 
-Io Socket::connected() const {
+Io Socket::connected() {
   if (!descriptor_ || state_.broken) {
     return Io::failed;
   }
-  return state_.writable ? Io::moved : Io::blocked;
+  if (!state_.writable) {
+    return Io::blocked;
+  }
+  return tls_ ? tls_->handshake() : Io::moved;
 }
 
-Transfer Socket::read(std::span<char> into) {
+bool Socket::secure(const TlsContext& context, std::string_view host) {
+  tls_ = std::make_unique<TlsStream>(*this, context, host);
+  return tls_->usable();
+}
+
+bool Socket::is_secured_by(const TlsContext& context) const {
+  return tls_ && tls_->uses(context);
+}
+
+bool Socket::cut_off() const {
+  return tls_ && tls_->cut_off();
+}
+
+bool Socket::peer_is_plain() const {
+  return tls_ && tls_->peer_is_plain();
+}
+
+bool Socket::tls_readable() const {
+  return tls_->readable();
+}
+
+Transfer Socket::read_tls(std::span<char> into) {
+  return tls_->read(into);
+}
+
+Transfer Socket::write_tls(std::string_view bytes) {
+  return tls_->write(bytes);
+}
+
+Transfer Socket::receive(std::span<char> into) {
   if (!state_.readable) {
     return {Io::blocked};
   }
@@ -56,7 +96,7 @@ Transfer Socket::read(std::span<char> into) {
   return {count == 0 ? Io::ended : Io::failed};
 }
 
-Transfer Socket::write(std::string_view bytes) {
+Transfer Socket::send(std::string_view bytes) {
   if (!state_.writable) {
     return {Io::blocked};
   }
@@ -76,19 +116,29 @@ Transfer Socket::write(std::string_view bytes) {
 
 Io Socket::discard() {
   std::array<char, std::size_t{32} * 1024> unwanted;
-  return read(unwanted).result;
+  return (peer_is_plain() ? receive(unwanted) : read(unwanted)).result;
 }
 
 void Socket::end_writing() {
-  ::shutdown(descriptor_.get(), SHUT_WR);
+  state_.ending = tls_ && !tls_->say_goodbye();
+  if (!state_.ending) {
+    ::shutdown(descriptor_.get(), SHUT_WR);
+  }
 }
 
 void Socket::reset_on_close() {
+  if (tls_) {
+    tls_->abandon();
+  }
   const linger none{.l_onoff = 1, .l_linger = 0};
   setsockopt(descriptor_.get(), SOL_SOCKET, SO_LINGER, &none, sizeof none);
 }
 
 void Socket::close() {
+  if (tls_) {
+    tls_->say_goodbye();
+    tls_.reset();
+  }
   if (descriptor_) {
     poller_.remove(*this);
     descriptor_ = Descriptor();
@@ -102,6 +152,9 @@ void Socket::note(std::uint32_t events) {
   state_.peer_closed = state_.peer_closed || state_.broken || (events & EPOLLRDHUP) != 0;
   state_.readable = state_.readable || state_.peer_closed || (events & EPOLLIN) != 0;
   state_.writable = state_.writable || state_.broken || (events & EPOLLOUT) != 0;
+  if (state_.ending) {
+    end_writing();
+  }
 }
 
 }  // namespace saltgate::http

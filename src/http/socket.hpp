@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string_view>
 
@@ -11,6 +12,9 @@
 
 namespace saltgate::http {
 
+class TlsContext;
+class TlsStream;
+
 enum class Io { moved, blocked, ended, failed };
 
 struct Transfer {
@@ -18,8 +22,8 @@ struct Transfer {
   std::size_t bytes = 0;
 };
 
-/// A non-blocking TCP stream; all reading and writing goes through here. It remembers whether it
-/// is ready, so an attempt that would block costs no system call.
+/// A non-blocking TCP stream, plain or TLS; all reading and writing goes through here. It remembers
+/// whether it is ready, so an attempt that would block costs no system call.
 class Socket {
  public:
   class Owner {
@@ -31,18 +35,22 @@ class Socket {
     ~Owner() = default;
   };
 
-  Socket(Poller& poller, Owner& owner) : poller_(poller), owner_(&owner) {}
+  Socket(Poller& poller, Owner& owner);
   Socket(const Socket&) = delete;
   Socket& operator=(const Socket&) = delete;
-  ~Socket() { close(); }
+  ~Socket();
 
   [[nodiscard]] bool adopt(Descriptor descriptor);
   /// Starts to connect; `connected` tells how it went.
   [[nodiscard]] bool connect(const Address& address);
-  [[nodiscard]] Io connected() const;
+  [[nodiscard]] Io connected();
+  /// Turns to TLS, right after `adopt`, or after `connect` with the `host` that the peer must
+  /// prove.
+  [[nodiscard]] bool secure(const TlsContext& context, std::string_view host = {});
 
-  Transfer read(std::span<char> into);
-  Transfer write(std::string_view bytes);
+  Transfer read(std::span<char> into) { return tls_ ? read_tls(into) : receive(into); }
+  /// What it does not take must start the next write.
+  Transfer write(std::string_view bytes) { return tls_ ? write_tls(bytes) : send(bytes); }
   /// Reads and throws away.
   Io discard();
 
@@ -57,29 +65,45 @@ class Socket {
   void wake() { poller_.wake(*this); }
 
   /// A read may find something.
-  [[nodiscard]] bool readable() const { return state_.readable; }
+  [[nodiscard]] bool readable() const { return tls_ ? tls_readable() : state_.readable; }
   /// The peer will send no more, though what it sent may still be unread.
   [[nodiscard]] bool peer_closed() const { return state_.peer_closed; }
   [[nodiscard]] bool broken() const { return state_.broken; }
+  [[nodiscard]] bool is_secure() const { return tls_ != nullptr; }
+  [[nodiscard]] bool is_secured_by(const TlsContext& context) const;
+  /// TLS ended without close_notify, so anyone on the way may have ended it.
+  [[nodiscard]] bool cut_off() const;
+  /// The peer spoke plain HTTP where TLS was due. Reads fail, and writes go out plain.
+  [[nodiscard]] bool peer_is_plain() const;
+  /// `end_writing` waits for room to send close_notify, and will finish by itself.
+  [[nodiscard]] bool ending() const { return state_.ending; }
   /// When bytes last moved either way.
   [[nodiscard]] Millis active_at() const { return active_at_; }
 
  private:
   friend class Poller;
+  friend class TlsStream;
 
   struct State {
     bool readable = false;
     bool writable = false;
     bool peer_closed = false;
     bool broken = false;
+    bool ending = false;
   };
 
+  Transfer receive(std::span<char> into);
+  Transfer send(std::string_view bytes);
+  Transfer read_tls(std::span<char> into);
+  Transfer write_tls(std::string_view bytes);
+  [[nodiscard]] bool tls_readable() const;
   void note(std::uint32_t events);
 
   Poller& poller_;
   Owner* owner_;
   Poller::Token token_ = 0;
   Millis active_at_ = 0;
+  std::unique_ptr<TlsStream> tls_;
   Descriptor descriptor_;
   State state_;
   bool woken_ = false;

@@ -13,13 +13,15 @@ from .waiting import DEADLINE, wait_for
 
 ROOT = Path(__file__).resolve().parents[3]
 BINARY = Path(os.environ.get("SALTGATE_BIN") or ROOT / "build" / "saltgate").resolve()
-READY = re.compile(r"saltgate listening on http://\S+:(\d+)\s")
+READY = re.compile(r"saltgate listening on https?://\S+:(\d+)\s")
+RELOADED = re.compile(r": (reloaded .*|the reload failed.*)\n")
 
 
 def environment(extra=None):
     """This process's environment, less what would steer a client away from the test's servers."""
     unwanted = re.compile(
         r"(?i).*_proxy|SIGN_.*|ACCESS_KEY_ID|SECRET_KEY|PRIVATE_KEY_FILE|CHANNEL_ID|API_BASE_URL"
+        r"|NOTIFY_SOCKET"
     )
     kept = {name: value for name, value in os.environ.items() if not unwanted.fullmatch(name)}
     return {**kept, **(extra or {})}
@@ -91,6 +93,14 @@ class Program:
         finally:
             self.kill()
 
+    def reload(self, config=None):
+        """Sends SIGHUP, with `config` as the new saltgate.yaml, and returns the line on the outcome."""
+        if config is not None:
+            (self.folder / "saltgate.yaml").write_text(config, "utf-8")
+        before = len(RELOADED.findall(self.stderr))
+        self.process.send_signal(signal.SIGHUP)
+        return wait_for(lambda: RELOADED.findall(self.stderr)[before:], "the reload")[0]
+
     @property
     def url(self):
         return f"http://127.0.0.1:{self.port}"
@@ -153,7 +163,7 @@ class Launcher:
         started = [program for program in self._programs if program.process is not None]
         try:
             for program in started:
-                status = program.stop()
+                status = program.stop(signal.SIGINT)
                 assert status in (0, -signal.SIGKILL), f"ended with {status}:\n{program.stderr}"
         finally:
             for program in started:

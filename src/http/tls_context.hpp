@@ -1,0 +1,42 @@
+#pragma once
+
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string_view>
+
+#include "http/tls_settings.hpp"
+#include "saltgate/time.hpp"
+
+struct ssl_ctx_st;
+
+namespace saltgate::http {
+
+/// Certificates and protocol choices, shared by connections on any thread.
+class TlsContext {
+ public:
+  enum class Side { server, client, client_of_system_authorities };
+
+  explicit TlsContext(Side side);
+  TlsContext(const TlsContext&) = delete;
+  TlsContext& operator=(const TlsContext&) = delete;
+  ~TlsContext();
+
+  [[nodiscard]] ssl_ctx_st* native() const;
+  /// When the listener's certificate ends.
+  [[nodiscard]] Millis expires() const;
+
+ private:
+  ssl_ctx_st* native_;
+  Side side_;
+  mutable std::once_flag authorities_read_;
+};
+
+// These read the files, and throw std::runtime_error with cause and cure if they are of no use.
+
+/// Null without `files`. `name` is the block that errors speak of, such as "server.tls".
+std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles>& files,
+                                                    std::string_view name, Millis now);
+std::shared_ptr<const TlsContext> load_upstream_tls(const UpstreamTrust& trust);
+
+}  // namespace saltgate::http
