@@ -41,6 +41,10 @@ std::optional<TimeZone> TimeZone::named(std::string_view name) {
   return TimeZone(std::make_shared<const Rules>(Rules{zone}));
 }
 
+bool TimeZone::operator==(const TimeZone& other) const {
+  return rules_->zone == other.rules_->zone;
+}
+
 Millis TimeZone::next_midnight(Millis now) const {
   const cctz::civil_day today(cctz::convert(to_moment(now), rules_->zone));
   const auto midnight = rules_->zone.lookup(cctz::civil_second(today + 1));

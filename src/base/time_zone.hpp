@@ -28,6 +28,8 @@ class TimeZone {
   /// RFC 3339, with a fraction only if there is one: "2030-01-31T08:00:00+08:00".
   [[nodiscard]] std::string format(Millis moment) const;
 
+  bool operator==(const TimeZone& other) const;
+
  private:
   struct Rules;
   explicit TimeZone(std::shared_ptr<const Rules> rules);

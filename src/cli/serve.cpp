@@ -3,8 +3,8 @@
 #include <thread>
 #include <utility>
 
-#include "base/log.hpp"
 #include "alerts/watcher.hpp"
+#include "base/log.hpp"
 #include "cli/commands.hpp"
 #include "cli/process.hpp"
 #include "cli/service_manager.hpp"
@@ -21,7 +21,8 @@ constexpr std::string_view kServing = "Serving";
 
 /// The file, with the flags over it.
 config::Settings load_settings(const ServeOptions& options) {
-  auto [settings, notices] = config::load_file(options.config);
+  config::Loaded loaded = config::load_file(options.config);
+  config::Settings settings = std::move(loaded.settings);
   if (options.listen) {
     settings.listen = parse_flag("--listen", *options.listen, config::parse_listen);
   }
@@ -33,11 +34,11 @@ config::Settings load_settings(const ServeOptions& options) {
                                      ": there is no upstream to forward to; add `upstream: "
                                      "http://HOST:PORT`, or pass --upstream"));
   }
-  for (const std::string& notice : notices) {
+  for (const std::string& notice : loaded.notices) {
     tell(notice);
   }
   settings.dev = options.dev;
-  return std::move(settings);
+  return settings;
 }
 
 void reload(gateway::Gateway& gateway, const ServeOptions& options) {

@@ -3,6 +3,7 @@ saltgate_library(gateway
   address_limiter.cpp
   call.cpp
   cors.cpp
+  fixed_settings.cpp
   forward_auth_call.cpp
   gateway.cpp
   original_request.cpp

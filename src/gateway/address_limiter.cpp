@@ -26,10 +26,14 @@ std::string network_of(std::string_view address) {
 }  // namespace
 
 AddressLimiter::AddressLimiter(std::int64_t calls_a_minute)
-    : limit_(static_cast<std::uint32_t>(
-          std::clamp<std::int64_t>(calls_a_minute, 0, std::numeric_limits<std::uint32_t>::max()))),
-      seed_(random_hex(16)),
-      counters_(kCounters) {}
+    : seed_(random_hex(16)), counters_(kCounters) {
+  set_limit(calls_a_minute);
+}
+
+void AddressLimiter::set_limit(std::int64_t calls_a_minute) {
+  limit_ = static_cast<std::uint32_t>(
+      std::clamp<std::int64_t>(calls_a_minute, 0, std::numeric_limits<std::uint32_t>::max()));
+}
 
 std::optional<Millis> AddressLimiter::count(std::string_view address, Millis now) {
   const std::string network = network_of(address);

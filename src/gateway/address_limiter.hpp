@@ -17,11 +17,13 @@ class AddressLimiter {
  public:
   explicit AddressLimiter(std::int64_t calls_a_minute);
 
+  /// Any thread may call it. What has been counted stays.
+  void set_limit(std::int64_t calls_a_minute);
   /// Counts one call. If it is over the limit, returns when to try again.
   std::optional<Millis> count(std::string_view address, Millis now);
 
  private:
-  std::uint32_t limit_;
+  std::atomic<std::uint32_t> limit_ = 0;
   std::string seed_;
   /// The second in which the window began, above the count.
   std::vector<std::atomic<std::uint64_t>> counters_;

@@ -2,10 +2,14 @@
 
 #include <sched.h>
 
+#include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <optional>
 #include <utility>
 
+#include "gateway/certificates.hpp"
+#include "gateway/fixed_settings.hpp"
 #include "gateway/forward_auth_call.hpp"
 #include "gateway/login_check.hpp"
 #include "gateway/proxy_call.hpp"
@@ -50,9 +54,10 @@ class Gateway::Impl {
         log_(surroundings.log_descriptor),
         directory_(settings_, clock_),
         ledger_(open_ledger(settings_, clock_)) {
-    listen(server_, settings_.listen, Role::proxy);
+    const Certificates certificates = load_certificates(settings_, clock_());
+    listen(server_, settings_.listen, Role::proxy, certificates.main);
     if (const auto& proxy = settings_.forward_auth) {
-      listen(forward_auth_server_, proxy->listen, Role::forward_auth);
+      listen(forward_auth_server_, proxy->listen, Role::forward_auth, certificates.forward_auth);
     }
   }
 
@@ -64,12 +69,44 @@ class Gateway::Impl {
   [[nodiscard]] CurrentSnapshot::Pointer snapshot() const { return directory_.current().get(); }
   [[nodiscard]] bool draining() const { return draining_; }
 
+  http::ServerTls reload(config::Settings next) {
+    require_same_fixed_settings(settings_, next);
+    const Certificates certificates = load_certificates(next, clock_());
+    const http::Limits limits = next.limits;
+    const std::int64_t issuing_rate_limit = next.issuing_rate_limit;
+    directory_.reload(std::move(next));
+    // Nothing below can fail.
+    issuing_limiter_.set_limit(issuing_rate_limit);
+    for (http::Server* server : servers()) {
+      server->set_limits(limits);
+      server->set_tls(server == &*server_ ? certificates.main : certificates.forward_auth);
+    }
+    return certificates.admin;
+  }
+
+  bool drain(const std::stop_token& stop) {
+    draining_ = true;
+    const auto deadline = std::chrono::steady_clock::now() +
+                          std::chrono::milliseconds(snapshot()->settings->drain_timeout);
+    std::ranges::for_each(servers(), &http::Server::begin_drain);
+    return std::ranges::all_of(
+        servers(), [&](http::Server* server) { return server->await_drained(deadline, stop); });
+  }
+
  private:
-  void listen(std::optional<http::Server>& server, const config::ListenAddress& address,
-              Role role) {
+  std::vector<http::Server*> servers() {
+    std::vector<http::Server*> all = {&*server_};
+    if (forward_auth_server_) {
+      all.push_back(&*forward_auth_server_);
+    }
+    return all;
+  }
+
+  void listen(std::optional<http::Server>& server, const config::ListenAddress& address, Role role,
+              const http::ServerTls& tls) {
     const http::ServerOptions options{
         address.host, address.port, settings_.threads != 0 ? settings_.threads : available_cores(),
-        settings_.limits};
+        settings_.limits, tls};
     server.emplace(options, [this, role](EventLoop& loop) {
       return std::make_unique<WorkerService>(
           Worker{settings_.time_zone, clock_, issuing_limiter_, log_.open_lane(),
@@ -117,6 +154,14 @@ std::shared_ptr<const config::Settings> Gateway::settings() const {
 std::shared_ptr<const Directory> Gateway::directory() const {
   const CurrentSnapshot::Pointer snapshot = impl_->snapshot();
   return {snapshot, snapshot->directory.get()};
+}
+
+http::ServerTls Gateway::reload(config::Settings settings) {
+  return impl_->reload(std::move(settings));
+}
+
+bool Gateway::drain(const std::stop_token& stop) {
+  return impl_->drain(stop);
 }
 
 bool Gateway::draining() const {

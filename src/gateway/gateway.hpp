@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <stop_token>
 #include <vector>
 
 #include "config/settings.hpp"
@@ -44,10 +45,12 @@ class Gateway {
   /// How much of each quota has been used. It may block, and throws if the ledger is out of reach.
   [[nodiscard]] std::vector<std::int64_t> usage(std::span<const Quota> quotas) const;
 
-  /// Puts new settings in force, or throws std::runtime_error and changes nothing.
-  void reload(config::Settings settings);
-  /// Stops accepting connections, and waits for the requests in flight.
-  void drain();
+  /// Puts new settings in force, or throws std::runtime_error and changes nothing. Returns the
+  /// admin listener's TLS, which was loaded and checked with the rest.
+  http::ServerTls reload(config::Settings settings);
+  /// Stops accepting connections, and waits for the requests in flight. Returns false if some are
+  /// left when the drain timeout ends or `stop` is requested. Call it once.
+  bool drain(const std::stop_token& stop = {});
 
  private:
   class Impl;

@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "http/buffer.hpp"
+#include "http/provenance.hpp"
 #include "http/reader.hpp"
 #include "http/socket.hpp"
 #include "http/writer.hpp"
@@ -26,11 +27,22 @@ struct Client {
   };
 
   Socket* socket = nullptr;
+  /// Of the peer.
   std::string_view address;
+  Provenance stated;
   Reader in;
   Buffer out;
   Answer answer;
+  /// The server is draining, so the connection takes no further request.
+  bool last_request = false;
 
+  [[nodiscard]] std::string_view true_address() const {
+    return stated.address.empty() ? address : stated.address;
+  }
+  [[nodiscard]] std::string_view true_scheme() const {
+    const std::string_view own = socket->is_secure() ? "https" : "http";
+    return stated.scheme.empty() ? own : stated.scheme;
+  }
   [[nodiscard]] const Head& head() const { return in.head(); }
   [[nodiscard]] bool wants_head_only() const { return head().method == "HEAD"; }
 
@@ -46,7 +58,7 @@ struct Client {
   /// Ends the head of the final answer. What follows an unread body cannot be taken for a request.
   void end_head(int status) {
     answer.status = status;
-    answer.keep_alive = head().keep_alive && in.done() && !answer.ends_at_close;
+    answer.keep_alive = head().keep_alive && in.done() && !answer.ends_at_close && !last_request;
     if (!answer.keep_alive) {
       out.append("Connection: close\r\n");
     } else if (!head().http11) {

@@ -15,6 +15,8 @@ namespace {
 constexpr int kStepsPerTurn = 32;
 constexpr Millis kLongestLinger = 30 * kSecond;
 constexpr Millis kLingerSilence = 5 * kSecond;
+/// While draining. Clients retry when a kept connection closes, but not when a new one does.
+constexpr Millis kFirstRequestPatience = kSecond;
 
 }  // namespace
 
@@ -33,7 +35,15 @@ Connection::~Connection() {
 
 bool Connection::start(Descriptor descriptor) {
   // A new socket is writable, so its first event comes at once.
-  return socket_.adopt(std::move(descriptor));
+  const TlsContext* tls = worker_.listener_tls();
+  return socket_.adopt(std::move(descriptor)) && (tls == nullptr || socket_.secure(*tls));
+}
+
+void Connection::drain() {
+  if (!lingering_) {
+    close_at_ = has_answered_ ? 0 : std::min(close_at_, monotonic_time() + kFirstRequestPatience);
+    socket_.wake();
+  }
 }
 
 void Connection::on_ready() {
@@ -56,12 +66,16 @@ bool Connection::serve(Millis now) {
     transaction_ = worker_.lend_transaction();
     transaction_->attach(socket_, address_);
   }
+  if (worker_.draining()) {
+    transaction_->make_last();
+  }
   for (int steps = 0; steps < kStepsPerTurn; ++steps) {
     switch (transaction_->step(now)) {
       case Transaction::Step::moved:
         break;
       case Transaction::Step::answered:
-        close_at_ = now + worker_.limits().idle_timeout;
+        has_answered_ = true;
+        close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
         break;
       case Transaction::Step::waiting:
         wake_by(transaction_->deadline());
@@ -97,7 +111,8 @@ bool Connection::linger(Millis now) {
   if (result == Io::moved) {
     socket_.wake();
   }
-  const Millis deadline = std::min(close_at_, socket_.active_at() + kLingerSilence);
+  const Millis deadline =
+      socket_.ending() ? close_at_ : std::min(close_at_, socket_.active_at() + kLingerSilence);
   wake_by(deadline);
   return (result == Io::moved || result == Io::blocked) && now < deadline;
 }

@@ -18,6 +18,8 @@ class Connection final : private Socket::Owner {
   ~Connection();
 
   [[nodiscard]] bool start(Descriptor descriptor);
+  /// Closes it as soon as no request is in flight. The worker must be draining.
+  void drain();
 
  private:
   void on_ready() override;
@@ -38,6 +40,7 @@ class Connection final : private Socket::Owner {
   /// When to close, if no request is in flight.
   Millis close_at_;
   bool lingering_ = false;
+  bool has_answered_ = false;
 };
 
 }  // namespace saltgate::http

@@ -85,19 +85,29 @@ void Listener::stop() {
   descriptor_ = Descriptor();
 }
 
+void Listener::finish() {
+  // Closing would reset them.
+  for (int left = SOMAXCONN; left > 0 && accept_one() == 0;) {
+    --left;
+  }
+  stop();
+}
+
+int Listener::accept_one() {
+  Address peer;
+  Descriptor client(
+      accept4(descriptor_.get(), peer.raw(), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC));
+  if (!client) {
+    return errno == ECONNABORTED ? 0 : errno;
+  }
+  receiver_(std::move(client), peer.ip());
+  return 0;
+}
+
 void Listener::accept_some() {
   for (int accepted = 0; accepted < kAcceptsPerTurn; ++accepted) {
-    Address peer;
-    Descriptor client(
-        accept4(descriptor_.get(), peer.raw(), &peer.size, SOCK_NONBLOCK | SOCK_CLOEXEC));
-    if (client) {
-      receiver_(std::move(client), peer.ip());
-    } else if (errno == EAGAIN) {
-      watch_->when_readable([this] { accept_some(); });
-      return;
-    } else if (errno != ECONNABORTED) {
-      pause(errno);
-      return;
+    if (const int error = accept_one(); error != 0) {
+      return error == EAGAIN ? watch_->when_readable([this] { accept_some(); }) : pause(error);
     }
   }
   retry_->after(0, [this] { accept_some(); });

@@ -24,8 +24,12 @@ class Listener {
   void start(EventLoop& loop, Receiver receiver);
   /// Call it once the loop has stopped, and before the loop is destroyed.
   void stop();
+  /// Accepts the connections that are waiting, and stops. Call it on the loop's thread.
+  void finish();
 
  private:
+  /// Returns 0, or the error.
+  int accept_one();
   void accept_some();
   void pause(int error);
 

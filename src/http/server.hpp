@@ -1,13 +1,16 @@
 #pragma once
 
+#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <stop_token>
 #include <string>
 
 #include "base/event_loop.hpp"
 #include "http/exchange.hpp"
 #include "http/limits.hpp"
+#include "http/tls_settings.hpp"
 
 namespace saltgate::http {
 
@@ -18,6 +21,7 @@ struct ServerOptions {
   std::uint16_t port = 0;
   unsigned threads = 1;
   Limits limits;
+  ServerTls tls;
 };
 
 /// An HTTP/1.1 server and reverse proxy with one event loop for each thread.
@@ -32,6 +36,15 @@ class Server {
   ~Server();
 
   [[nodiscard]] std::uint16_t port() const;
+
+  /// Any thread may call it. Requests in flight meet the new limits at their next step.
+  void set_limits(const Limits& limits);
+  /// Stops accepting, and closes each connection once it has no request in flight. Call it once.
+  void begin_drain();
+  /// Whether the last connection closed before `deadline`, and before `stop` was requested.
+  bool await_drained(std::chrono::steady_clock::time_point deadline, const std::stop_token& stop);
+  /// From any thread. Connections that are open keep what they began with.
+  void set_tls(const ServerTls& tls);
 
  private:
   class Impl;

@@ -36,6 +36,8 @@ class Transaction final : public Exchange {
   Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits);
 
   void attach(Socket& socket, std::string_view address);
+  /// Makes the answer close the connection, unless its head has gone. It is never undone.
+  void make_last() { client_.last_request = true; }
   Step step(Millis now);
   [[nodiscard]] Millis deadline() const { return deadline_; }
   /// Ends any exchange in flight, giving this cause to its handler.
@@ -43,7 +45,8 @@ class Transaction final : public Exchange {
   void recycle();
 
   [[nodiscard]] const Request& request() const override { return request_; }
-  [[nodiscard]] std::string_view client_address() const override { return client_.address; }
+  [[nodiscard]] std::string_view client_address() const override { return client_.true_address(); }
+  void trust(std::span<const Network> proxies) override;
   void read_body(std::size_t limit) override;
   void respond(const Reply& reply) override;
   void forward(const Forwarding& forwarding) override;

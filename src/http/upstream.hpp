@@ -10,11 +10,13 @@
 
 #include "http/address.hpp"
 #include "http/loop.hpp"
+#include "http/rotation.hpp"
 #include "http/socket.hpp"
 
 namespace saltgate::http {
 
 struct Origin;
+struct Group;
 
 /// One connection to an upstream server.
 class Upstream final : private Socket::Owner {
@@ -31,8 +33,20 @@ class Upstream final : private Socket::Owner {
   [[nodiscard]] bool reused() const { return reused_; }
   [[nodiscard]] std::string_view authority() const;
 
+  /// Its list has a server that this request has not tried.
+  [[nodiscard]] bool has_next() const;
+  void note_failure();
+  void note_answer();
+
  private:
   friend class UpstreamPool;
+
+  /// How a request came to this server.
+  struct Turn {
+    Group* group = nullptr;
+    std::size_t index = 0;
+    Rotation::Tried tried;
+  };
 
   /// While it is in the pool.
   void on_ready() override;
@@ -44,6 +58,9 @@ class Upstream final : private Socket::Owner {
   Socket& first_client_;
   Socket socket_;
   std::vector<Address> addresses_;
+  /// That of the origin's addresses, when they were copied.
+  unsigned edition_ = 0;
+  Turn turn_;
   std::size_t first_address_ = 0;
   std::size_t tried_ = 0;
   Millis give_up_at_;
@@ -58,26 +75,38 @@ class UpstreamPool {
   /// Called off the loop, for a host that is no IP address.
   using Resolver = std::vector<Address> (*)(std::string host, const std::string& port, Lookup);
 
-  UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver = look_up);
+  UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver = look_up,
+               Millis address_life = 30 * kSecond);
   ~UpstreamPool();
 
-  /// An idle connection to "http://host:port", or else a new one. Null if that is no such URL.
-  /// Its events go to the owner of `client`.
-  std::unique_ptr<Upstream> take(std::string_view url, Socket& client);
+  /// How https upstreams are verified from now on; not null. Until it is set, none can be reached.
+  void set_tls(std::shared_ptr<const TlsContext> tls);
+
+  /// An idle connection to "http://host:port", or else a new one. Several URLs, parted by
+  /// commas, take turns. Null if one is no such URL. Its events go to the owner of `client`.
+  std::unique_ptr<Upstream> take(std::string_view urls, Socket& client);
+  /// A connection to a server of the same list that the request has not tried, or null.
+  std::unique_ptr<Upstream> take_next(const Upstream& upstream, Socket& client);
+  void set_connect_timeout(Millis timeout) { connect_timeout_ = timeout; }
   /// A new connection to the same server.
   std::unique_ptr<Upstream> replace(const Upstream& upstream, Socket& client);
   /// For a connection whose exchange ended cleanly.
   void give_back(std::unique_ptr<Upstream> upstream);
 
  private:
-  std::unique_ptr<Upstream> open(Origin& origin, Socket& client);
+  std::unique_ptr<Group> make_group(std::string_view urls);
+  std::unique_ptr<Upstream> take_turn(Upstream::Turn turn, Socket& client);
+  std::unique_ptr<Upstream> open(const Upstream::Turn& turn, Socket& client);
   void resolve(Origin& origin);
   void close_stale();
 
   Loop& loop_;
   Millis connect_timeout_;
   Resolver resolver_;
+  Millis address_life_;
+  std::shared_ptr<const TlsContext> tls_;
   std::map<std::string, std::unique_ptr<Origin>, std::less<>> origins_;
+  std::map<std::string, std::unique_ptr<Group>, std::less<>> groups_;
   std::unique_ptr<EventLoop::Timer> sweeper_;
   bool sweep_coming_ = false;
 };

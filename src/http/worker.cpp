@@ -38,6 +38,44 @@ void Worker::serve(Descriptor descriptor, std::string address) {
   });
 }
 
+void Worker::set_tls(ServerTls tls) {
+  loop_->post([this, tls = std::move(tls)] {
+    listener_tls_ = tls.listener;
+    if (tls.upstreams) {
+      upstreams_.set_tls(tls.upstreams);
+    }
+  });
+}
+
+void Worker::set_limits(const Limits& limits) {
+  loop_->post([this, limits] {
+    limits_ = limits;
+    upstreams_.set_connect_timeout(limits.connect_timeout);
+  });
+}
+
+void Worker::drain(EventLoop::Callback done) {
+  loop_->post([this, done = std::move(done)] {
+    draining_ = true;
+    on_drained_ = done;
+    for (const auto& [key, connection] : connections_) {
+      connection->drain();
+    }
+    report_if_drained();
+  });
+}
+
+void Worker::remove(Connection& connection) {
+  connections_.erase(&connection);
+  report_if_drained();
+}
+
+void Worker::report_if_drained() {
+  if (on_drained_ && connections_.empty()) {
+    std::exchange(on_drained_, nullptr)();
+  }
+}
+
 std::unique_ptr<Transaction> Worker::lend_transaction() {
   if (spare_.empty()) {
     return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_);

@@ -26,23 +26,38 @@ class Worker {
   /// Hands it a new connection, from any thread.
   void serve(Descriptor descriptor, std::string address);
 
+  /// For connections made from now on; from any thread.
+  void set_tls(ServerTls tls);
+
+  [[nodiscard]] const TlsContext* listener_tls() const {
+    return listener_tls_.get();
+  }  /// From any thread.
+  void set_limits(const Limits& limits);
+  /// From any thread, after the last `serve`. Calls `done` once no connection is left.
+  void drain(EventLoop::Callback done);
+
+  [[nodiscard]] bool draining() const { return draining_; }
   [[nodiscard]] Loop& loop() { return *loop_; }
   [[nodiscard]] const Limits& limits() const { return limits_; }
 
   std::unique_ptr<Transaction> lend_transaction();
   void take_back(std::unique_ptr<Transaction> transaction);
   /// Destroys the connection.
-  void remove(Connection& connection) { connections_.erase(&connection); }
+  void remove(Connection& connection);
 
  private:
   void run(const Server::ServiceFactory& make_service, std::promise<void> started);
+  void report_if_drained();
 
   Limits limits_;
+  std::shared_ptr<const TlsContext> listener_tls_;
   std::unique_ptr<Loop> loop_;
   UpstreamPool upstreams_;
   std::unique_ptr<Service> service_;
   std::vector<std::unique_ptr<Transaction>> spare_;
   std::unordered_map<Connection*, std::unique_ptr<Connection>> connections_;
+  bool draining_ = false;
+  EventLoop::Callback on_drained_;
   std::jthread thread_;
 };
 

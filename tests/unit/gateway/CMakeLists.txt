@@ -1,1 +1,1 @@
-saltgate_test(gateway SOURCES parts_test.cpp LIBRARIES saltgate_gateway)
+saltgate_test(gateway SOURCES parts_test.cpp replay_horizon_test.cpp LIBRARIES saltgate_gateway)
