@@ -40,6 +40,8 @@ class Linter:
         if files := self._ending(".js", ".mjs", ".cjs"):
             eslint = self._tools.from_npm("eslint")
             self._check([eslint, "--max-warnings=0", f"-c={self._tools.eslint_config}"], files)
+            if any(file.parts[0] == "console" for file in files):
+                self._check([self._tools.from_npm("tsc"), "--project"], [Path("console")])
 
     def php(self) -> None:
         if files := self._ending(".php"):
