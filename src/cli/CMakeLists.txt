@@ -15,7 +15,7 @@ target_link_libraries(saltgate_demo PRIVATE saltgate_cli)
 add_executable(saltgate
   main.cpp call.cpp check.cpp explain.cpp init.cpp inspection.cpp manage.cpp record_text.cpp serve.cpp sign.cpp)
 target_link_libraries(saltgate PRIVATE
-  saltgate_alerts saltgate_catalog saltgate_cli saltgate_demo saltgate_explain saltgate_gateway saltgate_redis saltgate_sql
+  saltgate_alerts saltgate_admin saltgate_catalog saltgate_cli saltgate_demo saltgate_explain saltgate_gateway saltgate_redis saltgate_sql
   CLI11::CLI11)
 set_target_properties(saltgate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # It runs once, and CLI11 is slow to optimise.

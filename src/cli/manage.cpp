@@ -1,5 +1,6 @@
 #include "cli/manage.hpp"
 
+#include <pwd.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -44,6 +45,11 @@ std::string read_secret() {
   }
   text.erase(text.find_last_not_of("\r\n") + 1);
   return text.starts_with(kUtf8Bom) ? text.substr(kUtf8Bom.size()) : text;
+}
+
+std::string user_name() {
+  const passwd* user = getpwuid(getuid());
+  return user != nullptr ? user->pw_name : std::to_string(getuid());
 }
 
 Record changes_of(const ManageOptions& options) {
@@ -113,7 +119,8 @@ void manage(const ManageOptions& options) {
   const Catalog store({.url = settings.database,
                        .time_zone = settings.time_zone,
                        .secrets_from_redis = settings.secrets_from_redis,
-                       .schemes = settings.policy.schemes});
+                       .schemes = settings.policy.schemes,
+                       .actor = "cli " + user_name()});
   switch (options.verb) {
     case Verb::add:
       add(store, options, settings);

@@ -3,6 +3,7 @@
 #include <thread>
 #include <utility>
 
+#include "admin/server.hpp"
 #include "alerts/watcher.hpp"
 #include "base/log.hpp"
 #include "cli/commands.hpp"
@@ -41,10 +42,14 @@ config::Settings load_settings(const ServeOptions& options) {
   return settings;
 }
 
-void reload(gateway::Gateway& gateway, const ServeOptions& options) {
+void reload(gateway::Gateway& gateway, std::optional<admin::Server>& admin_server,
+            const ServeOptions& options) {
   notify_reloading();
   try {
-    gateway.reload(load_settings(options));
+    const http::ServerTls admin_tls = gateway.reload(load_settings(options));
+    if (admin_server) {
+      admin_server->follow_reload(admin_tls);
+    }
     log::info("reloaded " + options.config);
     notify_ready(kServing);
   } catch (const std::exception& error) {
@@ -53,13 +58,16 @@ void reload(gateway::Gateway& gateway, const ServeOptions& options) {
   }
 }
 
-void drain(gateway::Gateway& gateway) {
+void drain(gateway::Gateway& gateway, std::optional<admin::Server>& admin_server) {
   log::info("finishing the requests in flight; signal again to stop at once");
-  const std::jthread drainer([&gateway](const std::stop_token& stop) {
+  const std::jthread drainer([&](const std::stop_token& stop) {
     if (!gateway.drain(stop)) {
       log::warn(stop.stop_requested()
                     ? "cutting the connections that are left"
                     : "cutting the connections that have outlasted server.timeouts.drain");
+    }
+    if (admin_server) {
+      admin_server->drain(stop);
     }
     raise_stop_signal();
   });
@@ -82,6 +90,11 @@ int run_serve(const ServeOptions& options) {
   const std::optional<config::ForwardAuth> proxy = settings.forward_auth;
   gateway::Gateway gateway(std::move(settings));
   const alerts::Watcher watcher(gateway);
+  std::optional<admin::Server> admin_server;
+  if (const std::optional<config::Admin> block = gateway.settings()->admin) {
+    const std::uint16_t port = admin_server.emplace(gateway).port();
+    tell("admin on " + config::to_url({block->listen.host, port}, block->tls.has_value()));
+  }
   if (proxy) {
     tell("forward auth on " +
          config::to_url({proxy->listen.host, gateway.forward_auth_port()}, proxy->tls.has_value()));
@@ -91,11 +104,11 @@ int run_serve(const ServeOptions& options) {
 
   Order order = wait_for_order();
   for (; order == Order::reload; order = wait_for_order()) {
-    reload(gateway, options);
+    reload(gateway, admin_server, options);
   }
   notify_stopping();
   if (order == Order::drain) {
-    drain(gateway);
+    drain(gateway, admin_server);
   }
   return kSuccess;
 }

@@ -240,6 +240,11 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
                  "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
                  "needed: set `server.tls`, or put a TLS proxy in front.",
                  subject_if(!settings.tls && !is_loopback(settings.listen), "server.listen")});
+  const std::optional<Admin>& admin = settings.admin;
+  add(warnings, {"admin_exposed",
+                 "The admin token and new secrets cross the network in the clear. Set `admin.tls`, "
+                 "or listen on loopback.",
+                 subject_if(admin && !admin->tls && !is_loopback(admin->listen), "admin.listen")});
   add(warnings, {"unverified_upstream",
                  "Anyone on the way can pose as an https upstream. Name its authority in "
                  "`upstream-tls.ca` instead.",

@@ -100,6 +100,7 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
     if (is_new) {
       require_no(pattern_problem(grant.path));
       grant_index_.add(grant_patterns_.emplace_back(grant.path), entry->second);
+      grant_paths_.push_back(grant.path);
     }
     const Millis expires = grant.expires.value_or(kNever);
     caller.permissions.push_back({entry->second, grant.forbids, expires});
@@ -116,6 +117,16 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
       StringHash{}(caller.app.code),
       {&caller, keys.data(), keys.empty() ? nullptr : keys[0].secret.reveal().data(),
        caller.permissions.data()});
+}
+
+std::vector<Grant> Directory::grants_of(const Caller& caller) const {
+  std::vector<Grant> grants;
+  grants.reserve(caller.permissions.size());
+  for (const auto& [pattern, forbids, expires] : caller.permissions) {
+    grants.push_back({grant_paths_[pattern], forbids,
+                      expires == kNever ? std::nullopt : std::optional(expires)});
+  }
+  return grants;
 }
 
 const Caller* Directory::find_caller(std::string_view code) const {

@@ -100,6 +100,8 @@ class Directory {
   /// It points into `callers_`, which never grows past its first reservation.
   HashIndex<CallerPlaces> callers_by_code_;
   std::vector<Pattern> grant_patterns_;
+  /// The same, as written.
+  std::vector<std::string> grant_paths_;
   PatternIndex grant_index_;
   StringMap<bool> origins_;
   Millis longest_nonce_ttl_ = kNonceWindow;

@@ -36,6 +36,15 @@ void AddressLimiter::set_limit(std::int64_t calls_a_minute) {
 }
 
 std::optional<Millis> AddressLimiter::count(std::string_view address, Millis now) {
+  return add(1, address, now);
+}
+
+std::optional<Millis> AddressLimiter::spent_until(std::string_view address, Millis now) {
+  return add(0, address, now);
+}
+
+std::optional<Millis> AddressLimiter::add(std::uint64_t calls, std::string_view address,
+                                          Millis now) {
   const std::string network = network_of(address);
   const Digest hash = digest(Algorithm::sha256, std::array<std::string_view, 2>{seed_, network});
   std::size_t place = 0;
@@ -52,7 +61,8 @@ std::optional<Millis> AddressLimiter::count(std::string_view address, Millis now
     if (static_cast<std::uint32_t>(window) >= limit_) {
       return (now / kSecond - (current ? age : 0) + kWindowSeconds) * kSecond;
     }
-    if (counter.compare_exchange_weak(seen, window + 1, std::memory_order_relaxed)) {
+    if (calls == 0 ||
+        counter.compare_exchange_weak(seen, window + calls, std::memory_order_relaxed)) {
       return std::nullopt;
     }
   }

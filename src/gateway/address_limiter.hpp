@@ -21,8 +21,12 @@ class AddressLimiter {
   void set_limit(std::int64_t calls_a_minute);
   /// Counts one call. If it is over the limit, returns when to try again.
   std::optional<Millis> count(std::string_view address, Millis now);
+  /// When to try again, if one more call would be over the limit. It counts nothing.
+  std::optional<Millis> spent_until(std::string_view address, Millis now);
 
  private:
+  std::optional<Millis> add(std::uint64_t calls, std::string_view address, Millis now);
+
   std::atomic<std::uint32_t> limit_ = 0;
   std::string seed_;
   /// The second in which the window began, above the count.

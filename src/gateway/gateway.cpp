@@ -68,6 +68,7 @@ class Gateway::Impl {
   [[nodiscard]] Millis now() const { return clock_(); }
   [[nodiscard]] CurrentSnapshot::Pointer snapshot() const { return directory_.current().get(); }
   [[nodiscard]] bool draining() const { return draining_; }
+  [[nodiscard]] store::Ledger& ledger() const { return *ledger_; }
 
   http::ServerTls reload(config::Settings next) {
     require_same_fixed_settings(settings_, next);
@@ -162,6 +163,10 @@ http::ServerTls Gateway::reload(config::Settings settings) {
 
 bool Gateway::drain(const std::stop_token& stop) {
   return impl_->drain(stop);
+}
+
+std::vector<std::int64_t> Gateway::usage(std::span<const Quota> quotas) const {
+  return impl_->ledger().usage(quotas);
 }
 
 bool Gateway::draining() const {

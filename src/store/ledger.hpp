@@ -1,8 +1,11 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "base/event_loop.hpp"
 #include "core/claims.hpp"
@@ -59,6 +62,9 @@ class Ledger {
  public:
   virtual ~Ledger() = default;
   virtual std::unique_ptr<LedgerSession> open_session(EventLoop& loop) = 0;
+  /// The calls counted against each quota. Any thread may ask; it may block, and throws
+  /// std::runtime_error if the store is out of reach.
+  [[nodiscard]] virtual std::vector<std::int64_t> usage(std::span<const Quota> quotas) = 0;
   /// Whether its store can be reached. It never blocks, and any thread may ask.
   [[nodiscard]] virtual bool healthy() const { return true; }
 };

@@ -13,7 +13,7 @@ from support.signers import App
 from support.site import app, becomes, database_config, fill, grant, verdict
 from support.waiting import DEADLINE, wait_for
 
-OURS = ["schema", "app_settings", "route_settings", "retired_secrets"]
+OURS = ["schema", "app_settings", "route_settings", "retired_secrets", "audit_log"]
 
 
 class Commands:

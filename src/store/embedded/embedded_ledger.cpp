@@ -19,6 +19,18 @@ class EmbeddedLedger final : public Ledger {
 
   std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override;
 
+  std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
+    std::vector<std::int64_t> counts;
+    counts.reserve(quotas.size());
+    for (const Quota& quota : quotas) {
+      const embedded::Address address = state_.fingerprinter().address(quota);
+      embedded::Shard& shard = state_.shard(address.shard);
+      const std::lock_guard lock(shard);
+      counts.push_back(static_cast<std::int64_t>(shard.find(address.fingerprint).calls()));
+    }
+    return counts;
+  }
+
  private:
   class Session;
 

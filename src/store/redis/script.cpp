@@ -192,6 +192,12 @@ std::string_view content_verb(const Claim& claim) {
   return claim.only_as_issued ? "o" : "c";
 }
 
+void write_key(CommandWriter& writer, const Quota& quota) {
+  writer.word(kPrefix,
+              quota.kind == Quota::Kind::app_day ? "day:" : "minute:", Decimal(quota.resets).text(),
+              ":", quota.key);
+}
+
 /// Lua's numbers are doubles, which hold this much exactly.
 std::int64_t exact(std::int64_t value) {
   return std::clamp<std::int64_t>(value, 0, std::int64_t{1} << 52);
@@ -224,8 +230,7 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
                 claim.app, ":", claim.key);
   }
   for (const Quota& quota : claims.quotas) {
-    writer.word(kPrefix, quota.kind == Quota::Kind::app_day ? "day:" : "minute:",
-                Decimal(quota.resets).text(), ":", quota.key);
+    write_key(writer, quota);
   }
 
   writer.word(claims.dry_run ? "dry" : "settle");
@@ -260,6 +265,16 @@ Settlement read_settlement(std::int64_t answer, const Claims& claims) {
   return {.result = Result::unavailable,
           .cause = answer == kFull ? "the ledger is full of issued salts and signatures"
                                    : kGarbled.cause};
+}
+
+std::string read_counts(std::span<const Quota> quotas) {
+  std::string out;
+  CommandWriter writer(out, 1 + quotas.size());
+  writer.word("MGET");
+  for (const Quota& quota : quotas) {
+    write_key(writer, quota);
+  }
+  return out;
 }
 
 std::string check(Millis now, std::int64_t known_marker) {

@@ -25,6 +25,9 @@ struct Call {
 void write_settle(std::string& out, const Call& call, const Claims& claims);
 Settlement read_settlement(std::int64_t answer, const Claims& claims);
 
+/// Answered by a list with the count of each quota, or nil.
+std::string read_counts(std::span<const Quota> quotas);
+
 /// Looks for a loss, a restart included, and renews the marker. Answered by the marker's id, the
 /// moment of the last loss (or 0) and the server's run id. It is safe to repeat.
 std::string check(Millis now, std::int64_t known_marker);

@@ -28,5 +28,6 @@ target_link_libraries(saltgate_sql PUBLIC saltgate_base saltgate_core PRIVATE ${
 
 # What the commands manage a database with. It reads values as the configuration does.
 saltgate_library(catalog
-  catalog.cpp catalog_fields.cpp catalog_record.cpp catalog_table.cpp catalog_work.cpp)
+  catalog.cpp catalog_audit.cpp catalog_fields.cpp catalog_record.cpp catalog_table.cpp
+  catalog_work.cpp)
 target_link_libraries(saltgate_catalog PUBLIC saltgate_sql PRIVATE saltgate_config Boost::json)

@@ -4,6 +4,7 @@
 
 #include "core/random.hpp"
 #include "core/text.hpp"
+#include "store/sql/catalog_audit.hpp"
 #include "store/sql/catalog_work.hpp"
 #include "store/sql/schema.hpp"
 
@@ -117,7 +118,9 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
         work.put_grants(entry, permitted, false);
         work.put_grants(entry, forbidden, true);
       }
-      return work.commit(work.describe(entry));
+      Record made = work.describe(entry);
+      work.commit("create", key, made);
+      return made;
     } catch (const sql::Error&) {
       // Somebody else may have been quicker.
       work.transaction.reset();
@@ -149,6 +152,7 @@ Record Catalog::change(Kind kind, const Key& key, Record changes) const {
   if (changes.find("secret-key") != nullptr) {
     throw Error(Cause::invalid, "secret-key: only a rotation changes it");
   }
+  const Record asked = changes;
   const Words permitted = take_paths(kind, changes, "permit-paths");
   const Words forbidden = take_paths(kind, changes, "forbidden-paths");
   return translating_errors([&] {
@@ -161,7 +165,9 @@ Record Catalog::change(Kind kind, const Key& key, Record changes) const {
         before, check_changes(kind, changes, work.zone, options_.schemes), work.now);
     work.put_grants(after, permitted, false);
     work.put_grants(after, forbidden, true);
-    return work.commit(work.describe(after));
+    Record record = work.describe(after);
+    work.commit("change", key, asked);
+    return record;
   });
 }
 
@@ -175,7 +181,8 @@ Record Catalog::remove(Kind kind, const Key& key) const {
       work.forget_old_secrets(key.front());
     }
     work.rows.remove(entry);
-    return work.commit(std::move(record));
+    work.commit("delete", key, record);
+    return record;
   });
 }
 
@@ -201,12 +208,21 @@ Record Catalog::rotate(const std::string& app_code, Millis grace,
     } else {
       work.retire_secret(app, fresh, options_.clock() + kSpreadTime + grace);
     }
-    return work.commit(work.describe(work.rows.update(app, edits, work.now)));
+    Record rotated = work.describe(work.rows.update(app, edits, work.now));
+    work.commit("rotate", {app_code}, {{{"grace", grace}}});
+    return rotated;
   });
   if (!secret) {
     record.set("secret-key", fresh);
   }
   return record;
+}
+
+AuditPage Catalog::audit(const Query& query) const {
+  return translating_errors([&] {
+    Session session(options_, Access::read);
+    return read_audit(session.database, query);
+  });
 }
 
 std::vector<std::string> Catalog::migrate() const {

@@ -15,14 +15,6 @@ std::string name_of(Kind kind, const Key& key) {
                              : concat(to_string(kind), " ", excerpt(key.at(0)));
 }
 
-std::string like_pattern(std::string_view search) {
-  std::string pattern = "%";
-  for (const char letter : search) {
-    append(pattern, contains("%_!", letter) ? "!" : "", letter);
-  }
-  return pattern + '%';
-}
-
 std::optional<std::string_view> text_in(const sql::Value& value) {
   if (const auto* secret = std::get_if<Secret>(&value)) {
     return secret->reveal();
@@ -32,6 +24,14 @@ std::optional<std::string_view> text_in(const sql::Value& value) {
 }
 
 }  // namespace
+
+std::string like_pattern(std::string_view search) {
+  std::string pattern = "%";
+  for (const char letter : search) {
+    append(pattern, contains("%_!", letter) ? "!" : "", letter);
+  }
+  return pattern + '%';
+}
 
 std::string matches(const sql::Database& database, std::string_view column,
                     const std::string& value, sql::Values& values) {

@@ -58,6 +58,9 @@ class Table {
 std::string matches(const sql::Database& database, std::string_view column,
                     const std::string& value, sql::Values& values);
 
+/// For `LIKE ? ESCAPE '!'`: any text that holds this one.
+std::string like_pattern(std::string_view text);
+
 /// For something that needs a table which is not there.
 Error missing_table(std::string_view what, std::string_view table);
 

@@ -1,7 +1,9 @@
 #include "store/sql/catalog_work.hpp"
 
+#include "base/log.hpp"
 #include "core/check.hpp"
 #include "core/validation.hpp"
+#include "store/sql/catalog_audit.hpp"
 #include "store/sql/schema.hpp"
 
 namespace saltgate::store::catalog {
@@ -14,7 +16,8 @@ constexpr std::string_view kRetiredSecrets = "saltgate_retired_secrets";
 Session::Session(const Catalog::Options& options, Access access)
     : database(options.url, {.zone = options.time_zone}),
       zone(options.time_zone),
-      now(options.clock()) {
+      now(options.clock()),
+      actor(options.actor) {
   if ((access == Access::write || database.dialect() == sql::Dialect::sqlite) &&
       !sql::missing_tables(database).empty()) {
     try {
@@ -37,11 +40,18 @@ Work::Work(const Catalog::Options& options, Kind of, Access access)
                   access == Access::write ? sql::Transaction::Kind::write
                                           : sql::Transaction::Kind::snapshot) {}
 
-Record Work::commit(Record result) {
+void Work::commit(std::string_view action, const Key& key, Record changes) {
+  const AuditEntry entry = audit_entry(now, actor, action, kind, key, std::move(changes));
+  const bool has_log = database.has_table(kAuditLog);
+  if (has_log) {
+    write_audit(database, entry);
+  }
   if (transaction) {
     transaction->commit();
   }
-  return result;
+  if (!has_log) {
+    log::info("audit: " + to_json(entry, zone));
+  }
 }
 
 Record Work::describe(const Entry& entry) {

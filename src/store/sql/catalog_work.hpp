@@ -18,6 +18,7 @@ struct Session {
   sql::Database database;
   TimeZone zone;
   Millis now;
+  std::string actor;
   bool keeps_old_secrets = false;
 };
 
@@ -27,8 +28,8 @@ struct Work : Session {
 
   Work(const Catalog::Options& options, Kind of, Access access);
 
-  /// Returns `result`.
-  Record commit(Record result);
+  /// Commits, along with an entry in the audit log, which leaves out the secrets among `changes`.
+  void commit(std::string_view action, const Key& key, Record changes);
 
   /// For an app, with its grants in force and the ends of its old secrets.
   Record describe(const Entry& entry);

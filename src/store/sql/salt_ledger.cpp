@@ -142,6 +142,9 @@ class SaltLedger final : public Ledger {
   std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override {
     return std::make_unique<Session>(loop, worker_, inner_->open_session(loop));
   }
+  std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
+    return inner_->usage(quotas);
+  }
 
  private:
   std::unique_ptr<Ledger> inner_;

@@ -11,7 +11,7 @@ namespace {
 
 struct Table {
   std::string_view name;
-  /// With {id}, {time}, {created}, {updated} and {salt} for what the dialects spell differently.
+  /// With {id}, {time} and the like for what the dialects spell differently.
   std::string_view columns;
   std::array<std::string_view, 2> indexed;
 };
@@ -45,6 +45,9 @@ constexpr auto kTables = std::to_array<Table>({
      "{id}, app_id BIGINT NOT NULL, app_code VARCHAR(64) NOT NULL, "
      "secret_key VARCHAR(128) NOT NULL, successor VARCHAR(64) NOT NULL, expires_ms BIGINT NOT NULL",
      {"app_id"}},
+    {"saltgate_audit_log",
+     "{id}, time_ms BIGINT NOT NULL, actor VARCHAR(255) NOT NULL, action VARCHAR(16) NOT NULL, "
+     "kind VARCHAR(16) NOT NULL, record_key TEXT NOT NULL, changes {long} NOT NULL"},
 });
 
 /// In the order of Dialect.
@@ -66,6 +69,7 @@ constexpr auto kSpellings = std::to_array<Spelling>({
       "updated_at {time} DEFAULT CURRENT_TIMESTAMP",
       "updated_at {time} DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP"}},
     {"{time}", {"TEXT", "TIMESTAMPTZ", "DATETIME"}},
+    {"{long}", {"TEXT", "TEXT", "MEDIUMTEXT"}},
     {"{salt}", {"VARCHAR(64)", "VARCHAR(64)", "VARCHAR(64) NOT NULL DEFAULT ''"}},
 });
 

@@ -12,6 +12,7 @@
 //   saltgate_app_settings     app_id, app_code, name, value     unique (app_id, app_code, name)
 //   saltgate_route_settings   api_path, name, value             unique (api_path, name)
 //   saltgate_retired_secrets  app_id, app_code, secret_key, successor, expires_ms
+//   saltgate_audit_log        time_ms, actor, action, kind, record_key, changes
 //
 // A row belongs to an app only while both `app_id` and `app_code` match its row of api_users. A
 // retired secret verifies until `expires_ms`, and only while `successor` is the

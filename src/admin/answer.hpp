@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <initializer_list>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "core/language.hpp"
+#include "saltgate/time.hpp"
+#include "store/sql/catalog_record.hpp"
+
+namespace saltgate::admin {
+
+struct Answer {
+  std::string body;
+  int status = 200;
+  std::string_view type = "application/json";
+  std::vector<std::pair<std::string_view, std::string>> headers;
+  /// How long to hold it back.
+  Millis delay = 0;
+};
+
+/// Why a call is not answered as asked. `error` is a stable name, in static text.
+struct Problem : std::runtime_error {
+  Problem(int code, std::string_view name, const std::string& message)
+      : std::runtime_error(message), status(code), error(name) {}
+
+  int status;
+  std::string_view error;
+};
+
+inline Problem invalid(const std::string& message) {
+  return {400, "invalid", message};
+}
+inline Problem not_found(const std::string& message) {
+  return {404, "not_found", message};
+}
+inline Problem unavailable(const std::string& message) {
+  return {503, "unavailable", message};
+}
+
+Answer answer_to(const Problem& problem, Language language);
+/// For the exception that is being handled.
+Answer answer_to_exception(Language language);
+
+/// Adds an item to a JSON array that lacks its brackets.
+inline void add_item(std::string& items, std::string_view json) {
+  items.append(items.empty() ? "" : ",").append(json);
+}
+
+/// Searches and pages a list that is in memory.
+class Pager {
+ public:
+  explicit Pager(store::catalog::Query query) : query_(std::move(query)) {}
+
+  /// Counts an item if the search finds one of its texts. True if it is on the page: `add` it then.
+  bool wants(std::initializer_list<std::string_view> texts);
+  void add(std::string_view json) { add_item(items_, json); }
+  [[nodiscard]] Answer answer() const { return list(items_, total_); }
+
+  static Answer list(std::string_view items, std::int64_t total);
+
+ private:
+  store::catalog::Query query_;
+  std::string items_;
+  std::int64_t total_ = 0;
+};
+
+}  // namespace saltgate::admin

@@ -1,0 +1,11 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+
+namespace saltgate::admin {
+
+/// The bytes of a file of docs/ that the build compiles in; nothing for any other name.
+std::optional<std::string_view> document(std::string_view name);
+
+}  // namespace saltgate::admin

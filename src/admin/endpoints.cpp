@@ -1,0 +1,121 @@
+#include "admin/endpoints.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "admin/console_files.hpp"
+#include "admin/documents.hpp"
+#include "admin/records.hpp"
+#include "admin/reports.hpp"
+#include "core/check.hpp"
+
+namespace saltgate::admin {
+namespace {
+
+using enum catalog::Kind;
+using enum Lane;
+
+constexpr std::string_view kConsole = "/console/";
+
+Answer file(std::string_view name, std::optional<std::string_view> bytes) {
+  constexpr auto kTypes = std::to_array<std::pair<std::string_view, std::string_view>>({
+      {".html", "text/html; charset=utf-8"},
+      {".css", "text/css; charset=utf-8"},
+      {".js", "text/javascript; charset=utf-8"},
+      {".svg", "image/svg+xml"},
+      {".yaml", "application/yaml"},
+  });
+  for (const auto& [ending, type] : kTypes) {
+    if (bytes && name.ends_with(ending)) {
+      return {.body = std::string(*bytes), .type = type};
+    }
+  }
+  throw not_found(concat("The console has no file ", excerpt(name), "."));
+}
+
+Answer console(const Question& question) {
+  const std::string name =
+      question.path == "/" ? "index.html" : question.path.substr(kConsole.size());
+  return file(name, console_file(name));
+}
+
+Answer openapi(const Question& /*question*/) {
+  return file("openapi.yaml", document("openapi.yaml"));
+}
+
+template <Answer (*Action)(catalog::Kind, const Question&), catalog::Kind Of>
+Answer on(const Question& question) {
+  return Action(Of, question);
+}
+
+constexpr std::string_view kList = "search offset limit";
+constexpr std::string_view kListByApp = "search offset limit app-code";
+
+// A test holds docs/openapi.yaml to this table.
+constexpr auto kEndpoints = std::to_array<Endpoint>({
+    {"GET", "/", "", listener, console},
+    {"GET", "/console/{name}", "", listener, console},
+    {"GET", "/openapi.yaml", "", listener, openapi},
+    {"GET", "/healthz", "", listener, liveness},
+    {"GET", "/readyz", "", listener, readiness},
+    {"GET", "/metrics", "", listener, metrics},
+    {"GET", "/admin/v1/status", "", listener, status},
+    {"GET", "/admin/v1/apps", kList, database, on<list_records, app>},
+    {"POST", "/admin/v1/apps", "", database, on<create_record, app>},
+    {"GET", "/admin/v1/app", "app-code", database, on<show_record, app>},
+    {"PATCH", "/admin/v1/app", "app-code", database, on<change_record, app>},
+    {"DELETE", "/admin/v1/app", "app-code", database, on<remove_record, app>},
+    {"POST", "/admin/v1/app/rotate", "app-code", database, rotate_secret},
+    {"GET", "/admin/v1/routes", kList, database, on<list_records, route>},
+    {"POST", "/admin/v1/routes", "", database, on<create_record, route>},
+    {"GET", "/admin/v1/route", "path", database, on<show_record, route>},
+    {"PATCH", "/admin/v1/route", "path", database, on<change_record, route>},
+    {"DELETE", "/admin/v1/route", "path", database, on<remove_record, route>},
+    {"GET", "/admin/v1/grants", kListByApp, database, on<list_records, grant>},
+    {"POST", "/admin/v1/grants", "", database, on<create_record, grant>},
+    {"GET", "/admin/v1/grant", "app-code path", database, on<show_record, grant>},
+    {"PATCH", "/admin/v1/grant", "app-code path", database, on<change_record, grant>},
+    {"DELETE", "/admin/v1/grant", "app-code path", database, on<remove_record, grant>},
+    {"GET", "/admin/v1/audit", kList, database, list_changes},
+    {"GET", "/admin/v1/usage", kListByApp, ledger, usage},
+    {"GET", "/admin/v1/calls", "", listener, recent_calls},
+    {"GET", "/admin/v1/refusals", kList, listener, list_refusals},
+    {"GET", "/admin/v1/refusal", "id", search, show_refusal},
+    {"POST", "/admin/v1/explain", "", search, explain_request},
+});
+
+bool serves(const Endpoint& endpoint, std::string_view path) {
+  const std::size_t name = endpoint.path.find('{');
+  return name == std::string_view::npos ? path == endpoint.path
+                                        : path.starts_with(endpoint.path.substr(0, name));
+}
+
+}  // namespace
+
+bool needs_token(std::string_view path) {
+  constexpr auto kOpen = std::to_array<std::string_view>(
+      {"/", "/favicon.ico", "/healthz", "/openapi.yaml", "/readyz"});
+  return !path.starts_with(kConsole) && std::ranges::find(kOpen, path) == kOpen.end();
+}
+
+const Endpoint* find_endpoint(std::string_view method, std::string_view path) {
+  for (const Endpoint& endpoint : kEndpoints) {
+    if (endpoint.method == (method == "HEAD" ? "GET" : method) && serves(endpoint, path)) {
+      return &endpoint;
+    }
+  }
+  return nullptr;
+}
+
+std::string allowed_methods(std::string_view path) {
+  std::string methods;
+  for (const Endpoint& endpoint : kEndpoints) {
+    if (serves(endpoint, path)) {
+      append(methods, methods.empty() ? "" : ", ", endpoint.method);
+    }
+  }
+  return methods;
+}
+
+}  // namespace saltgate::admin

@@ -1,0 +1,98 @@
+#include "admin/question.hpp"
+
+#include <charconv>
+#include <limits>
+
+#include "admin/answer.hpp"
+#include "core/check.hpp"
+#include "core/encoding.hpp"
+
+namespace saltgate::admin {
+namespace {
+
+constexpr std::int64_t kDefaultLimit = 1000;
+
+std::string decoded(std::string_view text) {
+  std::string room(text.size(), '\0');
+  const std::optional<std::string_view> plain = percent_decode(text, true, room.data());
+  if (!plain || !is_utf8(*plain) || contains(*plain, '\0')) {
+    throw invalid("The query must be percent-encoded UTF-8 text.");
+  }
+  return std::string(*plain);
+}
+
+bool is_among(std::string_view name, std::string_view names) {
+  while (!names.empty()) {
+    if (take_until(names, ' ') == name) {
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+void Question::read_query(std::string_view query, std::string_view known) {
+  while (!query.empty()) {
+    std::string_view pair = take_until(query, '&');
+    if (pair.empty()) {
+      continue;
+    }
+    const std::string name = decoded(take_until(pair, '='));
+    if (!is_among(name, known)) {
+      throw invalid(concat("This call has no parameter ", excerpt(name), "; remove it."));
+    }
+    if (!parameters.emplace(name, decoded(pair)).second) {
+      throw invalid(concat("The query has ", excerpt(name), " twice; give it once."));
+    }
+  }
+}
+
+const std::string& Question::required(std::string_view name) const {
+  const auto found = parameters.find(name);
+  if (found == parameters.end() || found->second.empty()) {
+    throw invalid(concat("The query needs the parameter ", excerpt(name), "."));
+  }
+  return found->second;
+}
+
+std::int64_t Question::number(std::string_view name, std::int64_t otherwise) const {
+  const auto found = parameters.find(name);
+  if (found == parameters.end() || found->second.empty()) {
+    return otherwise;
+  }
+  const char* const end = found->second.data() + found->second.size();
+  std::int64_t value = -1;
+  if (std::from_chars(found->second.data(), end, value).ptr != end || value < 0) {
+    throw invalid(concat("The parameter ", excerpt(name), " must be a whole number, 0 or more."));
+  }
+  return value;
+}
+
+catalog::Query Question::query() const {
+  // The most that every database takes.
+  constexpr std::int64_t kMost = std::numeric_limits<std::int32_t>::max();
+  catalog::Query query{.offset = std::min(number("offset", 0), kMost),
+                       .limit = std::min(number("limit", kDefaultLimit), kMost)};
+  if (const auto search = parameters.find("search"); search != parameters.end()) {
+    query.search = search->second;
+  }
+  if (parameters.contains("app-code")) {
+    query.app_code = required("app-code");
+  }
+  return query;
+}
+
+std::optional<std::string> Question::only_member(std::string_view name) const {
+  catalog::Record members = body.empty() ? catalog::Record() : catalog::record_from_json(body);
+  if (members.members.empty()) {
+    return std::nullopt;
+  }
+  catalog::Datum value = members.take(name);
+  if (!members.members.empty() || !std::holds_alternative<std::string>(value)) {
+    throw invalid(concat("The body may hold only ", excerpt(name), ", which is text."));
+  }
+  return std::get<std::string>(std::move(value));
+}
+
+}  // namespace saltgate::admin
