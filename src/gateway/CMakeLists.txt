@@ -14,5 +14,5 @@ saltgate_library(gateway
   replay_horizon.cpp
   stores.cpp
   upstream_view.cpp)
-target_link_libraries(saltgate_gateway PUBLIC saltgate_base
+target_link_libraries(saltgate_gateway PUBLIC saltgate_base saltgate_monitor
   PRIVATE saltgate_core saltgate_explain saltgate_http saltgate_outbound saltgate_redis saltgate_sql saltgate_store)

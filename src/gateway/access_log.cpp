@@ -134,10 +134,10 @@ void AccessLog::flush(const std::stop_token& stop) {
     lost_ += static_cast<std::uint64_t>(std::ranges::count(write_out(batch_, stop), '\n'));
   }
   const auto now = std::chrono::steady_clock::now();
-  if (lost_ != 0 && (now >= next_warning_ || stop.stop_requested())) {
+  if (lost_ != reported_lost_ && (now >= next_warning_ || stop.stop_requested())) {
     log::warn(
         fmt::format("{} access log lines were dropped; standard output is full, slow or closed",
-                    std::exchange(lost_, 0)));
+                    lost_ - std::exchange(reported_lost_, lost_.load())));
     next_warning_ = now + kWarningInterval;
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -51,6 +52,8 @@ class AccessLog {
 
   /// Valid for as long as the log.
   Lane& open_lane();
+  /// Since the start. Any thread may ask.
+  [[nodiscard]] std::uint64_t lines_lost() const { return lost_; }
 
  private:
   void run(const std::stop_token& stop);
@@ -64,7 +67,8 @@ class AccessLog {
   std::mutex mutex_;
   std::list<Lane> lanes_;
   std::string batch_;
-  std::uint64_t lost_ = 0;
+  std::atomic<std::uint64_t> lost_ = 0;
+  std::uint64_t reported_lost_ = 0;
   std::chrono::steady_clock::time_point next_warning_;
   std::jthread writer_;
 };

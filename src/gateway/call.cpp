@@ -5,6 +5,7 @@
 
 #include "explain/diagnosis.hpp"
 #include "gateway/refusals.hpp"
+#include "monitor/lane.hpp"
 
 namespace saltgate::gateway {
 namespace {
@@ -17,6 +18,7 @@ void Call::begin(http::Exchange& exchange) {
   state_.exchange = &exchange;
   state_.request = &exchange.request();
   take_snapshot();
+  exchange.trust(settings().trusted_proxies);
   state_.started = std::chrono::steady_clock::now();
   reply_headers_.clear();
 }
@@ -140,11 +142,16 @@ void Call::add_json_headers() {
       {kJsonType, {"Cache-Control", "no-store"}, {"X-Content-Type-Options", "nosniff"}});
 }
 
-void Call::log(const http::Outcome& outcome) const {
+void Call::report(const http::Outcome& outcome) const {
+  const bool logged = settings().access_log || state_.refusal;
+  const bool observed = settings().admin || !settings().alerts.receivers.empty();
+  if (!logged && !observed) {
+    return;
+  }
   const Request& sent = request();
   const Verdict* verdict = state_.verdict;
   const bool unfinished = !state_.refusal && outcome.status == 0;
-  AccessRecord record{.time = worker_.clock(),
+  AccessRecord record{.time = logged ? worker_.clock() : 0,
                       .address = state_.exchange->client_address(),
                       .method = sent.method,
                       .path = sent.target.substr(0, sent.target.find('?')),
@@ -162,12 +169,34 @@ void Call::log(const http::Outcome& outcome) const {
   if (state_.refusal) {
     record.cause = state_.refusal->cause.empty() ? state_.refusal->message : state_.refusal->cause;
   }
-  worker_.log.add(record);
+  if (logged) {
+    worker_.log.add(record);
+  }
+  if (observed) {
+    observe(record);
+  }
+}
+
+void Call::observe(const AccessRecord& record) const {
+  // The issuer's verdict has a secret too, but one that it signs with for anyone who asks.
+  const bool proven = state_.verdict == &verifier_.verdict() && state_.verdict->secret != nullptr;
+  worker_.monitor.count({{record.app, record.route, record.verdict, state_.refusal.has_value()},
+                         proven,
+                         record.took});
+  if (state_.refusal && settings().admin) {
+    worker_.monitor.refusals.offer({request(),
+                                    *state_.refusal,
+                                    {state_.snapshot, state_.directory},
+                                    record.time,
+                                    record.address,
+                                    record.app,
+                                    record.route});
+  }
 }
 
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
-  if (state_.exchange != nullptr && (settings().access_log || state_.refusal)) {
-    log(outcome);
+  if (state_.exchange != nullptr) {
+    report(outcome);
   }
   // Buffers are kept for the next request, but not at a size that a stranger chose.
   const Request& sent = state_.request != nullptr ? request() : exchange.request();

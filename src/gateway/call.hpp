@@ -76,7 +76,8 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void refuse_explained(Refusal refusal, Millis now);
   void add_quotas(Millis now);
   void on_settled(const store::Settlement& settlement) override;
-  void log(const http::Outcome& outcome) const;
+  void report(const http::Outcome& outcome) const;
+  void observe(const AccessRecord& record) const;
 
   std::string refusal_body_;
 };

@@ -68,6 +68,12 @@ class Gateway::Impl {
   [[nodiscard]] Millis now() const { return clock_(); }
   [[nodiscard]] CurrentSnapshot::Pointer snapshot() const { return directory_.current().get(); }
   [[nodiscard]] bool draining() const { return draining_; }
+  [[nodiscard]] const monitor::Monitor& monitor() const { return monitor_; }
+  [[nodiscard]] monitor::Health health() const {
+    monitor::Health health = health_of(settings_, directory_, *ledger_);
+    health.dropped_log_lines = log_.lines_lost();
+    return health;
+  }
   [[nodiscard]] store::Ledger& ledger() const { return *ledger_; }
 
   http::ServerTls reload(config::Settings next) {
@@ -111,8 +117,8 @@ class Gateway::Impl {
     server.emplace(options, [this, role](EventLoop& loop) {
       return std::make_unique<WorkerService>(
           Worker{settings_.time_zone, clock_, issuing_limiter_, log_.open_lane(),
-                 CurrentSnapshot::Reader(directory_.current()), ledger_->open_session(loop), loop,
-                 login_checks_},
+                 monitor_.open_lane(), CurrentSnapshot::Reader(directory_.current()),
+                 ledger_->open_session(loop), loop, login_checks_},
           role);
     });
   }
@@ -122,6 +128,7 @@ class Gateway::Impl {
   Clock clock_;
   AddressLimiter issuing_limiter_;
   AccessLog log_;
+  monitor::Monitor monitor_{clock_};
   DirectoryKeeper directory_;
   std::unique_ptr<store::Ledger> ledger_;
   std::atomic<bool> draining_ = false;
@@ -167,6 +174,14 @@ bool Gateway::drain(const std::stop_token& stop) {
 
 std::vector<std::int64_t> Gateway::usage(std::span<const Quota> quotas) const {
   return impl_->ledger().usage(quotas);
+}
+
+const monitor::Monitor& Gateway::monitor() const {
+  return impl_->monitor();
+}
+
+monitor::Health Gateway::health() const {
+  return impl_->health();
 }
 
 bool Gateway::draining() const {

@@ -80,4 +80,20 @@ void DirectoryKeeper::publish(store::Listing listing, const SharedSettings& sett
       std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory), horizon_}));
 }
 
+monitor::Health health_of(const config::Settings& settings, const DirectoryKeeper& directory,
+                          const store::Ledger& ledger) {
+  monitor::Health health;
+  if (const store::sql::DirectorySource* database = directory.database()) {
+    health.stores.push_back({"database", database->healthy()});
+    health.snapshot_age = database->age();
+  }
+  health.stores.push_back({settings.redis.empty() ? "state-folder" : "redis", ledger.healthy()});
+  if (const std::optional<store::LedgerFill> fill = ledger.fill()) {
+    health.ledger = {
+        {"private", static_cast<std::uint64_t>(fill->of_apps), settings.nonce_capacity},
+        {"public", static_cast<std::uint64_t>(fill->of_strangers), settings.public_capacity}};
+  }
+  return health;
+}
+
 }  // namespace saltgate::gateway

@@ -6,6 +6,7 @@
 
 #include "config/settings.hpp"
 #include "gateway/snapshot.hpp"
+#include "monitor/health.hpp"
 #include "store/ledger.hpp"
 #include "store/listing.hpp"
 #include "store/redis/secret_source.hpp"
@@ -24,6 +25,10 @@ class DirectoryKeeper {
   ~DirectoryKeeper();
 
   [[nodiscard]] const CurrentSnapshot& current() const { return current_; }
+  /// Null in local mode.
+  [[nodiscard]] const store::sql::DirectorySource* database() const {
+    return database_ ? &*database_ : nullptr;
+  }
   /// Takes settings that name the same stores, which need not be in reach. If it throws, nothing
   /// has changed.
   void reload(config::Settings settings);
@@ -47,5 +52,9 @@ class DirectoryKeeper {
   /// Last, so that its thread stops first.
   std::optional<store::sql::DirectorySource> database_;
 };
+
+/// It never blocks, and any thread may ask.
+monitor::Health health_of(const config::Settings& settings, const DirectoryKeeper& directory,
+                          const store::Ledger& ledger);
 
 }  // namespace saltgate::gateway

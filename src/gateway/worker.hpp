@@ -6,6 +6,7 @@
 #include "gateway/access_log.hpp"
 #include "gateway/address_limiter.hpp"
 #include "gateway/snapshot.hpp"
+#include "monitor/monitor.hpp"
 #include "outbound/client.hpp"
 #include "store/ledger.hpp"
 
@@ -17,6 +18,7 @@ struct Worker {
   const Clock& clock;
   AddressLimiter& issuing_limiter;
   AccessLog::Lane& log;
+  monitor::Lane& monitor;
   CurrentSnapshot::Reader snapshot;
   std::unique_ptr<store::LedgerSession> ledger;
   EventLoop& loop;

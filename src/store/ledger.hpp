@@ -57,6 +57,12 @@ class LedgerSession {
   virtual std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) = 0;
 };
 
+/// Entries held, expired ones that are still to be cleaned away among them.
+struct LedgerFill {
+  std::int64_t of_apps = 0;
+  std::int64_t of_strangers = 0;
+};
+
 /// Remembers what has been used, and counts calls. It must outlive its sessions.
 class Ledger {
  public:
@@ -67,6 +73,8 @@ class Ledger {
   [[nodiscard]] virtual std::vector<std::int64_t> usage(std::span<const Quota> quotas) = 0;
   /// Whether its store can be reached. It never blocks, and any thread may ask.
   [[nodiscard]] virtual bool healthy() const { return true; }
+  /// Unset where the store does its own counting. It never blocks, and any thread may ask.
+  [[nodiscard]] virtual std::optional<LedgerFill> fill() const { return std::nullopt; }
 };
 
 }  // namespace saltgate::store

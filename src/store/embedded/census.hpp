@@ -20,6 +20,9 @@ class Census {
   void add(Entry entry) { adjust(entry, 1); }
   void remove(Entry entry) { adjust(entry, -1); }
 
+  [[nodiscard]] std::int64_t held_by_apps() const { return held_by_apps_; }
+  [[nodiscard]] std::int64_t held_by_strangers() const { return held_by_strangers_; }
+
  private:
   void adjust(Entry entry, std::int64_t change);
 

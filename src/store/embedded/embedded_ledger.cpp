@@ -31,6 +31,10 @@ class EmbeddedLedger final : public Ledger {
     return counts;
   }
 
+  [[nodiscard]] std::optional<LedgerFill> fill() const override {
+    return LedgerFill{state_.census().held_by_apps(), state_.census().held_by_strangers()};
+  }
+
  private:
   class Session;
 

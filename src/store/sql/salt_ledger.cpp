@@ -145,6 +145,8 @@ class SaltLedger final : public Ledger {
   std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
     return inner_->usage(quotas);
   }
+  [[nodiscard]] bool healthy() const override { return inner_->healthy(); }
+  [[nodiscard]] std::optional<LedgerFill> fill() const override { return inner_->fill(); }
 
  private:
   std::unique_ptr<Ledger> inner_;

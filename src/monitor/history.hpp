@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "monitor/monitor.hpp"
+#include "monitor/series.hpp"
+
+namespace saltgate::monitor {
+
+struct Reading {
+  const Series* series;
+  std::uint64_t count;
+};
+
+/// Adds up the readings that have the same labels, once the overflow's are made empty.
+std::vector<CallCount> to_counts(const std::vector<Reading>& readings);
+
+/// Turns running totals into counts for each step of the last hour. For one thread at a time.
+class History {
+ public:
+  explicit History(Millis now) : step_start_(step_of(now)) {}
+
+  /// Whether the running step is over, and `close_step` is due.
+  [[nodiscard]] bool is_due(Millis now) const { return step_of(now) != step_start_; }
+  void close_step(const std::vector<Reading>& totals, Millis now);
+  /// With the running step, up to these totals.
+  [[nodiscard]] std::vector<Period> periods(const std::vector<Reading>& totals);
+
+ private:
+  struct Step {
+    Millis time;
+    std::vector<Reading> readings;
+  };
+
+  static Millis step_of(Millis time) { return time - time % Monitor::kStep; }
+  std::vector<Reading> growth(const std::vector<Reading>& totals);
+
+  Millis step_start_;
+  std::deque<Step> steps_;
+  std::unordered_map<const Series*, std::uint64_t> at_step_start_;
+  /// For each verdict, what stands for the series that are not among a step's busiest.
+  std::unordered_map<std::string, Series> remainders_;
+};
+
+}  // namespace saltgate::monitor

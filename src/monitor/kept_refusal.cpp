@@ -1,0 +1,224 @@
+#include "monitor/kept_refusal.hpp"
+
+#include <algorithm>
+
+#include "core/text.hpp"
+#include "core/verifier.hpp"
+#include "monitor/confidential_fields.hpp"
+
+namespace saltgate::monitor {
+namespace {
+
+constexpr std::size_t kLongestMethod = 20;
+constexpr std::size_t kLongestPath = 256;
+constexpr std::size_t kLongestMessage = 1024;
+constexpr std::size_t kLongestName = 64;
+constexpr std::size_t kMostHeaders = 100;
+constexpr std::size_t kMostHidden = 100;
+/// A shorter value that recurs elsewhere in the request does so by chance.
+constexpr std::size_t kShortestCopy = 8;
+
+std::string cut(std::string_view text, std::size_t most) {
+  return concat(text.substr(0, most), text.size() > most ? "..." : "");
+}
+
+}  // namespace
+
+KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::size_t kind_hash)
+    : summary{.time = seen.time,
+              .address = std::string(seen.address),
+              .app = std::string(seen.app),
+              .route = std::string(seen.route),
+              .error = std::string(to_string(seen.refusal.error)),
+              .status = seen.refusal.status},
+      directory(seen.directory),
+      source(source_hash),
+      kind(kind_hash),
+      refusal_(seen.refusal.error, cut(seen.refusal.message, kLongestMessage),
+               cut(seen.refusal.cause, kLongestMessage)),
+      body_unread_(seen.request.body_unread) {
+  const Request& request = seen.request;
+  if (request.method.empty()) {
+    head_cut_ = true;
+    return;
+  }
+  method_ = write(request.method, kMostHeadBytes);
+  text_ += ' ';
+  target_ = write(request.target, kMostHeadBytes);
+  text_ += head_cut_ ? "\r\n" : " HTTP/1.1\r\n";
+  for (const Header& header : request.headers) {
+    if (is_credential_header(header.name)) {
+      if (removed_headers_.size() < kLongestMessage) {
+        append(removed_headers_, removed_headers_.empty() ? "" : ", ",
+               cut(header.name, kLongestName));
+      }
+    } else if (head_cut_ || headers_.size() == kMostHeaders) {
+      head_cut_ = true;
+    } else {
+      const Span name = write(header.name, kMostHeadBytes);
+      text_ += ": ";
+      headers_.emplace_back(name, write(header.value, kMostHeadBytes));
+      text_ += "\r\n";
+    }
+  }
+  text_ += "\r\n";
+  body_cut_ = request.body.size() > kMostBodyBytes;
+  body_ = {text_.size(), std::min(request.body.size(), kMostBodyBytes)};
+  text_ += request.body.substr(0, body_.size);
+}
+
+KeptRefusal::Span KeptRefusal::write(std::string_view part, std::size_t limit) {
+  const Span span{text_.size(), std::min(part.size(), limit - std::min(limit, text_.size()))};
+  text_ += part.substr(0, span.size);
+  if (span.size < part.size()) {
+    head_cut_ = true;
+    text_ += "...";
+  }
+  return span;
+}
+
+std::string_view KeptRefusal::at(Span span) const {
+  return std::string_view(text_).substr(span.start, span.size);
+}
+
+void KeptRefusal::hide(std::string_view value, std::string_view password_name) {
+  const Span span{static_cast<std::size_t>(value.data() - text_.data()), value.size()};
+  const bool known = std::ranges::any_of(hidden_, [&](const Hidden& hidden) {
+    return hidden.value.start == span.start && hidden.value.size == span.size;
+  });
+  if (hidden_.size() == kMostHidden) {
+    too_much_to_hide_ = true;
+  } else if (!known && !value.empty()) {
+    hidden_.push_back({span, std::string(password_name.substr(0, kLongestName))});
+  }
+}
+
+void KeptRefusal::hide_fields(std::string_view text) {
+  for (const auto& field : find_confidential_fields(text, directory->policy().schemes)) {
+    signature_found_ |= field.signs;
+    hide(field.value, field.signs ? std::string_view() : field.name);
+  }
+}
+
+void KeptRefusal::mask(const SecretFinder& secrets) {
+  hide_fields(at(target_));
+  for (const auto& [name, value] : headers_) {
+    if (names_signature(at(name), directory->policy().schemes)) {
+      signature_found_ = true;
+      hide(at(value));
+    } else if (!equals_ignoring_case(at(name), "Signature-Input")) {
+      hide_fields(at(value));
+    }
+  }
+  hide_fields(at(body_));
+  for (const std::string_view secret : secrets.find(text_)) {
+    hide(secret);
+  }
+  // These may quote a part of the request that was not kept.
+  for (std::string* text : {&refusal_.message, &refusal_.cause, &removed_headers_}) {
+    Masking masking(*text);
+    for (const std::string_view secret : secrets.find(*text)) {
+      masking.hide(secret);
+    }
+    *text = masking.shown();
+  }
+
+  const std::string request = shown_request();
+  std::string_view line = std::string_view(request).substr(0, request.find("\r\n"));
+  summary.method = cut(take_until(line, ' '), kLongestMethod);
+  summary.path = cut(line.substr(0, line.find_first_of("? ")), kLongestPath);
+  summary.cause = shown(refusal_.cause.empty() ? refusal_.message : refusal_.cause);
+  masked_ = true;
+}
+
+std::string KeptRefusal::shown_request() const {
+  if (too_much_to_hide_) {
+    return std::string(kMask);
+  }
+  Masking masking(text_);
+  for (const Hidden& hidden : hidden_) {
+    masking.hide(at(hidden.value));
+    if (hidden.value.size >= kShortestCopy) {
+      masking.hide_copies(at(hidden.value));
+    }
+  }
+  if (!signature_found_ || refusal_.error == Error::missing_field) {
+    masking.hide_digests();  // It may be there under a name that nobody expects.
+  }
+  const bool compressed = std::ranges::any_of(headers_, [&](const auto& header) {
+    return equals_ignoring_case(at(header.first), "Content-Encoding");
+  });
+  if (compressed || contains(at(body_), '\0')) {
+    masking.hide(at(body_));  // It cannot be searched.
+  }
+  return masking.shown();
+}
+
+std::string KeptRefusal::shown(std::string_view text, bool is_signed_text) const {
+  Masking masking(text);
+  bool doubtful = too_much_to_hide_ && !text.empty();
+  for (const Hidden& hidden : hidden_) {
+    // A password whose name is there, but not its value, is spelt in some way that we did not try.
+    doubtful |= !masking.hide_copies(at(hidden.value)) && is_signed_text && !hidden.name.empty() &&
+                contains_ignoring_case(Unescaped(text).text, hidden.name);
+  }
+  return doubtful ? std::string(kMask) : masking.shown();
+}
+
+explain::Diagnosis KeptRefusal::diagnose(const Directory& judge, Millis now) const {
+  std::vector<Header> headers;
+  headers.reserve(headers_.size());
+  for (const auto& [name, value] : headers_) {
+    headers.push_back({at(name), at(value)});
+  }
+  const Request request{at(method_), at(target_), headers, body_cut_ ? "" : at(body_),
+                        body_cut_ || body_unread_};
+  if (Verifier verifier; !verifier.route(judge, request) && verifier.verdict().needs_body) {
+    return {.route = summary.route, .app = summary.app};
+  }
+  return explain::diagnose(judge, request, {now, summary.time});
+}
+
+ExplainedRefusal KeptRefusal::explain(const Directory& in_force, Millis now) const {
+  ExplainedRefusal result{summary, shown_request()};
+  if (head_cut_) {
+    return result;
+  }
+  explain::Diagnosis& diagnosis =
+      result.diagnosis.emplace(diagnose(directory ? *directory : in_force, now));
+  // Only the gateway's own answer knows of replays, limits and the upstream.
+  diagnosis.refusal = Refusal(refusal_.error, shown(refusal_.message), shown(refusal_.cause));
+  diagnosis.string_to_sign = shown(diagnosis.string_to_sign, true);
+  diagnosis.client_signed = shown(diagnosis.client_signed, true);
+  for (explain::Mistake& mistake : diagnosis.mistakes) {
+    mistake.cause = shown(mistake.cause);
+    mistake.cure = shown(mistake.cure);
+  }
+  std::vector<std::string>& notes = diagnosis.notes;
+  for (std::string& note : notes) {
+    note = shown(note);
+  }
+  if (body_cut_) {
+    notes.emplace_back(
+        "Only the start of the body was kept, so a signature over it cannot be checked. Paste the "
+        "whole request to have it explained.");
+  }
+  if (body_unread_) {
+    notes.emplace_back(
+        "The gateway did not read the body, so a mistake in signing it cannot be found. Paste the "
+        "whole request to have it explained.");
+  }
+  if (!removed_headers_.empty()) {
+    notes.push_back(
+        concat("These headers were not kept, so a signature that needs them cannot be checked: ",
+               removed_headers_, '.'));
+  }
+  if (!directory) {
+    notes.emplace_back(
+        "Apps or routes have changed since this request, and it was diagnosed by the present "
+        "ones.");
+  }
+  return result;
+}
+
+}  // namespace saltgate::monitor

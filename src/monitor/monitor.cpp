@@ -1,0 +1,104 @@
+#include "monitor/monitor.hpp"
+
+#include <chrono>
+#include <condition_variable>
+#include <utility>
+
+#include "monitor/monitor_impl.hpp"
+
+namespace saltgate::monitor {
+namespace {
+
+constexpr std::chrono::milliseconds kCollectEvery{500};
+
+}  // namespace
+
+Monitor::Impl::Impl(Clock time_source)
+    : clock(std::move(time_source)),
+      history(clock()),
+      collector([this](const std::stop_token& stop) { run(stop); }) {}
+
+std::uint64_t Monitor::Impl::sum(Counters Lane::* counters, std::size_t place) const {
+  std::uint64_t total = 0;
+  for (const Lane& lane : lanes) {
+    total += (lane.*counters).at(place);
+  }
+  return total;
+}
+
+void Monitor::Impl::read(const SeriesTable& table, Counters Lane::* counters,
+                         std::vector<Reading>& out) const {
+  for (const Series* series : table.all()) {
+    out.push_back({series, sum(counters, series->number)});
+  }
+}
+
+std::vector<Reading> Monitor::Impl::totals() const {
+  std::vector<Reading> readings;
+  read(tables.proven, &Lane::proven, readings);
+  read(tables.named, &Lane::named, readings);
+  return readings;
+}
+
+void Monitor::Impl::advance_history() {
+  if (const Millis now = clock(); history.is_due(now)) {
+    history.close_step(totals(), now);
+  }
+}
+
+void Monitor::Impl::collect_refusals() {
+  std::vector<std::shared_ptr<KeptRefusal>> batch;
+  {
+    const std::lock_guard lock(mutex);
+    for (Lane& lane : lanes) {
+      lane.refusals.empty_into(batch);
+    }
+  }
+  refusals.add(std::move(batch));
+}
+
+void Monitor::Impl::run(const std::stop_token& stop) {
+  std::condition_variable_any stopped;
+  std::unique_lock lock(refusals_mutex);
+  while (!stopped.wait_for(lock, stop, kCollectEvery, [&] { return stop.stop_requested(); })) {
+    collect_refusals();
+    const std::lock_guard history_lock(mutex);
+    advance_history();
+  }
+}
+
+Monitor::Monitor(Clock clock) : impl_(std::make_unique<Impl>(std::move(clock))) {}
+
+Monitor::~Monitor() = default;
+
+Lane& Monitor::open_lane() {
+  const std::lock_guard lock(impl_->mutex);
+  return impl_->lanes.emplace_back(impl_->tables);
+}
+
+std::vector<CallCount> Monitor::totals() const {
+  const std::lock_guard lock(impl_->mutex);
+  return to_counts(impl_->totals());
+}
+
+std::vector<Period> Monitor::history() const {
+  const std::lock_guard lock(impl_->mutex);
+  impl_->advance_history();
+  return impl_->history.periods(impl_->totals());
+}
+
+std::vector<RefusedCall> Monitor::refusals() const {
+  const std::lock_guard lock(impl_->refusals_mutex);
+  impl_->collect_refusals();
+  return impl_->refusals.list();
+}
+
+std::optional<ExplainedRefusal> Monitor::refusal(std::uint64_t id,
+                                                 const Directory& directory) const {
+  std::unique_lock lock(impl_->refusals_mutex);
+  const std::optional<KeptRefusal> kept = impl_->refusals.find(id);
+  lock.unlock();
+  return kept ? std::optional(kept->explain(directory, impl_->clock())) : std::nullopt;
+}
+
+}  // namespace saltgate::monitor

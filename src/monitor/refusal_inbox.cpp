@@ -1,0 +1,62 @@
+#include "monitor/refusal_inbox.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "monitor/kept_refusal.hpp"
+
+namespace saltgate::monitor {
+namespace {
+
+/// However it varies its requests, one address has at most so many allowances.
+constexpr std::size_t kKindsOfOneSource = 7;
+
+/// An IPv6 caller has a whole network to choose from, so only the first four groups count.
+std::string_view network_of(std::string_view address) {
+  address = address.substr(0, address.find("::"));
+  std::size_t colons = 0;
+  return {address.begin(), std::ranges::find_if(address, [&](char letter) {
+            return letter == ':' && ++colons == 4;
+          })};
+}
+
+}  // namespace
+
+RefusalInbox::RefusalInbox() = default;
+RefusalInbox::~RefusalInbox() = default;
+
+bool RefusalInbox::admits(std::size_t source, std::size_t kind, Millis now) {
+  Millis& spent_until = spent_until_[(source + kind % kKindsOfOneSource) % spent_until_.size()];
+  // The upper end matters when the clock is set back.
+  spent_until = std::clamp(spent_until, now, now + kBurst * kPace);
+  if (spent_until + kPace > now + kBurst * kPace) {
+    return false;
+  }
+  spent_until += kPace;
+  return true;
+}
+
+void RefusalInbox::offer(const SeenRefusal& seen) {
+  const std::hash<std::string_view> hash;
+  const std::size_t source = hash(network_of(seen.address));
+  const std::size_t kind = hash(seen.app) + static_cast<std::size_t>(seen.refusal.error);
+  const std::size_t written = written_.load(std::memory_order_relaxed);
+  if (!admits(source, kind, seen.time) ||
+      written - read_.load(std::memory_order_acquire) == ring_.size()) {
+    passed_over_.store(passed_over() + 1, std::memory_order_relaxed);
+    return;
+  }
+  ring_[written % ring_.size()] = std::make_shared<KeptRefusal>(seen, source, kind);
+  written_.store(written + 1, std::memory_order_release);
+}
+
+void RefusalInbox::empty_into(std::vector<std::shared_ptr<KeptRefusal>>& out) {
+  const std::size_t written = written_.load(std::memory_order_acquire);
+  for (std::size_t next = read_.load(std::memory_order_relaxed); next != written; ++next) {
+    out.push_back(std::move(ring_[next % ring_.size()]));
+  }
+  read_.store(written, std::memory_order_release);
+}
+
+}  // namespace saltgate::monitor

@@ -1,0 +1,81 @@
+#include "monitor/series.hpp"
+
+#include <bit>
+#include <functional>
+#include <memory>
+
+namespace saltgate::monitor {
+namespace {
+
+std::size_t hash_of(const Labels& labels) {
+  std::size_t hash = 0;
+  for (const std::string_view text : {labels.app, labels.route, labels.verdict}) {
+    hash = hash * 31 + (text.empty() ? 0 : std::hash<std::string_view>{}(text));
+  }
+  return hash;
+}
+
+}  // namespace
+
+SeriesTable::SeriesTable(std::size_t room) : room_(room), slots_(std::bit_ceil(2 * capacity())) {}
+
+SeriesTable::~SeriesTable() {
+  for (const auto& slot : slots_) {
+    delete slot.load();
+  }
+}
+
+std::size_t SeriesTable::number(Labels labels) {
+  const Series* series = find_or_add(labels, room_);
+  if (series == nullptr) {
+    labels.route = kOverflow;
+    series = find_or_add(labels, capacity() - kLastResorts);
+  }
+  if (series == nullptr) {
+    labels.app = labels.app.empty() ? "" : kOverflow;
+    series = find_or_add(labels, capacity() - 1);
+  }
+  // The last number is no series', so even a call that fits nowhere can be counted safely.
+  return series != nullptr ? series->number : capacity() - 1;
+}
+
+const Series* SeriesTable::find_or_add(const Labels& labels, std::size_t most) {
+  for (std::size_t place = hash_of(labels);; ++place) {
+    std::atomic<const Series*>& slot = slots_[place & (slots_.size() - 1)];
+    const Series* series = slot.load(std::memory_order_acquire);
+    if (series == nullptr) {
+      series = add(slot, labels, most);
+    }
+    if (series == nullptr || series->labels() == labels) {
+      return series;
+    }
+  }
+}
+
+// Returns what the slot then holds, which another thread may have put there first.
+const Series* SeriesTable::add(std::atomic<const Series*>& slot, const Labels& labels,
+                               std::size_t most) {
+  std::size_t number = size_.load();
+  do {
+    if (number >= most) {
+      return nullptr;
+    }
+  } while (!size_.compare_exchange_weak(number, number + 1));
+  auto series =
+      std::make_unique<Series>(Series{std::string(labels.app), std::string(labels.route),
+                                      std::string(labels.verdict), labels.refused, number});
+  const Series* rival = nullptr;
+  return slot.compare_exchange_strong(rival, series.get()) ? series.release() : rival;
+}
+
+std::vector<const Series*> SeriesTable::all() const {
+  std::vector<const Series*> found;
+  for (const auto& slot : slots_) {
+    if (const Series* series = slot.load(std::memory_order_acquire)) {
+      found.push_back(series);
+    }
+  }
+  return found;
+}
+
+}  // namespace saltgate::monitor
