@@ -64,6 +64,13 @@ std::vector<Entry> expand(std::string_view english, std::string_view translation
     if (!has_placeholder) {
       break;
     }
+    if (rest.starts_with('{')) {
+      rest.remove_prefix(1);
+      for (Draft& draft : drafts) {
+        draft.entry.english.back() += '{';
+      }
+      continue;
+    }
     const auto group = groups.find(take_until(rest, '}'));
     if (group == groups.end()) {
       throw std::invalid_argument(concat("a group must come before its use in: ", english));
@@ -126,7 +133,9 @@ bool matches(std::span<const std::string> english, std::string_view message,
   return message.size() >= ends && message.starts_with(english.front()) &&
          message.ends_with(english.back()) &&
          split(message.substr(english.front().size(), message.size() - ends),
-               english.subspan(1, english.size() - 2), blanks);
+               english.subspan(1, english.size() - 2), blanks) &&
+         // A blank at the start is one name; else it could swallow another message's start.
+         (!english.front().empty() || !contains(blanks.front(), ' '));
 }
 
 std::size_t wording_size(const Entry& entry) {

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <cstddef>
 #include <stdexcept>
 #include <string>
@@ -36,7 +37,8 @@ std::string chinese(const Entry& entry, const Blanks& blanks) {
   std::string_view rest = entry.translation;
   std::string text(take_until(rest, '{'));
   while (!rest.empty()) {
-    text += blanks.at(std::stoul(std::string(take_until(rest, '}'))) - 1);
+    text += is_digit(rest.front()) ? blanks.at(std::stoul(std::string(take_until(rest, '}'))) - 1)
+                                   : "{";
     text += take_until(rest, '{');
   }
   return text;
@@ -56,7 +58,10 @@ TEST(Language, AQuotationThatImitatesOtherWordingStaysAsSent) {
   const std::vector<Entry>& entries = chinese_phrasebook().entries();
   for (const Entry& entry : entries) {
     Blanks blanks = plain_blanks(entry);
-    if (blanks.empty() || !entry.english.front().ends_with('\'')) {
+    const auto quoted = std::ranges::find_if(
+        entry.english, [](const std::string& wording) { return wording.ends_with('\''); });
+    const auto index = static_cast<std::size_t>(quoted - entry.english.begin());
+    if (index >= blanks.size()) {
       continue;
     }
     // Only an entry that ends alike could be mistaken for this one.
@@ -68,8 +73,8 @@ TEST(Language, AQuotationThatImitatesOtherWordingStaysAsSent) {
       }
     }
     for (const std::string& imitation : imitations) {
-      blanks.front() = imitation;
-      ASSERT_EQ(translate(english(entry, blanks), Language::zh), chinese(entry, blanks));
+      blanks[index] = imitation;
+      EXPECT_EQ(translate(english(entry, blanks), Language::zh), chinese(entry, blanks));
     }
   }
 }
