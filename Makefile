@@ -13,7 +13,7 @@ export CCACHE_BASEDIR ?= $(CURDIR)
 configure = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
 	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
 
-.PHONY: all demo test test-all sdk-example bench lint format clean
+.PHONY: all demo package test test-all sdk-example bench lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -24,6 +24,10 @@ all:
 
 demo: all
 	$(BUILD)/saltgate demo
+
+package: all
+	@scripts/install-packages.sh package
+	packaging/build-deb.sh $(BUILD)
 
 test:
 	@scripts/install-packages.sh build unit-test test

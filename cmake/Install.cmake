@@ -22,4 +22,6 @@ install(FILES cmake/saltgateConfig.cmake ${PROJECT_BINARY_DIR}/saltgateConfigVer
 
 if(SALTGATE_GATEWAY)
   install(TARGETS saltgate COMPONENT program)
+  install(FILES packaging/saltgate.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1 COMPONENT program)
+  install(DIRECTORY docs/ TYPE DOC COMPONENT program)
 endif()

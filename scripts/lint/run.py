@@ -51,7 +51,7 @@ class Linter:
             self._check(["phpcs", "--standard=PSR12"], files)
 
     def shell(self) -> None:
-        if files := self._ending(".sh", ".ci/run"):
+        if files := self._ending(".sh", ".ci/run", "postinst", "prerm", "postrm"):
             self._format([self._tools.from_pypi("shfmt")], files, check=["-d"], rewrite=["-w"])
             self._check([self._tools.from_pypi("shellcheck")], files)
 
