@@ -9,12 +9,15 @@ from support.program import ROOT
 SOURCES = ROOT / "src"
 # Where text for callers is written.
 SPEAKERS = [
-    *(f"{folder}/**/*.?pp" for folder in ("core", "explain", "gateway", "http", "admin")),
+    *(
+        f"{folder}/**/*.?pp"
+        for folder in ("core", "explain", "gateway", "http", "admin", "monitor", "alerts")
+    ),
     "store/sql/catalog*.?pp",
     "store/sql/settings.cpp",
 ]
 # The admin API passes on a few of these files' messages.
-LENDERS = ["config/address.cpp", "config/scalars.cpp"]
+LENDERS = ["config/address.cpp", "config/scalars.cpp", "store/sql/database.cpp"]
 TOKEN = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\#include[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*"""
     r"""|(?P<letter>'(?:\\.|[^'\\])+')|(?P<text>(?:"(?:\\.|[^"\\])*"\s*)+)"""
