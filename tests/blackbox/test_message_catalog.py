@@ -15,9 +15,11 @@ SPEAKERS = [
     ),
     "store/sql/catalog*.?pp",
     "store/sql/settings.cpp",
+    "alerts/expiries.cpp",
+    "alerts/rules.cpp",
 ]
-# The admin API passes on a few of these files' messages.
-LENDERS = ["config/address.cpp", "config/scalars.cpp", "store/sql/database.cpp"]
+# The admin API and the alerts pass on a few of these files' messages.
+LENDERS = ["alerts/messages.cpp", "config/address.cpp", "config/scalars.cpp", "store/sql/database.cpp"]
 TOKEN = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\#include[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*"""
     r"""|(?P<letter>'(?:\\.|[^'\\])+')|(?P<text>(?:"(?:\\.|[^"\\])*"\s*)+)"""
