@@ -135,7 +135,7 @@ bool matches(std::span<const std::string> english, std::string_view message,
          split(message.substr(english.front().size(), message.size() - ends),
                english.subspan(1, english.size() - 2), blanks) &&
          // A blank at the start is one name; else it could swallow another message's start.
-         (!english.front().empty() || !contains(blanks.front(), ' '));
+         (!english.front().empty() || blanks.front().find_first_of(" '") == kNowhere);
 }
 
 std::size_t wording_size(const Entry& entry) {

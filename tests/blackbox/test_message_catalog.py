@@ -1,6 +1,7 @@
 """Every message in the sources has a Chinese entry, and every entry is in the sources."""
 
 import re
+from collections import Counter
 from functools import cache
 from pathlib import Path
 
@@ -19,7 +20,12 @@ SPEAKERS = [
     "alerts/rules.cpp",
 ]
 # The admin API and the alerts pass on a few of these files' messages.
-LENDERS = ["alerts/messages.cpp", "config/address.cpp", "config/scalars.cpp", "store/sql/database.cpp"]
+LENDERS = [
+    "alerts/messages.cpp",
+    "config/address.cpp",
+    "config/scalars.cpp",
+    "store/sql/database.cpp",
+]
 TOKEN = re.compile(
     r"""//[^\n]*|/\*.*?\*/|\#include[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*"""
     r"""|(?P<letter>'(?:\\.|[^'\\])+')|(?P<text>(?:"(?:\\.|[^"\\])*"\s*)+)"""
@@ -107,6 +113,11 @@ def test_every_entry_is_made_of_texts_in_the_sources():
         return not rest or any(rest[:end] in pieces and is_written(rest[end:]) for end in ends)
 
     assert [text for text in wordings() if not all(map(is_written, text.split("{}")))] == []
+
+
+def test_no_entry_is_given_twice():
+    counts = Counter((group, english) for group, english, _ in entries())
+    assert [entry for entry, count in counts.items() if count > 1] == []
 
 
 def test_every_group_is_used():
