@@ -167,11 +167,6 @@ ssl_ctx_st* TlsContext::native() const {
   return native_;
 }
 
-Millis TlsContext::expires() const {
-  const X509* certificate = SSL_CTX_get0_certificate(native_);
-  return certificate != nullptr ? to_millis(X509_get0_notAfter(certificate)) : 0;
-}
-
 std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles>& files,
                                                     std::string_view name, Millis now) {
   if (!files) {

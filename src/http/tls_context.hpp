@@ -23,8 +23,6 @@ class TlsContext {
   ~TlsContext();
 
   [[nodiscard]] ssl_ctx_st* native() const;
-  /// When the listener's certificate ends.
-  [[nodiscard]] Millis expires() const;
 
  private:
   ssl_ctx_st* native_;

@@ -6,6 +6,7 @@ import random
 import re
 import socket
 import ssl
+import subprocess
 from types import SimpleNamespace
 
 import pytest
@@ -80,6 +81,25 @@ def test_old_protocols_and_ciphers_are_refused(gateway):
     old = run(*command, "-tls1_1", "-cipher", "ALL:@SECLEVEL=0")
     assert "alert protocol version" in old.stderr
     assert "alert handshake failure" in run(*command, "-tls1_2", "-cipher", "ECDHE+SHA1").stderr
+
+
+def test_renegotiation_is_refused(gateway):
+    command = ["openssl", "s_client", "-connect", f"127.0.0.1:{gateway.port}", "-tls1_2"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, bufsize=0, **pipes) as client:
+        client.stdin.write(b"R\n")
+        client.wait(DEADLINE)
+        assert b"no renegotiation" in client.stderr.read()
+
+
+def test_an_answer_before_the_body_is_read_arrives(client, upstream):
+    def script(call):
+        call.reply("too much", 413)
+        call.hang_up()
+
+    upstream.script = script
+    reply = client.send(Request("POST", "/open", body=BULK))
+    assert (reply.status, reply.body) == (413, b"too much")
 
 
 def test_pipelined_requests_in_records_of_any_size(client, upstream):

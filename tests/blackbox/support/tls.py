@@ -3,7 +3,7 @@
 import ipaddress
 import ssl
 from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from cryptography import x509
@@ -42,7 +42,7 @@ def issue(folder, label, by=None, hosts=("localhost", "127.0.0.1"), days=(-1, 1)
     """Without `hosts` it is an authority, and without `by` it signs itself."""
     private = ec.generate_private_key(ec.SECP256R1())
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, label)])
-    start, end = (datetime.now(timezone.utc) + timedelta(days=count) for count in days)
+    start, end = (datetime.now(UTC) + timedelta(days=count) for count in days)
     draft = (
         x509.CertificateBuilder()
         .subject_name(name)
