@@ -1,6 +1,7 @@
 # Saltgate beside your own proxy. There is no upstream: the proxy does the forwarding.
 server:
   listen: 127.0.0.1:8080 # serves only the issuing endpoints
+  trusted-proxies: [127.0.0.1] # the proxy states each client's address
 
 forward-auth:
   listen: 127.0.0.1:8082

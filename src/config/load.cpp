@@ -10,7 +10,6 @@
 #include "config/store_urls.hpp"
 #include "config/text_file.hpp"
 #include "config/tls_block.hpp"
-#include "config/unsupported.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -64,11 +63,6 @@ class Loader {
         } {
     for (const Field& field : fields_) {
       names_.push_back(field.name);
-    }
-    for (const UnsupportedKey& missing : kUnsupportedKeys) {
-      if (missing.block.empty()) {
-        names_.push_back(missing.key);
-      }
     }
   }
   Loader(const Loader&) = delete;

@@ -5,10 +5,10 @@
 #include <charconv>
 
 #include "config/address.hpp"
-#include "config/unsupported.hpp"
 #include "core/check.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
+#include "http/limits.hpp"
 
 namespace saltgate::config {
 namespace {
@@ -205,10 +205,19 @@ std::string upstream(const Value& value) {
   if (urls.empty()) {
     value.fail("has no value; give it a URL such as http://127.0.0.1:9000");
   }
-  if (urls.size() > 1) {
-    value.fail(unsupported(concat(kSeveralUpstreams, "; name one")));
+  if (urls.size() > http::kMostUpstreams) {
+    value.fail(concat("is too long; list at most ", std::to_string(http::kMostUpstreams)));
   }
-  return urls.front().parse(parse_upstream);
+  std::string list;
+  for (const Value& url : urls) {
+    const std::string entry = url.parse(parse_upstream) + ",";
+    if (list.find(entry) != std::string::npos) {
+      url.fail("names a server twice; list each once");
+    }
+    list += entry;
+  }
+  list.pop_back();
+  return list;
 }
 
 }  // namespace saltgate::config

@@ -53,6 +53,7 @@ std::string parse_pattern(std::string_view written);
 std::string pattern(const Value& value);
 
 /// "http://host:port".
+/// One URL or a list, given back parted by commas.
 std::string upstream(const Value& value);
 
 }  // namespace saltgate::config

@@ -1,6 +1,10 @@
+#include <optional>
+#include <vector>
+
 #include "config/address.hpp"
 #include "config/blocks.hpp"
 #include "config/scalars.hpp"
+#include "config/tls_block.hpp"
 
 namespace saltgate::config {
 namespace {
@@ -9,6 +13,23 @@ constexpr Between kLedgerEntries{1, 1'000'000'000};
 
 ListenAddress listen_address(const Value& value) {
   return value.parse(parse_listen);
+}
+
+std::vector<Network> trusted_proxies(const Value& list) {
+  std::vector<Network> networks;
+  for (const Value& word : list.words()) {
+    const std::optional<Network> network = Network::parse(word.text());
+    if (!network) {
+      word.fail(
+          "must be an IP address, or a range such as 10.0.0.0/8 or fd00::/8 that starts at its "
+          "first address");
+    } else if (network->is_everything()) {
+      word.fail("would let anyone state any address; name only the ranges of your own proxies");
+    } else {
+      networks.push_back(*network);
+    }
+  }
+  return networks;
 }
 
 void read_limits(const Value& block, Settings& settings) {
@@ -43,8 +64,10 @@ void read_server(const Value& block, Settings& settings, const Value::ForeignTes
   block.read(
       {
           {"listen", into(settings.listen, listen_address)},
+          {"tls", into(settings.tls, read_tls)},
           {"threads", into(settings.threads, Between{0, 1024})},
           {"access-log", into(settings.access_log, boolean)},
+          {"trusted-proxies", into(settings.trusted_proxies, trusted_proxies)},
           {"limits", [&](const Value& value) { read_limits(value, settings); }},
           {"timeouts", [&](const Value& value) { read_timeouts(value, settings); }},
       },

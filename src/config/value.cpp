@@ -7,7 +7,6 @@
 #include "config/placeholders.hpp"
 #include "config/spelling.hpp"
 #include "config/text_file.hpp"
-#include "config/unsupported.hpp"
 #include "core/encoding.hpp"
 #include "core/text.hpp"
 
@@ -167,11 +166,6 @@ void Value::read(std::span<const Field> fields, const ForeignTest& is_foreign) c
       slot = slot ? slot->joined_with(member) : member;
       continue;
     }
-    for (const UnsupportedKey& missing : kUnsupportedKeys) {
-      if (missing.block == path_ && relaxed(missing.key) == key) {
-        member.fail(unsupported("this setting; remove it"));
-      }
-    }
     if (!is_foreign || !is_foreign(member)) {
       reject_member(member, fields);
     }
@@ -188,11 +182,6 @@ void Value::reject_member(const Value& member, std::span<const Field> fields) co
   names.reserve(fields.size());
   for (const Field& field : fields) {
     names.push_back(field.name);
-  }
-  for (const UnsupportedKey& missing : kUnsupportedKeys) {
-    if (missing.block == path_) {
-      names.push_back(missing.key);
-    }
   }
   const Nearest near = nearest(member.key_, names);
   const Value place = with(node_, member.line_);

@@ -40,6 +40,10 @@ std::string Address::ip() const {
   return text.data();
 }
 
+bool Address::operator==(const Address& other) const {
+  return size == other.size && std::memcmp(raw(), other.raw(), size) == 0;
+}
+
 std::vector<Address> look_up(std::string host, const std::string& port, Lookup lookup) {
   if (host.starts_with('[') && host.ends_with(']')) {
     host = host.substr(1, host.size() - 2);

@@ -17,6 +17,7 @@ struct Address {
   [[nodiscard]] unsigned port() const;
   /// Without the port. IPv4 is never shown mapped into IPv6.
   [[nodiscard]] std::string ip() const;
+  bool operator==(const Address& other) const;
 };
 
 enum class Lookup { numeric_only, may_block };

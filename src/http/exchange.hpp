@@ -5,6 +5,7 @@
 #include <span>
 #include <string_view>
 
+#include "base/network.hpp"
 #include "saltgate/request.hpp"
 
 namespace saltgate::http {
@@ -18,7 +19,7 @@ struct Reply {
 
 /// How to pass a request on. What it points to stays valid until `Handler::on_done`.
 struct Forwarding {
-  /// "http://host:port".
+  /// "http://host:port", or several parted by commas.
   std::string_view upstream;
   std::string_view target;
   /// Added after all dropping is done.
@@ -52,8 +53,11 @@ class Exchange {
   /// Valid until `on_done` returns. The target is in origin form, and the headers are as received.
   /// After a failure to read the head, whatever was not read is empty.
   [[nodiscard]] virtual const Request& request() const = 0;
-  /// The peer's IP address as text, IPv4 never mapped into IPv6.
+  /// The peer's IP address as text, or the one that it was trusted to state. IPv4 is never mapped
+  /// into IPv6.
   [[nodiscard]] virtual std::string_view client_address() const = 0;
+  /// If the peer is among these, believes what it says of this request's address and scheme.
+  virtual void trust(std::span<const Network> proxies) = 0;
 
   /// Reads the whole body into `request().body`, then calls `on_body` or `on_failure`.
   virtual void read_body(std::size_t limit) = 0;

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "http/websocket.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -104,6 +105,7 @@ std::optional<Fault> apply_connection_options(Head& head) {
         return ambiguous("Connection must not name Host, Content-Length or Transfer-Encoding");
       }
       close = close || equals_ignoring_case(option, "close");
+      head.upgrade = head.upgrade || equals_ignoring_case(option, "upgrade");
       mark_hop_by_hop(head, option);
     }
   }
@@ -199,7 +201,7 @@ void Head::clear() {
   fields.clear();
   roles.clear();
   content_length.reset();
-  chunked = keep_alive = expects_continue = false;
+  chunked = keep_alive = expects_continue = upgrade = websocket = false;
 }
 
 std::optional<Fault> settle_request(Head& head) {
@@ -218,12 +220,19 @@ std::optional<Fault> settle_request(Head& head) {
   if (auto fault = settle_target(head)) {
     return fault;
   }
-  return apply_connection_options(head);
+  if (auto fault = apply_connection_options(head)) {
+    return fault;
+  }
+  if (head.upgrade && asks_for_websocket(head)) {
+    head.websocket = true;
+    // What was sent ahead of an upgrade that is then refused must not be taken for a request.
+    head.keep_alive = false;
+  }
+  return std::nullopt;
 }
 
 std::optional<Fault> settle_reply(Head& head) {
-  // 101 would switch protocols, which we never ask for.
-  if (head.status < 100 || head.status == 101 || head.status > 599) {
+  if (head.status < 100 || head.status > 599) {
     return malformed("The status is not one that can be passed on");
   }
   if (auto fault = check_transfer_encoding(head)) {

@@ -50,6 +50,10 @@ struct Head {
   /// Empty only for an HTTP/1.0 request that names none.
   std::string_view host;
   bool expects_continue = false;
+  /// `Connection` names `Upgrade`.
+  bool upgrade = false;
+  /// A request that opens a WebSocket. It is the last on its connection.
+  bool websocket = false;
   /// Backs `target` where that is no part of the text received.
   std::string rewritten_target;
 

@@ -6,6 +6,9 @@
 
 namespace saltgate::http {
 
+/// In one list.
+inline constexpr std::size_t kMostUpstreams = 64;
+
 struct Limits {
   std::size_t header_bytes = std::size_t{32} * 1024;
   std::size_t header_fields = 100;
@@ -16,7 +19,7 @@ struct Limits {
   Millis connect_timeout = 5 * kSecond;
   /// For each read from, or write to, the upstream.
   Millis upstream_timeout = 60 * kSecond;
-  /// Between requests on a kept connection.
+  /// Between requests on a kept connection, and between bytes on a WebSocket.
   Millis idle_timeout = 75 * kSecond;
 };
 

@@ -16,8 +16,9 @@ void write_forwarded_request(Buffer& out, const Client& client, const Forwarding
       write_field(out, head.fields[index]);
     }
   }
-  out.append("Via: ", head.http11 ? "1.1" : "1.0", " saltgate\r\nX-Forwarded-For: ", client.address,
-             "\r\nX-Forwarded-Proto: http\r\n");
+  out.append("Via: ", head.http11 ? "1.1" : "1.0",
+             " saltgate\r\nX-Forwarded-For: ", client.true_address(),
+             "\r\nX-Forwarded-Proto: ", client.true_scheme(), kLineEnd);
   if (!head.host.empty()) {
     write_field(out, {"X-Forwarded-Host", head.host});
   }

@@ -115,6 +115,12 @@ std::string_view Reader::take_body() {
   return {};
 }
 
+std::string_view Reader::take_input() {
+  const std::string_view all = input_.view();
+  input_.consume(all.size());
+  return all;
+}
+
 bool Reader::refuse(Failure failure, std::string_view detail) {
   fault_ = Fault{failure, detail};
   return false;

@@ -26,6 +26,8 @@ class Reader {
   bool take_head(Message message, std::size_t most_bytes, std::size_t most_fields);
   /// The next run of the body, valid until `fill`. Empty if there is none for now, or a `fault`.
   std::string_view take_body();
+  /// All the input, once it is no longer HTTP. Valid until `fill`.
+  std::string_view take_input();
 
   /// Valid until `next_message`.
   [[nodiscard]] const Head& head() const { return head_; }

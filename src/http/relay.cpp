@@ -1,6 +1,7 @@
 #include "http/relay.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace saltgate::http {
 namespace {
@@ -41,6 +42,10 @@ Relay::State Relay::step(Millis now) {
   if (state_ == State::waiting) {
     state_ = State::moving;
   }
+  if (tunnel_.open) {
+    step_tunnel(now);
+    return state_;
+  }
   if (running() && client_.socket->broken()) {
     end(State::abandoned, {.detail = kClientLeft});
   }
@@ -66,10 +71,16 @@ void Relay::recycle() {
   held_body_.recycle();
   upload_ = {};
   download_ = {};
+  tunnel_ = {};
 }
 
 bool Relay::connect() {
-  switch (upstream_->connect()) {
+  const Io result = upstream_->connect();
+  // Nothing has gone out on this connection, so any request may move.
+  if ((result == Io::ended || result == Io::failed) && move_on()) {
+    return false;
+  }
+  switch (result) {
     case Io::moved:
       return true;
     case Io::blocked:
@@ -88,6 +99,17 @@ bool Relay::connect() {
   return false;
 }
 
+bool Relay::move_on() {
+  upstream_->note_failure();
+  std::unique_ptr<Upstream> next = pool_.take_next(*upstream_, *client_.socket);
+  if (!next) {
+    return false;
+  }
+  upstream_ = std::move(next);
+  rewind_request();
+  return true;
+}
+
 void Relay::wait(Millis now) {
   const auto allow = [&](Millis patience, State otherwise, const Fault& fault) {
     deadline_ = active_at_ + patience;
@@ -103,6 +125,9 @@ void Relay::wait(Millis now) {
   } else if (client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout) {
     allow(kHalfClosedPatience, State::abandoned, {.detail = kClientLeft});
   } else {
+    if (!download_.begun && now >= active_at_ + limits_.upstream_timeout) {
+      upstream_->note_failure();
+    }
     allow(limits_.upstream_timeout, State::failed,
           {Failure::upstream_timeout, "The upstream did not answer in time; try again later"});
   }

@@ -28,6 +28,8 @@ class Relay {
     failed,
     /// The client is gone or does not read; the detail of `fault` says which.
     abandoned,
+    /// A WebSocket is over. The detail of `fault` says why, unless both sides closed it.
+    closed,
   };
 
   Relay(Client& client, Handler& handler, UpstreamPool& pool, const Limits& limits)
@@ -60,16 +62,30 @@ class Relay {
     bool chunked = false;
   };
 
+  /// One direction of a WebSocket. Its sender has `ended` it or `failed`, or its receiver is gone.
+  enum class Flow { open, ended, failed, unwanted };
+
+  struct Tunnel {
+    bool open = false;
+    Flow up = Flow::open;
+    Flow down = Flow::open;
+  };
+
   [[nodiscard]] bool running() const { return state_ == State::moving; }
   [[nodiscard]] bool holds_reply() const { return forwarding_.buffer_reply > 0; }
   [[nodiscard]] bool has_unsent() const { return !upload_.cut_short && upload_.sent < out_.size(); }
 
   bool connect();
+  /// Gives up on this upstream, and readies the request for the next. False if none is left.
+  bool move_on();
   void wait(Millis now);
   void end(State state, const Fault& fault);
 
   // relay_upload.cpp
   void write_request(const Request& request);
+  /// For another connection, while `out_` still holds all of it.
+  void rewind_request();
+  [[nodiscard]] bool may_resend() const;
   [[nodiscard]] bool body_may_be_ignored() const;
   bool upload();
   bool read_request_body();
@@ -84,6 +100,12 @@ class Relay {
   void on_upstream_closed(Io how);
   void finish_reply();
 
+  // relay_tunnel.cpp
+  /// False if the 101 is not one that we asked for.
+  bool open_tunnel();
+  void step_tunnel(Millis now);
+  static bool pump(Flow& flow, Socket& from, Reader& in, Buffer& out, Socket& to);
+
   Client& client_;
   Handler& handler_;
   UpstreamPool& pool_;
@@ -95,6 +117,9 @@ class Relay {
   Reader in_;
   Upload upload_;
   Download download_;
+  Tunnel tunnel_;
+  /// How much of `out_` depends on which upstream gets it.
+  std::size_t addressed_bytes_ = 0;
   std::vector<Header> held_fields_;
   Buffer held_body_;
   State state_ = State::moving;

@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::size_t kMostHeadBytes = std::size_t{64} * 1024;
 constexpr std::size_t kMostFields = 1000;
+constexpr int kSwitchingProtocols = 101;
 
 constexpr Fault kInvalidReply{Failure::upstream_failed,
                               "The upstream's answer is not valid HTTP/1.1; check its log"};
@@ -40,8 +41,15 @@ bool Relay::take_reply_head() {
     const int status = in_.head().status;
     if (status >= 200) {
       download_.has_head = true;
+      upstream_->note_answer();
       holds_reply() ? begin_held_reply() : begin_streamed_reply();
       return running();
+    }
+    if (status == kSwitchingProtocols) {
+      if (!open_tunnel()) {
+        end(State::failed, kInvalidReply);
+      }
+      return false;
     }
     // We answer `Expect` ourselves, and HTTP/1.0 knows no interim replies.
     if (status != 100 && client_.head().http11) {
@@ -104,12 +112,21 @@ void Relay::take_reply_body() {
 }
 
 void Relay::on_upstream_closed(Io how) {
-  if (download_.has_head && in_.ends_at_close() && how == Io::ended) {
+  if (download_.has_head && in_.ends_at_close() && how == Io::ended &&
+      !upstream_->socket().cut_off()) {
     finish_reply();
-  } else if (!download_.begun && upload_.resendable && !(upload_.cut_short && upload_.streaming)) {
+    return;
+  }
+  const bool resends =
+      !download_.begun && upload_.resendable && !(upload_.cut_short && upload_.streaming);
+  // The close of a pooled connection says nothing of the server's health.
+  if (resends && upstream_->reused()) {
     upstream_ = pool_.replace(*upstream_, *client_.socket);
-    upload_ = {.streaming = upload_.streaming};
-  } else {
+    rewind_request();
+  } else if (!resends || !move_on()) {
+    if (!download_.begun && !upstream_->reused()) {
+      upstream_->note_failure();
+    }
     end(State::failed, {Failure::upstream_failed,
                         "The upstream closed the connection before its answer was whole; check "
                         "its log"});
@@ -126,7 +143,9 @@ void Relay::finish_reply() {
   // A 204 that announces a body may yet send it, to be taken for the next reply.
   const bool body_may_follow =
       head.status == 204 && (head.chunked || head.content_length.value_or(0) > 0);
-  if (request_taken && head.keep_alive && in_.done() && !in_.has_input() && !body_may_follow) {
+  // After a refused upgrade, some servers no longer read HTTP on the connection.
+  if (request_taken && head.keep_alive && in_.done() && !in_.has_input() && !body_may_follow &&
+      !client_.head().websocket) {
     pool_.give_back(std::move(upstream_));
   }
   upstream_.reset();

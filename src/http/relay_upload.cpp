@@ -1,7 +1,9 @@
 #include <string_view>
+#include <utility>
 
 #include "http/proxy_head.hpp"
 #include "http/relay.hpp"
+#include "http/websocket.hpp"
 #include "http/writer.hpp"
 
 namespace saltgate::http {
@@ -19,9 +21,13 @@ bool is_idempotent(std::string_view method) {
 
 void Relay::write_request(const Request& request) {
   const Head& head = client_.head();
-  upload_.resendable = upstream_->reused() && is_idempotent(head.method);
+  upload_.resendable = may_resend();
   upload_.streaming = request.body_unread;
   write_forwarded_request(out_, client_, forwarding_, handler_, upstream_->authority());
+  addressed_bytes_ = out_.size();
+  if (head.websocket) {
+    out_.append(kUpgradeFields);
+  }
   if (head.content_length) {
     write_content_length(out_, *head.content_length);
   } else if (upload_.streaming) {
@@ -30,6 +36,19 @@ void Relay::write_request(const Request& request) {
     write_content_length(out_, request.body.size());
   }
   out_.append(body_may_be_ignored() ? "Connection: close\r\n" : "", kLineEnd, request.body);
+}
+
+void Relay::rewind_request() {
+  Buffer fresh;
+  write_forwarded_request(fresh, client_, forwarding_, handler_, upstream_->authority());
+  const std::size_t old_bytes = std::exchange(addressed_bytes_, fresh.size());
+  fresh.append(out_.view().substr(old_bytes));
+  out_ = std::move(fresh);
+  upload_ = {.resendable = may_resend(), .streaming = upload_.streaming};
+}
+
+bool Relay::may_resend() const {
+  return (upstream_->reused() || upstream_->has_next()) && is_idempotent(client_.head().method);
 }
 
 // Some servers read no body after these methods, and would take it for a request that nobody

@@ -76,6 +76,13 @@ void Transaction::recycle() {
   phase_ = Phase::awaiting;
 }
 
+void Transaction::trust(std::span<const Network> proxies) {
+  // A head that was refused may lack its last fields, which are the proxy's own.
+  if (!proxies.empty() && !client_.in.fault()) {
+    client_.stated = read_provenance(client_.address, request_.headers, proxies);
+  }
+}
+
 void Transaction::read_body(std::size_t limit) {
   if (spent_) {
     respond({.status = kInternalError});
@@ -140,6 +147,10 @@ Transaction::Step Transaction::read_head() {
   if (in.fault()) {
     begin_exchange();
     return fail(*in.fault());
+  }
+  if (result == Io::failed && client_.socket->peer_is_plain()) {
+    begin_exchange();
+    return fail({Failure::malformed_request, "This port speaks TLS; use https://, not http://"});
   }
   if (result == Io::ended || result == Io::failed) {
     return Step::close;
@@ -214,6 +225,10 @@ Transaction::Step Transaction::relay() {
       broken_ = cause_of_break(relay_.fault().failure);
       enter(Phase::sending);
       break;
+    case Relay::State::closed:
+      broken_ = relay_.fault().detail;
+      enter(Phase::sending);
+      break;
     case Relay::State::abandoned:
       return give_up(relay_.fault().detail);
   }
@@ -243,6 +258,7 @@ Transaction::Step Transaction::send() {
   } else if (client_.answer.keep_alive) {
     next = Step::answered;
   } else if (!client_.head().keep_alive && client_.in.done() && !client_.in.has_input() &&
+             !(client_.answer.ends_at_close && socket.is_secure()) &&
              socket.discard() != Io::moved) {
     next = Step::close;
   }
@@ -297,6 +313,8 @@ void Transaction::end_exchange() {
   body_.recycle();
   client_.in.next_message();
   client_.answer = {};
+  client_.stated.address.clear();
+  client_.stated.scheme = {};
   broken_ = {};
   spent_ = false;
 }

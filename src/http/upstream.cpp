@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <list>
+#include <optional>
 #include <utility>
 
 #include "base/log.hpp"
 #include "core/text.hpp"
+#include "http/tls_context.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -15,7 +17,10 @@ constexpr std::size_t kMostIdle = 512;
 /// that crosses such a close is lost.
 constexpr Millis kIdleLife = 3 * kSecond;
 constexpr Millis kSweepInterval = kSecond;
-constexpr Millis kAddressLife = 30 * kSecond;
+/// An address that takes no connection may have moved, so it is looked up again this soon.
+constexpr Millis kDoubtedAddressLife = kSecond;
+/// How long new connections wait for a look-up before they use the addresses known.
+constexpr Millis kLookupPatience = 250;
 
 }  // namespace
 
@@ -24,9 +29,14 @@ struct Origin {
   std::string host;
   std::string port;
   std::vector<Address> addresses;
+  /// Null for http.
+  std::shared_ptr<const TlsContext> tls;
   bool is_numeric = false;
   bool resolving = false;
-  Millis resolved_at = 0;
+  Millis asked_at = 0;
+  Millis resolve_at = 0;
+  /// Counts the changes of `addresses`.
+  unsigned edition = 0;
   /// The address that last took a connection.
   std::size_t preferred = 0;
   std::list<Upstream*> awaiting_addresses;
@@ -34,14 +44,21 @@ struct Origin {
   std::vector<std::unique_ptr<Upstream>> idle;
 };
 
+/// The servers of one list.
+struct Group {
+  std::vector<Origin*> origins;
+  Rotation rotation;
+};
+
 namespace {
 
-std::unique_ptr<Origin> parse_origin(std::string_view url) {
-  constexpr std::string_view kScheme = "http://";
-  if (!starts_with_ignoring_case(url, kScheme)) {
+std::unique_ptr<Origin> parse_origin(std::string_view url,
+                                     const std::shared_ptr<const TlsContext>& tls) {
+  const bool secure = starts_with_ignoring_case(url, "https://");
+  if (secure ? !tls : !starts_with_ignoring_case(url, "http://")) {
     return nullptr;
   }
-  const std::string_view authority = trim(url.substr(kScheme.size()), "/");
+  const std::string_view authority = trim(url.substr(url.find("//")), "/");
   if (std::any_of(authority.begin(), authority.end(), is_control)) {
     return nullptr;
   }
@@ -49,7 +66,8 @@ std::unique_ptr<Origin> parse_origin(std::string_view url) {
   auto origin = std::make_unique<Origin>();
   origin->authority = authority;
   origin->host = authority.substr(0, colon);
-  origin->port = colon == authority.npos ? "80" : authority.substr(colon + 1);
+  origin->tls = secure ? tls : nullptr;
+  origin->port = colon == authority.npos ? (secure ? "443" : "80") : authority.substr(colon + 1);
   origin->addresses = look_up(origin->host, origin->port, Lookup::numeric_only);
   origin->is_numeric = !origin->addresses.empty();
   return origin;
@@ -64,7 +82,7 @@ Upstream::Upstream(Poller& poller, Origin& origin, Socket& client, Millis give_u
       socket_(poller, client.owner()),
       give_up_at_(give_up_at),
       deadline_(give_up_at) {
-  if (origin.addresses.empty()) {
+  if (origin.resolving) {
     origin.awaiting_addresses.push_back(this);
   }
 }
@@ -77,6 +95,24 @@ std::string_view Upstream::authority() const {
   return origin_.authority;
 }
 
+bool Upstream::has_next() const {
+  const std::size_t size = turn_.group->origins.size();
+  return size > 1 && turn_.tried.count() < size;
+}
+
+void Upstream::note_failure() {
+  const Millis now = poller_.now();
+  origin_.resolve_at = std::min(origin_.resolve_at, origin_.asked_at + kDoubtedAddressLife);
+  if (turn_.group->rotation.note_failure(turn_.index, now) && turn_.group->origins.size() > 1) {
+    log::warn(concat("skipping the upstream ", origin_.authority,
+                     " until it answers again; check that it is running"));
+  }
+}
+
+void Upstream::note_answer() {
+  turn_.group->rotation.note_answer(turn_.index);
+}
+
 Io Upstream::connect() {
   if (connected_) {
     return Io::moved;
@@ -86,6 +122,12 @@ Io Upstream::connect() {
     if (origin_.addresses.empty() && origin_.resolving) {
       return now < give_up_at_ ? Io::blocked : Io::ended;
     }
+    if (origin_.resolving && now < origin_.asked_at + kLookupPatience) {
+      deadline_ = origin_.asked_at + kLookupPatience;
+      return Io::blocked;
+    }
+    origin_.awaiting_addresses.remove(this);
+    edition_ = origin_.edition;
     addresses_ = origin_.addresses;
     first_address_ = origin_.preferred;
   }
@@ -101,7 +143,8 @@ Io Upstream::connect() {
   while (tried_ < addresses_.size()) {
     // The addresses left share the time left, so that a silent one cannot use it all.
     deadline_ = now + (give_up_at_ - now) / static_cast<Millis>(addresses_.size() - tried_);
-    if (socket_.connect(addresses_[(first_address_ + tried_++) % addresses_.size()])) {
+    if (socket_.connect(addresses_[(first_address_ + tried_++) % addresses_.size()]) &&
+        (!origin_.tls || socket_.secure(*origin_.tls, origin_.host))) {
       return Io::blocked;
     }
   }
@@ -116,39 +159,95 @@ void Upstream::on_ready() {
   }
 }
 
-UpstreamPool::UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver)
-    : loop_(loop), connect_timeout_(connect_timeout), resolver_(resolver), sweeper_(loop.timer()) {}
+UpstreamPool::UpstreamPool(Loop& loop, Millis connect_timeout, Resolver resolver,
+                           Millis address_life)
+    : loop_(loop),
+      connect_timeout_(connect_timeout),
+      resolver_(resolver),
+      address_life_(address_life),
+      sweeper_(loop.timer()) {}
 
 UpstreamPool::~UpstreamPool() = default;
 
-std::unique_ptr<Upstream> UpstreamPool::take(std::string_view url, Socket& client) {
-  auto found = origins_.find(url);
-  if (found == origins_.end()) {
-    std::unique_ptr<Origin> parsed = parse_origin(url);
-    if (!parsed) {
+void UpstreamPool::set_tls(std::shared_ptr<const TlsContext> tls) {
+  tls_ = std::move(tls);
+  for (auto& [url, origin] : origins_) {
+    if (origin->tls) {
+      origin->tls = tls_;
+      origin->idle.clear();
+    }
+  }
+}
+
+std::unique_ptr<Upstream> UpstreamPool::take(std::string_view urls, Socket& client) {
+  auto found = groups_.find(urls);
+  if (found == groups_.end()) {
+    std::unique_ptr<Group> group = make_group(urls);
+    if (!group) {
       return nullptr;
     }
-    found = origins_.emplace(url, std::move(parsed)).first;
+    found = groups_.emplace(urls, std::move(group)).first;
   }
-  Origin& origin = *found->second;
+  return take_turn({.group = found->second.get()}, client);
+}
+
+std::unique_ptr<Upstream> UpstreamPool::take_next(const Upstream& upstream, Socket& client) {
+  return take_turn(upstream.turn_, client);
+}
+
+std::unique_ptr<Group> UpstreamPool::make_group(std::string_view urls) {
+  std::vector<Origin*> origins;
+  while (!urls.empty()) {
+    const std::string_view url = take_until(urls, ',');
+    auto found = origins_.find(url);
+    if (found == origins_.end()) {
+      std::unique_ptr<Origin> parsed = parse_origin(url, tls_);
+      if (!parsed) {
+        return nullptr;
+      }
+      found = origins_.emplace(url, std::move(parsed)).first;
+    }
+    origins.push_back(found->second.get());
+  }
+  const std::size_t size = origins.size();
+  return size > kMostUpstreams ? nullptr
+                               : std::make_unique<Group>(Group{std::move(origins), Rotation(size)});
+}
+
+std::unique_ptr<Upstream> UpstreamPool::take_turn(Upstream::Turn turn, Socket& client) {
+  const Millis now = loop_.poller().now();
+  const std::optional<std::size_t> index = turn.group->rotation.choose(turn.tried, now);
+  if (!index) {
+    return nullptr;
+  }
+  turn.index = *index;
+  Origin& origin = *turn.group->origins[turn.index];
+  if (!origin.is_numeric && !origin.resolving &&
+      (origin.addresses.empty() || now >= origin.resolve_at)) {
+    resolve(origin);
+  }
   while (!origin.idle.empty()) {
     std::unique_ptr<Upstream> upstream = std::move(origin.idle.back());
     origin.idle.pop_back();
     if (upstream->is_quiet()) {
       upstream->socket_.hand_to(client.owner());
+      upstream->turn_ = turn;
       return upstream;
     }
   }
-  return open(origin, client);
+  return open(turn, client);
 }
 
 std::unique_ptr<Upstream> UpstreamPool::replace(const Upstream& upstream, Socket& client) {
-  return open(upstream.origin_, client);
+  return open(upstream.turn_, client);
 }
 
 void UpstreamPool::give_back(std::unique_ptr<Upstream> upstream) {
   auto& idle = upstream->origin_.idle;
-  if (idle.size() >= kMostIdle || !upstream->is_quiet()) {
+  const auto& tls = upstream->origin_.tls;
+  // One that an earlier trust let in must prove itself again.
+  if (idle.size() >= kMostIdle || upstream->edition_ != upstream->origin_.edition ||
+      (tls && !upstream->socket_.is_secured_by(*tls)) || !upstream->is_quiet()) {
     return;
   }
   upstream->reused_ = true;
@@ -159,13 +258,13 @@ void UpstreamPool::give_back(std::unique_ptr<Upstream> upstream) {
   }
 }
 
-std::unique_ptr<Upstream> UpstreamPool::open(Origin& origin, Socket& client) {
+std::unique_ptr<Upstream> UpstreamPool::open(const Upstream::Turn& turn, Socket& client) {
   const Millis now = loop_.poller().now();
-  if (!origin.is_numeric && !origin.resolving &&
-      (origin.addresses.empty() || now - origin.resolved_at > kAddressLife)) {
-    resolve(origin);
-  }
-  return std::make_unique<Upstream>(loop_.poller(), origin, client, now + connect_timeout_);
+  Origin& origin = *turn.group->origins[turn.index];
+  auto upstream =
+      std::make_unique<Upstream>(loop_.poller(), origin, client, now + connect_timeout_);
+  upstream->turn_ = turn;
+  return upstream;
 }
 
 void UpstreamPool::resolve(Origin& origin) {
@@ -175,17 +274,20 @@ void UpstreamPool::resolve(Origin& origin) {
   };
   loop_.offload(look, [found, &origin] {
     origin.resolving = false;
-    origin.resolved_at = monotonic_time();
     if (found->empty()) {
       log::warn(concat("cannot resolve the upstream host ", origin.host, "; check its spelling"));
-    } else {
+    } else if (!std::ranges::is_permutation(*found, origin.addresses)) {
       origin.addresses = std::move(*found);
+      ++origin.edition;
+      origin.idle.clear();
     }
     for (Upstream* upstream : std::exchange(origin.awaiting_addresses, {})) {
       upstream->first_client_.wake();
     }
   });
   origin.resolving = true;
+  origin.asked_at = loop_.poller().now();
+  origin.resolve_at = origin.asked_at + address_life_;
 }
 
 void UpstreamPool::close_stale() {

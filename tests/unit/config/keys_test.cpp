@@ -205,12 +205,30 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
   }
 }
 
-TEST(Keys, OfMissingFeaturesAreNeverIgnored) {
-  for (const std::string yaml :
-       {"admin: {token: a}", "server.tls.cert: a", "server: {trusted-proxies: []}",
-        "upstream: https://a", "upstream: [http://a, http://b]",
-        "routes: [{path: /a, upstream: https://a}]"}) {
-    EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", "this version does not support")) << yaml;
+TEST(Keys, ListUpstreamsAndProxies) {
+  const Settings settings = load(
+      "upstream: [http://a, 'http://[::1]:81']\n"
+      "server: {trusted-proxies: [10.0.0.0/8, '::1']}\n"
+      "routes: [{path: /a, upstream: 'http://b:1, http://b:12'}]");
+  EXPECT_EQ(settings.upstream, "http://a:80,http://[::1]:81");
+  EXPECT_EQ(settings.routes.at(0).upstream, "http://b:1,http://b:12");
+  EXPECT_EQ(settings.trusted_proxies.size(), 2U);
+
+  std::string many = "upstream: ";
+  for (int port = 1; port <= 65; ++port) {
+    many += "http://a:" + std::to_string(port) + ",";
+  }
+  const std::vector<std::pair<std::string, std::string>> cases = {
+      {many, "at most 64"},
+      {"upstream: [http://a, 'http://A:80']", "twice"},
+      {"upstream: [http://a, b]", "HOST:PORT"},
+      {"server.trusted-proxies: [proxy.internal]", "must be an IP address"},
+      {"server.trusted-proxies: [10.0.0.1/8]", "first address"},
+      {"server.trusted-proxies: [0.0.0.0/0]", "anyone"},
+      {"server.trusted-proxies: ['::/0']", "anyone"},
+  };
+  for (const auto& [yaml, cause] : cases) {
+    EXPECT_TRUE(says(error_of(yaml), "app.yml:1: ", cause)) << yaml;
   }
 }
 

@@ -1,0 +1,80 @@
+#include "base/network.hpp"
+
+#include <arpa/inet.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cstddef>
+
+namespace saltgate {
+namespace {
+
+constexpr std::array<std::uint8_t, 12> kMapped{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff};
+constexpr unsigned kMappedBits = 96;
+constexpr unsigned kAllBits = 128;
+
+Ip masked(Ip address, unsigned bits) {
+  for (std::uint8_t& byte : address.bytes) {
+    const unsigned kept = std::min(bits, 8U);
+    byte = static_cast<std::uint8_t>(byte & (0xff00U >> kept));
+    bits -= kept;
+  }
+  return address;
+}
+
+}  // namespace
+
+std::optional<Ip> Ip::parse(std::string_view text) {
+  std::array<char, INET6_ADDRSTRLEN> terminated{};
+  if (text.size() >= terminated.size() || text.find('\0') != std::string_view::npos) {
+    return std::nullopt;
+  }
+  std::ranges::copy(text, terminated.begin());
+  Ip address;
+  std::ranges::copy(kMapped, address.bytes.begin());
+  if (inet_pton(AF_INET, terminated.data(), &address.bytes[kMapped.size()]) == 1 ||
+      inet_pton(AF_INET6, terminated.data(), address.bytes.data()) == 1) {
+    return address;
+  }
+  return std::nullopt;
+}
+
+bool Ip::is_v4() const {
+  return std::equal(kMapped.begin(), kMapped.end(), bytes.begin());
+}
+
+std::string Ip::text() const {
+  std::array<char, INET6_ADDRSTRLEN> out{};
+  inet_ntop(is_v4() ? AF_INET : AF_INET6, &bytes[is_v4() ? kMapped.size() : 0], out.data(),
+            out.size());
+  return out.data();
+}
+
+std::optional<Network> Network::parse(std::string_view text) {
+  const std::size_t slash = text.find('/');
+  const std::optional<Ip> first = Ip::parse(text.substr(0, slash));
+  if (!first) {
+    return std::nullopt;
+  }
+  if (slash == std::string_view::npos) {
+    return Network{*first};
+  }
+  const unsigned implied = text.find(':') == std::string_view::npos ? kMappedBits : 0;
+  unsigned bits = 0;
+  const auto [end, error] = std::from_chars(text.begin() + slash + 1, text.end(), bits);
+  if (error != std::errc() || end != text.end() || bits > kAllBits - implied ||
+      masked(*first, implied + bits) != *first) {
+    return std::nullopt;
+  }
+  return Network{*first, implied + bits};
+}
+
+bool Network::contains(const Ip& address) const {
+  return address.is_v4() == first.is_v4() && masked(address, prefix_bits) == first;
+}
+
+bool Network::is_everything() const {
+  return prefix_bits == (first.is_v4() ? kMappedBits : 0);
+}
+
+}  // namespace saltgate

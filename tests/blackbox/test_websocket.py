@@ -1,0 +1,70 @@
+"""A real WebSocket client and server, with the gateway between them."""
+
+import asyncio
+import os
+
+import pytest
+import websockets
+from support.client import Request
+from support.signers import App
+from support.waiting import DEADLINE
+
+APP = App("app", "websocket-secret-5d1c07e9")
+CONFIG = f"""
+sign:
+  local-apps: [{{app-code: app, secret-key: {APP.secret}, permit-paths: /**}}]
+routes: [{{path: /chat, scheme: [header, appid, accesskey]}}]
+"""
+CHAT = Request("GET", "/chat")
+
+
+def converse(launcher, talk):
+    """Runs `talk(dial)`. Returns the gateway, and the app of each socket that reached the API."""
+    callers = []
+
+    async def echo(socket):
+        callers.append(socket.request_headers["X-Sign-App"])
+        async for message in socket:
+            await socket.send(message)
+
+    async def main():
+        async with websockets.serve(echo, "127.0.0.1", 0, subprotocols=["chat"]) as server:
+            port = server.sockets[0].getsockname()[1]
+            gateway = launcher.serve(f"{CONFIG}upstream: http://127.0.0.1:{port}")
+
+            def dial(request):
+                url = f"ws://127.0.0.1:{gateway.port}{request.target}"
+                return websockets.connect(url, extra_headers=request.headers, subprotocols=["chat"])
+
+            await asyncio.wait_for(talk(dial), DEADLINE)
+            return gateway
+
+    return asyncio.run(main()), callers
+
+
+@pytest.mark.parametrize("scheme", ["header", "appid", "accesskey"])
+def test_a_signed_handshake_opens_a_socket(launcher, scheme):
+    async def talk(dial):
+        async with dial(getattr(APP, scheme)(CHAT)) as socket:
+            assert socket.subprotocol == "chat"
+            for message in ("你好", os.urandom(900_000)):
+                await socket.send(message)
+                assert await socket.recv() == message
+        assert socket.close_code == 1000
+
+    gateway, callers = converse(launcher, talk)
+    assert callers == ["app"]
+    line = gateway.logged(status=101)
+    assert (line["app"], line["verdict"], line.get("cause")) == ("app", "ok", None)
+
+
+def test_an_unsigned_or_replayed_handshake_opens_none(launcher):
+    async def talk(dial):
+        signed = APP.accesskey(CHAT)
+        await (await dial(signed)).close()
+        for request, error in ((CHAT, "missing_field"), (signed, "replayed")):
+            with pytest.raises(websockets.InvalidStatusCode) as refused:
+                await dial(request)
+            assert refused.value.headers["X-Sign-Error"] == error
+
+    assert converse(launcher, talk)[1] == ["app"]
