@@ -182,7 +182,7 @@ def test_secrets_from_redis_outlast_a_reload(serve, redis):
     def from_redis(*codes):
         apps = [{"app-code": code, "permit-paths": "/**"} for code in codes]
         sign = {"secret-key-strategy": "redis", "local-apps": apps}
-        return json.dumps({"redis": redis.url, "sign": sign})
+        return json.dumps({"redis": redis.url(), "sign": sign})
 
     for code in ("app", "new"):
         redis.call("SET", f"sign:secretKey:{code}", caller(code).secret)

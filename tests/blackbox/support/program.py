@@ -94,7 +94,7 @@ class Program:
             self.kill()
 
     def reload(self, config=None):
-        """Sends SIGHUP, with `config` as the new saltgate.yaml, and returns the line on the outcome."""
+        """Sends SIGHUP, with `config` as the new saltgate.yaml, and returns the outcome's line."""
         if config is not None:
             (self.folder / "saltgate.yaml").write_text(config, "utf-8")
         before = len(RELOADED.findall(self.stderr))

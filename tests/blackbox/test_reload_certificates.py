@@ -1,0 +1,50 @@
+"""The certificates of all listeners are reloaded together, or not at all."""
+
+import re
+
+import pytest
+from support.client import Request
+from support.tls import TlsConnection, issue, trusting
+
+LISTENERS = ("server", "forward-auth", "admin")
+CONFIG = """
+server: {{tls: {0}}}
+forward-auth: {{listen: "127.0.0.1:0", style: nginx, tls: {1}}}
+admin: {{listen: "127.0.0.1:0", token: reload-token-4b1f8c2a9d7e6035c1a8f3b7, tls: {2}}}
+routes: [{{path: {path}, scheme: none}}]
+"""
+
+
+@pytest.mark.parametrize("broken", LISTENERS)
+def test_one_bad_certificate_holds_back_everything(serve, tmp_path, broken):
+    authority = issue(tmp_path, "authority", hosts=())
+    context = trusting(authority)
+
+    def renew():
+        return {name: issue(tmp_path, name, authority) for name in LISTENERS}
+
+    def config(path):
+        return CONFIG.format(*(identity.yaml for identity in identities.values()), path=path)
+
+    def serials():
+        found = set()
+        for port in (gateway.port, *re.findall(r"(?:auth|admin) on \S+:(\d+)", gateway.stderr)):
+            with TlsConnection(int(port), context) as connection:
+                found.add(connection.socket.getpeercert()["serialNumber"])
+        assert len(found) == len(LISTENERS)
+        return found
+
+    identities = renew()
+    gateway = serve(config("/old"))
+    before = serials()
+    with TlsConnection(gateway.port, context) as kept:
+        renew()[broken].key.write_text("not a key")
+        outcome = gateway.reload(config("/new"))
+        assert outcome.startswith("the reload failed") and f"{broken}.tls" in outcome
+        assert serials() == before
+        assert kept.send(Request("GET", "/old")).verdict == "ok"
+
+        renew()
+        assert gateway.reload().startswith("reloaded")
+        assert kept.send(Request("GET", "/new")).verdict == "ok"
+        assert not serials() & before
