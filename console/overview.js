@@ -9,7 +9,6 @@ import { badge, card, empty, heading, loader, problem, quiet } from "./widgets.j
 
 const REFRESH_MS = 10_000;
 const MOST_BARS = 6;
-const ACCEPTED = ["ok", "issued"];
 
 /** @param {Tally} tally */
 const sum = ({ accepted, refused }) => accepted + refused;
@@ -21,7 +20,7 @@ function ranked(counts, name) {
   for (const count of counts) {
     const label = name(count);
     const group = groups.get(label) ?? { label, accepted: 0, refused: 0 };
-    group[ACCEPTED.includes(count.verdict) ? "accepted" : "refused"] += count.count;
+    group[count.refused ? "refused" : "accepted"] += count.count;
     groups.set(label, group);
   }
   const rows = [...groups.values()].sort((a, b) => sum(b) - sum(a));
@@ -88,7 +87,7 @@ async function draw() {
     ...row,
     figure: `${number(row.accepted)} / ${number(row.refused)}`,
   }));
-  const refusals = counts.filter(({ verdict }) => !ACCEPTED.includes(verdict));
+  const refusals = counts.filter(({ refused }) => refused);
   const causes = ranked(refusals, ({ verdict }) => verdict).map((row) => ({
     ...row,
     figure: number(row.refused),

@@ -11,10 +11,10 @@
  *   "forbidden-paths": string[]}} App
  * @typedef {{path: string, name: ?string, enabled: boolean, scheme: string[], level: ?string,
  *   "rate-limit": ?number, "with-params": ?boolean, "sign-response": ?boolean,
- *   methods?: string[], source?: string}} Route
+ *   "header-algorithm": string, methods: string[], source: string}} Route
  * @typedef {{"app-code": string, used: number, "daily-limit": number, resets: string}} Usage
  * @typedef {{time: string, accepted: number, refused: number}} Point
- * @typedef {{app: string, verdict: string, count: number}} Count
+ * @typedef {{app: string, verdict: string, refused: boolean, count: number}} Count
  * @typedef {{"step-seconds": number, points: Point[], counts: Count[]}} Calls
  * @typedef {{id: number, time: string, address: string, app: ?string, route: ?string,
  *   method: string, path: string, error: string, status: number, cause: string}} Refusal

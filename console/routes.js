@@ -102,7 +102,7 @@ export function routesPage(status) {
         });
   /** @type {Record<string, (route: Route) => import("./dom.js").Child>} */
   const columns = {
-    Route: (route) => twoLines(code([...(route.methods ?? []), route.path].join(" ")), route.name),
+    Route: (route) => twoLines(code([...route.methods, route.path].join(" ")), route.name),
     Status: (route) => (route.enabled ? badge("Enabled", "good") : badge("Disabled")),
     Schemes: (route) =>
       isSigned(route)

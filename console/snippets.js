@@ -22,13 +22,18 @@ const pythonText = (text) => JSON.stringify(text);
 
 /** @param {Sample} sample */
 function details({ app, route, scheme, url, path }) {
-  const methods = route.methods ?? [];
-  const byParameters = scheme === "appid" || scheme === "accesskey";
+  const methods = route.methods;
+  /** @type {Record<string, ?string>} */
+  const algorithms = {
+    header: route["header-algorithm"],
+    appid: app.algorithm,
+    accesskey: app.algorithm,
+  };
   return {
     code: app["app-code"],
     secret: String(app["secret-key"]),
     channel: app["channel-id"] || app["app-code"],
-    algorithm: byParameters ? app.algorithm : null,
+    algorithm: BUILT_IN.includes(scheme) ? algorithms[scheme] : null,
     method: methods.length === 0 || methods.includes("GET") ? "GET" : methods[0],
     base: url.trim().replace(/\/+$/, ""),
     target: path.startsWith("/") ? path : `/${path}`,
@@ -84,7 +89,7 @@ query = ""`;
     case "header":
       return `now = str(int(time.time() * 1000))
 text = APP + SECRET + PATH + now
-sign = ${digest(sample.route["with-params"] ? "sm3" : "sha256")}
+sign = ${digest(sample.route["header-algorithm"])}
 headers = {"Sign-appCode": APP.encode(), "Sign-path": PATH, "Sign-time": now, "Sign-sign": sign}
 query = ""`;
     case "appid":

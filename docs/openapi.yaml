@@ -555,6 +555,7 @@ components:
         hide-credentials: {type: [boolean, "null"]}
         methods: {type: array, items: {type: string}, description: "Empty means all"}
         source: {type: string, enum: [database, file]}
+        header-algorithm: {type: string, description: "In lists: the hash that the header scheme uses here"}
     RouteList:
       type: object
       required: [items, total]
@@ -656,10 +657,11 @@ components:
         refused: {type: integer}
     CallCount:
       type: object
-      required: [app, verdict, count]
+      required: [app, verdict, refused, count]
       properties:
         app: {type: string, description: "Empty if unknown"}
         verdict: {type: string}
+        refused: {type: boolean}
         count: {type: integer}
     Refusal:
       type: object

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/check.hpp"
+#include "core/schemes/header_scheme.hpp"
 #include "core/validation.hpp"
 #include "store/sql/settings.hpp"
 
@@ -158,12 +159,19 @@ Answer list_routes(std::vector<Record> rows, const Question& question) {
   }
 
   Pager pager(question.query());
+  const auto add = [&](Record route) {
+    const bool with_params = *route.find("with-params") == Datum(true);
+    route.set("header-algorithm",
+              std::string(to_string(header_algorithm(directory->policy(), with_params))));
+    pager.add(to_json(route));
+  };
   for (Record& row : rows) {
     const std::string path = text_in(row, "path");
     const auto [first, last] =
         from_file.equal_range(pattern_problem(path).empty() ? pattern_shape(path) : "");
     if (first != last) {
       row.set("scheme", first->second->route.schemes);
+      row.set("sign-response", first->second->route.sign_response);
     }
     row.set("with-params", first != last ? first->second->with_params
                                          : signs_parameters(row, directory->policy()));
@@ -171,12 +179,12 @@ Answer list_routes(std::vector<Record> rows, const Question& question) {
     row.set("source", std::string("database"));
     from_file.erase(first, last);
     if (pager.wants({path, text_in(row, "name")})) {
-      pager.add(to_json(row));
+      add(std::move(row));
     }
   }
   for (const auto& [shape, rule] : from_file) {
     if (pager.wants({rule->route.path})) {
-      pager.add(to_json(describe(*rule)));
+      add(describe(*rule));
     }
   }
   return pager.answer();

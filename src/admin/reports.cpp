@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <tuple>
 #include <utility>
 
 #include "admin/records.hpp"
@@ -111,14 +112,14 @@ Answer status(const Question& question) {
 
 Answer recent_calls(const Question& question) {
   std::string points;
-  std::map<std::pair<std::string, std::string>, std::int64_t> sums;
+  std::map<std::tuple<std::string, std::string, bool>, std::int64_t> sums;
   for (const monitor::Period& period : question.gateway.monitor().history()) {
     std::int64_t accepted = 0;
     std::int64_t refused = 0;
     for (const monitor::CallCount& calls : period.counts) {
       const auto count = static_cast<std::int64_t>(calls.count);
       (calls.refused ? refused : accepted) += count;
-      sums[{calls.app, calls.verdict}] += count;
+      sums[{calls.app, calls.verdict, calls.refused}] += count;
     }
     next_object(points)
         .text("time", question.settings->time_zone.format(period.time))
@@ -128,9 +129,11 @@ Answer recent_calls(const Question& question) {
   }
   std::string counts;
   for (const auto& [key, count] : sums) {
+    const auto& [app, verdict, refused] = key;
     next_object(counts)
-        .text("app", key.first)
-        .text("verdict", key.second)
+        .text("app", app)
+        .text("verdict", verdict)
+        .raw("refused", json_flag(refused))
         .number("count", count)
         .close();
   }

@@ -55,17 +55,27 @@ void add_serve(CLI::App& app, Action& chosen) {
 
 struct DemoOptions {
   std::string listen = config::to_string(config::ListenAddress{});
+  std::string admin_listen;
 };
 
 int start_demo(const DemoOptions& options) {
-  return run_demo(parse_flag("--listen", options.listen, config::parse_listen));
+  const config::ListenAddress listen = parse_flag("--listen", options.listen, config::parse_listen);
+  config::ListenAddress admin = config::Admin().listen;
+  if (!options.admin_listen.empty()) {
+    admin = parse_flag("--admin-listen", options.admin_listen, config::parse_listen);
+  } else if (listen.port == 0) {
+    admin.port = 0;
+  }
+  return run_demo(listen, admin);
 }
 
 void add_demo(CLI::App& app, Action& chosen) {
   CLI::App& command =
-      *app.add_subcommand("demo", "Run a protected sample API and a page to try it");
+      *app.add_subcommand("demo", "Run a protected sample API and the console, with sample data");
   DemoOptions& options = on_command(command, chosen, start_demo);
   add_text(command, "--listen", "HOST:PORT", options.listen, "Port 0 takes a free one");
+  add_text(command, "--admin-listen", "HOST:PORT", options.admin_listen,
+           "The console's; default 127.0.0.1:8081, or a free port if --listen takes one");
 }
 
 void add_init(CLI::App& app, Action& chosen) {

@@ -1,6 +1,7 @@
 """`saltgate demo`: what it prints works, and so does its page in a real browser."""
 
 import json
+import os
 import signal
 import stat
 
@@ -8,16 +9,17 @@ import pytest
 from support.browser import Browser
 from support.client import Request, form_request, json_request
 from support.issuing import SIGN, ask
-from support.program import ROOT, run
+from support.program import ROOT, free_port, run
 from support.signers import App, now_ms
 from support.waiting import wait_for
 
 
 class Demo:
-    def __init__(self, launcher, temporary):
+    def __init__(self, launcher, temporary, *arguments, env=None, stdout=None):
         self.temporary = temporary
+        env = {"TMPDIR": str(temporary), **(env or {})}
         self.program = launcher.program(
-            "demo", "--listen", "127.0.0.1:0", env={"TMPDIR": str(temporary)}
+            "demo", "--listen", "127.0.0.1:0", *arguments, env=env, stdout=stdout
         )
         (self.dotenv,) = temporary.glob("*/.env")
         self.settings = dict(line.split("=", 1) for line in self.dotenv.read_text().splitlines())
@@ -27,6 +29,11 @@ class Demo:
         lines = map(str.strip, self.program.stdout.splitlines())
         (line,) = (line for line in lines if line.startswith(start))
         return line
+
+    @property
+    def link(self):
+        """The first address that it prints."""
+        return next(word for word in self.program.stdout.split() if word.startswith("http://"))
 
     def call(self, request):
         return self.program.send(self.partner.accesskey(request))
@@ -129,7 +136,7 @@ def press(browser, button, step, verdict):
 def test_the_page_walks_through_the_steps_and_shows_both_refusals(demo, browser):
     item = "<img src=x> 盐"
     browser.resize(360, 800)
-    browser.open(demo.printed("http://"))
+    browser.open(demo.printed(f"{demo.program.url}/"))
     browser.type("#item", item)
     press(browser, "salt", "salt", "200 ok")
     press(browser, "sign", "sign", "200 ok")
@@ -152,3 +159,51 @@ def test_the_page_says_when_the_demo_has_ended(launcher, tmp_path, browser):
     browser.click("#salt")
     assert "did not answer" in wait_for(lambda: browser.text(".problem"), "the notice")
     browser.console()
+
+
+def test_the_first_link_opens_the_console_on_an_hour_of_real_calls(launcher, tmp_path, browser):
+    port = free_port()
+    # The sample calls must not follow a proxy, here one that is not there.
+    proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}"}
+    demo = Demo(launcher, tmp_path, "--admin-listen", f"127.0.0.1:{port}", env=proxy)
+    assert demo.link.startswith(f"http://127.0.0.1:{port}/#token=")
+    assert demo.link.split("=")[1] not in demo.program.stderr
+    browser.resize(1280, 800)
+    browser.open(demo.link)
+    assert int(wait_for(lambda: browser.text("#accepted"), "the overview")) > 200
+    busy = "return document.querySelectorAll('.chart .accepted:not([height=\"0\"])').length"
+    assert browser.evaluate(busy) > 50
+    for shown in ("brinewell", "bad_signature", "expired", "replayed", "path_not_permitted"):
+        assert shown in browser.text(".columns")
+
+    browser.click("nav [href='#refusals']")
+    wait_for(lambda: browser.text("tbody"), "the refusals")
+    browser.type("[name=search]", "tidepan")
+    wait_for(lambda: "brinewell" not in browser.text("tbody"), "the search")
+    browser.click("[name=Diagnose]")
+    assert wait_for(lambda: browser.text(".mistake code"), "the diagnosis") == "secret_newline"
+    assert browser.console() == []
+
+
+def test_a_desktop_gets_a_private_file_that_leads_to_the_console(launcher, tmp_path, browser):
+    opener, asked = tmp_path / "xdg-open", tmp_path / "asked"
+    opener.write_text(f'#!/bin/sh\necho "$@" >> "{asked}"\n')
+    opener.chmod(0o700)
+    env = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "DISPLAY": "none", "WAYLAND_DISPLAY": ""}
+    screen, terminal = os.openpty()
+
+    def start(name, env, stdout):
+        (tmp_path / name).mkdir()
+        return Demo(launcher, tmp_path / name, env=env, stdout=stdout)
+
+    try:
+        start("piped", env, None)
+        start("server", {**env, "DISPLAY": ""}, terminal)
+        file = start("desktop", env, terminal).dotenv.with_name("console.html")
+        assert wait_for(lambda: asked.exists() and asked.read_text(), "xdg-open") == f"{file}\n"
+    finally:
+        os.close(terminal)
+        os.close(screen)
+    assert stat.S_IMODE(file.stat().st_mode) == 0o600
+    browser.open(file.as_uri())
+    assert wait_for(lambda: browser.text("#stores"), "the overview") == "Healthy"

@@ -1,18 +1,23 @@
 #include "cli/demo/demo.hpp"
 
-#include <unistd.h>
-
+#include <atomic>
 #include <cstdio>
+#include <cstdlib>
 #include <filesystem>
 #include <fstream>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
+#include "admin/server.hpp"
 #include "cli/curl_line.hpp"
+#include "cli/demo/desktop.hpp"
+#include "cli/demo/samples.hpp"
 #include "cli/demo/scratch_folder.hpp"
 #include "cli/demo/shop.hpp"
 #include "cli/process.hpp"
 #include "config/address.hpp"
+#include "config/environment.hpp"
 #include "core/random.hpp"
 #include "core/text.hpp"
 #include "gateway/gateway.hpp"
@@ -22,45 +27,30 @@ namespace saltgate::cli {
 namespace {
 
 namespace fs = std::filesystem;
+using demo::kPartner;
 
 constexpr std::size_t kSecretBytes = 32;
-constexpr std::string_view kPartner = "partner";
 constexpr std::string_view kSampleOrder = "/api/orders/1001";
 
-std::vector<App> demo_apps(const Secret& partner_secret) {
-  return {{.code = "shop-page",
-           .keys = {Key{Secret(random_hex(kSecretBytes))}},
-           .grants = {Grant{"/api/checkout"}},
-           .front_end = true},
-          {.code = std::string(kPartner),
-           .keys = {Key{partner_secret}},
-           .grants = {Grant{"/api/orders/**"}}}};
-}
-
-std::vector<Route> demo_routes() {
-  return {{.path = "/", .methods = {"GET"}, .schemes = {"none"}},
-          {.path = "/demo/{file}", .methods = {"GET"}, .schemes = {"none"}},
-          {.path = "/api/checkout", .methods = {"POST"}, .level = Level::high},
-          {.path = "/api/orders",
-           .methods = {"GET", "POST"},
-           .schemes = {"header", "appid", "accesskey"},
-           .level = Level::backend},
-          // The long life is for the printed curl line.
-          {.path = "/api/orders/{orderId}",
-           .methods = {"GET"},
-           .schemes = {"header", "appid", "accesskey"},
-           .level = Level::backend,
-           .ttl = kDay}};
-}
-
 /// An address that means "every interface" is none to connect to.
-std::string url_of(config::ListenAddress address) {
-  if (address.host == "0.0.0.0") {
-    address.host = "127.0.0.1";
-  } else if (address.host == "::") {
-    address.host = "::1";
+std::string host_to_call(const std::string& host) {
+  if (host == "0.0.0.0") {
+    return "127.0.0.1";
   }
-  return "http://" + config::to_string(address);
+  return host == "::" ? "::1" : host;
+}
+
+std::string url_of(const std::string& host, std::uint16_t port) {
+  return config::to_url({host_to_call(host), port}, false);
+}
+
+/// Keeps the sample calls from any proxy that the environment names. No thread may run yet.
+void exempt_from_proxies(const std::string& host) {
+  const std::string others = config::process_environment("no_proxy")
+                                 .value_or(config::process_environment("NO_PROXY").value_or(""));
+  if (others != "*") {
+    ::setenv("no_proxy", concat(host, others.empty() ? "" : ",", others).c_str(), 1);
+  }
 }
 
 std::string sample_call(std::string_view url, const Secret& secret) {
@@ -69,10 +59,9 @@ std::string sample_call(std::string_view url, const Secret& secret) {
 }
 
 /// The folder is private, so nobody can open the file before its own mode is narrowed.
-void write_dotenv(const fs::path& file, std::string_view url, const Secret& secret) {
+void write_private(const fs::path& file, std::string_view text) {
   std::ofstream out(file);
-  out << "ACCESS_KEY_ID=" << kPartner << "\nSECRET_KEY=" << secret.reveal()
-      << "\nCHANNEL_ID=" << kPartner << "\nAPI_BASE_URL=" << url << '\n';
+  out << text;
   out.close();
   if (!out) {
     throw std::runtime_error(
@@ -87,10 +76,20 @@ std::string this_program() {
   return error ? "saltgate" : path.string();
 }
 
-void print_guide(std::string_view url, const Secret& secret, const fs::path& dotenv) {
+/// By way of a file, since every user can read a command line.
+void open_console(std::string_view link, const fs::path& folder) {
+  const fs::path file = folder / "console.html";
+  write_private(file, concat("<!doctype html><meta http-equiv=\"refresh\" content=\"0; url=", link,
+                             "\"><title>Saltgate</title>\n"));
+  demo::open_on_desktop(file);
+}
+
+void print_guide(std::string_view link, std::string_view url, const Secret& secret,
+                 const fs::path& dotenv) {
   const std::string guide =
       concat("\nA sample orders API is running behind Saltgate. Ctrl-C stops it.\n",
-             "\nWalk through salt, signature and call in a browser:\n  ", url, "/\n",
+             "\nOpen the console, which has sample apps and an hour of their calls:\n  ", link,
+             "\n", "\nWalk through salt, signature and call in a browser:\n  ", url, "/\n",
              "\nMake a signed call (good for 24 hours; change the signature to see a refusal):\n  ",
              sample_call(url, secret), "\n", "\nSign calls of your own, with the credentials in ",
              dotenv.string(), ":\n  (cd ", shell_word(dotenv.parent_path().string()), " && ",
@@ -101,25 +100,49 @@ void print_guide(std::string_view url, const Secret& secret, const fs::path& dot
 
 }  // namespace
 
-int run_demo(const config::ListenAddress& listen) {
+int run_demo(const config::ListenAddress& listen, const config::ListenAddress& admin_listen) {
+  exempt_from_proxies(host_to_call(listen.host));
   prepare_to_serve();
   const demo::ScratchFolder folder;
   const demo::Shop shop;
   const Secret secret(random_hex(kSecretBytes));
-  // Standard output holds the guide alone, so the access log joins the other messages.
-  const gateway::Gateway gateway({.listen = listen,
-                                  .upstream = "http://127.0.0.1:" + std::to_string(shop.port()),
-                                  .state_dir = folder.path() / "state",
-                                  .apps = demo_apps(secret),
-                                  .routes = demo_routes()},
-                                 {.log_descriptor = STDERR_FILENO});
+  const Secret others_secret(random_hex(kSecretBytes));
+  const Secret token(random_hex(kSecretBytes));
+  const Secret database("sqlite:" + (folder.path() / "saltgate.db").string());
+  demo::fill_database(database, secret, others_secret);
 
-  const config::ListenAddress bound{listen.host, gateway.port()};
-  const std::string url = url_of(bound);
+  // The gateway starts an hour ago, and catches up while the sample calls are made.
+  std::atomic<Millis> lag = demo::kSampleSpan;
+  const Clock clock = [&lag] { return system_time() - lag.load(); };
+  config::Settings settings;
+  settings.listen = listen;
+  // Its lines would push the guide off the screen.
+  settings.access_log = false;
+  settings.upstream = url_of("127.0.0.1", shop.port());
+  settings.admin = config::Admin{.listen = admin_listen, .token = token};
+  settings.state_dir = folder.path() / "state";
+  settings.database = database;
+  settings.routes = demo::file_routes();
+  const gateway::Gateway gateway(std::move(settings), {.clock = clock});
+  const admin::Server admin_server(gateway);
+
+  const std::string url = url_of(listen.host, gateway.port());
+  demo::make_sample_calls(url, others_secret, clock, [&](Millis behind) {
+    lag = behind;
+    // Reading the history closes the step that has just ended.
+    static_cast<void>(gateway.monitor().history());
+  });
+
   const fs::path dotenv = folder.path() / ".env";
-  write_dotenv(dotenv, url, secret);
-  print_guide(url, secret, dotenv);
-  announce_listening(bound);
+  write_private(dotenv, concat("ACCESS_KEY_ID=", kPartner, "\nSECRET_KEY=", secret.reveal(),
+                               "\nCHANNEL_ID=", kPartner, "\nAPI_BASE_URL=", url, '\n'));
+  const std::string link =
+      concat(url_of(admin_listen.host, admin_server.port()), "/#token=", token.reveal());
+  print_guide(link, url, secret, dotenv);
+  if (demo::has_desktop()) {
+    open_console(link, folder.path());
+  }
+  announce_listening({listen.host, gateway.port()});
   wait_for_stop_signal();
   return 0;
 }

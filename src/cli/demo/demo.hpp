@@ -4,8 +4,9 @@
 
 namespace saltgate::cli {
 
-/// Serves a sample orders API and a try-it page behind a gateway until SIGINT or SIGTERM, and
-/// returns the exit status. Throws std::runtime_error, with cause and cure, if it cannot start.
-int run_demo(const config::ListenAddress& listen);
+/// Serves a sample orders API and a try-it page behind a gateway, and the console, until SIGINT or
+/// SIGTERM, and returns the exit status. Throws std::runtime_error, with cause and cure, if it
+/// cannot start.
+int run_demo(const config::ListenAddress& listen, const config::ListenAddress& admin_listen);
 
 }  // namespace saltgate::cli
