@@ -1,6 +1,8 @@
 #include "store/embedded/embedded_ledger.hpp"
 
+#include <algorithm>
 #include <atomic>
+#include <cstdlib>
 #include <mutex>
 
 #include "store/embedded/state_folder.hpp"
@@ -11,6 +13,8 @@ namespace {
 
 /// One shard is cleaned this often, so that memory comes back even if no request does.
 constexpr Millis kCleaningInterval = 250;
+/// A failed write counts only so long, since a node that gets no calls never tries another.
+constexpr Millis kUnhealthyFor = 30 * kSecond;
 
 class EmbeddedLedger final : public Ledger {
  public:
@@ -29,6 +33,13 @@ class EmbeddedLedger final : public Ledger {
       counts.push_back(static_cast<std::int64_t>(shard.find(address.fingerprint).calls()));
     }
     return counts;
+  }
+
+  [[nodiscard]] bool healthy() const override {
+    const Millis now = clock_();
+    return std::ranges::none_of(state_.shards(), [&](const auto& shard) {
+      return shard->failed_at() != 0 && std::abs(now - shard->failed_at()) < kUnhealthyFor;
+    });
   }
 
   [[nodiscard]] std::optional<LedgerFill> fill() const override {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -56,6 +57,8 @@ class alignas(64) Shard {
   [[nodiscard]] bool is_crowded(std::size_t more) const { return (used_ + more) * 5 > slots() * 4; }
   /// Why it could not grow. It points to static text.
   [[nodiscard]] std::string_view obstacle() const;
+  /// When its file last could not be replaced, or 0. It needs no lock.
+  [[nodiscard]] Millis failed_at() const { return failed_at_; }
 
   /// If it is crowded, cleans up and then grows as needed.
   void make_room(std::size_t more, Millis now);
@@ -97,7 +100,7 @@ class alignas(64) Shard {
   /// No entry expires before this.
   Millis earliest_ = std::numeric_limits<Millis>::max();
   Millis cleaned_at_ = 0;
-  Millis failed_at_ = 0;
+  std::atomic<Millis> failed_at_ = 0;
   /// The `errno` of the last resize.
   int failure_ = 0;
 

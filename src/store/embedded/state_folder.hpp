@@ -22,6 +22,7 @@ class StateFolder {
   [[nodiscard]] const Fingerprinter& fingerprinter() const { return fingerprinter_; }
   Census& census() { return census_; }
   [[nodiscard]] const Census& census() const { return census_; }
+  [[nodiscard]] const std::vector<std::unique_ptr<Shard>>& shards() const { return shards_; }
   Shard& shard(std::size_t number) { return *shards_[number]; }
 
  private:

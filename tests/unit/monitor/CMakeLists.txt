@@ -1,0 +1,1 @@
+saltgate_test(monitor SOURCES counting_test.cpp refusals_test.cpp LIBRARIES saltgate_monitor)
