@@ -16,12 +16,9 @@ SPEAKERS = [
     ),
     "store/sql/catalog*.?pp",
     "store/sql/settings.cpp",
-    "alerts/expiries.cpp",
-    "alerts/rules.cpp",
 ]
-# The admin API and the alerts pass on a few of these files' messages.
+# The admin API passes on a few of these files' messages.
 LENDERS = [
-    "alerts/messages.cpp",
     "config/address.cpp",
     "config/scalars.cpp",
     "store/sql/database.cpp",

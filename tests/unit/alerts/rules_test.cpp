@@ -44,10 +44,10 @@ TEST_F(AlertRules, RefusalsFireAtTheThresholdForTheAppAndTheRoute) {
   EXPECT_EQ(
       at(kSecond),
       Texts{R"(The app "shop" had 10 calls refused within 60 s, most often as bad_signature.)"});
-  seen.totals.push_back({"", "/b", "unknown_app", true, 7});
+  seen.totals.push_back({"", "/b", "missing_field", true, 7});
   EXPECT_EQ(
       at(2 * kSecond),
-      Texts{R"(The route "/b" had 10 calls refused within 60 s, most often as unknown_app.)"});
+      Texts{R"(The route "/b" had 10 calls refused within 60 s, most often as missing_field.)"});
   EXPECT_EQ(at(kMinute - 1), Texts{});
   EXPECT_EQ(at(kMinute), (Texts{R"(resolved: Refusals for the app "shop" have died down.)",
                                 R"(resolved: Refusals on the route "/b" have died down.)"}));
