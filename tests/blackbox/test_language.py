@@ -132,3 +132,17 @@ def test_the_diagnosis(serve):
         for mistake in diagnosis["mistakes"]:
             for text in (mistake["cause"], mistake["cure"], diagnosis["message"]):
                 assert_chinese(text)
+
+
+def test_the_verify_vectors(serve):
+    """Most have expired by this clock; the unit tests judge each at its own time."""
+    gateways = {}
+    vectors = json.loads((ROOT / "tests/vectors/verify.json").read_text("utf-8"))
+    for vector in vectors:
+        site = {"sign": {"local-apps": [vector["app"]]}, "routes": [vector["route"]]}
+        config = json.dumps({**site, "language": "zh", "server": {"threads": 1}})
+        if config not in gateways:
+            gateways[config] = serve(config)
+        answer = gateways[config].send(Request(**vector["request"]))
+        assert_refused(answer, answer.verdict)
+    assert len(vectors) >= 102
