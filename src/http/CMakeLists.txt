@@ -2,6 +2,6 @@ saltgate_library(http
   address.cpp connection.cpp head.cpp listener.cpp loop.cpp parser.cpp poller.cpp proxy_head.cpp
   reader.cpp relay.cpp relay_download.cpp relay_tunnel.cpp relay_upload.cpp
   provenance.cpp rotation.cpp websocket.cpp server.cpp socket.cpp transaction.cpp
-  upstream.cpp worker.cpp
+  upstream.cpp upstream_pool.cpp worker.cpp
   tls_context.cpp tls_stream.cpp writer.cpp)
 target_link_libraries(saltgate_http PUBLIC saltgate_base PRIVATE saltgate_core Boost::headers OpenSSL::SSL)

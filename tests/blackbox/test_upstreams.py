@@ -4,6 +4,7 @@ from contextlib import closing
 
 from support.client import Request
 from support.upstream import Upstream
+from support.waiting import wait_for
 
 POST = Request("POST", "/shared", body="once")
 
@@ -24,7 +25,10 @@ routes:
         second.close()
         assert [gateway.send(POST).status for _ in range(6)] == [200] * 6
         assert [each.body for each in upstream.requests] == [b"once"] * 8
-        assert gateway.stderr.count(f"skipping the upstream 127.0.0.1:{second.port}") == 1
+        report = f"skipping the upstream 127.0.0.1:{second.port}"
+        wait_for(lambda: report in gateway.stderr, report)
+        assert gateway.stop() == 0
+        assert gateway.stderr.count(report) == 1
 
 
 def test_a_lone_upstream_is_used_as_soon_as_it_is_back(launcher):

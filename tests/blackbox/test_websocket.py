@@ -2,12 +2,15 @@
 
 import asyncio
 import os
+import signal
+import ssl
 
 import pytest
 import websockets
 from support.client import Request
 from support.signers import App
-from support.waiting import DEADLINE
+from support.tls import issue, trusting
+from support.waiting import DEADLINE, wait_for
 
 APP = App("app", "websocket-secret-5d1c07e9")
 CONFIG = f"""
@@ -68,3 +71,35 @@ def test_an_unsigned_or_replayed_handshake_opens_none(launcher):
             assert refused.value.headers["X-Sign-Error"] == error
 
     assert converse(launcher, talk)[1] == ["app"]
+
+
+def test_a_socket_over_tls_outlasts_a_reload_and_may_finish_at_shutdown(launcher, tmp_path):
+    root = issue(tmp_path, "root", hosts=())
+    leaf = issue(tmp_path, "leaf", root)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(leaf.cert, leaf.key)
+
+    async def echo(socket):
+        async for message in socket:
+            await socket.send(message)
+
+    async def main():
+        async with websockets.serve(echo, "127.0.0.1", 0, ssl=context) as server:
+            gateway = launcher.serve(
+                f"{CONFIG}upstream: https://127.0.0.1:{server.sockets[0].getsockname()[1]}\n"
+                f"upstream-tls: {{ca: {root.cert}}}\nserver: {{tls: {leaf.yaml}}}"
+            )
+            url = f"wss://127.0.0.1:{gateway.port}{APP.accesskey(CHAT).target}"
+            async with websockets.connect(url, ssl=trusting(root)) as socket:
+                for how, report in ((signal.SIGHUP, "reloaded"), (signal.SIGTERM, "finishing")):
+                    gateway.process.send_signal(how)
+                    wait_for(lambda report=report: report in gateway.stderr, report)
+                    message = os.urandom(900_000)
+                    await socket.send(message)
+                    assert await socket.recv() == message
+            assert socket.close_code == 1000
+            return gateway
+
+    gateway = asyncio.run(asyncio.wait_for(main(), DEADLINE))
+    assert gateway.process.wait(DEADLINE) == 0
+    assert gateway.logged(status=101).get("cause") is None
