@@ -4,7 +4,7 @@
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
-#include <string_view>
+#include <vector>
 
 #include "monitor/refusal_inbox.hpp"
 #include "monitor/series.hpp"
@@ -51,7 +51,11 @@ class Lane {
   RefusalInbox refusals;
 
  private:
+  std::size_t find_histogram(const Labels& labels);
+
   Tables& tables_;
+  /// By the number of a proven series, to save a second look-up; 0 until it is known, then 1 more.
+  std::vector<std::uint16_t> histograms_;
 };
 
 }  // namespace saltgate::monitor

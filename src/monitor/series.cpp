@@ -1,16 +1,33 @@
 #include "monitor/series.hpp"
 
+#include <algorithm>
 #include <bit>
-#include <functional>
+#include <cstring>
 #include <memory>
 
 namespace saltgate::monitor {
 namespace {
 
+/// A word at a time. The labels are the operator's own, so it need not withstand an attacker.
 std::size_t hash_of(const Labels& labels) {
-  std::size_t hash = 0;
+  std::uint64_t hash = 0;
+  const auto mix = [&hash](std::uint64_t word) {
+    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
+    hash ^= hash >> 32U;
+  };
   for (const std::string_view text : {labels.app, labels.route, labels.verdict}) {
-    hash = hash * 31 + (text.empty() ? 0 : std::hash<std::string_view>{}(text));
+    std::uint64_t word = 0;
+    if (text.size() < sizeof word) {
+      for (const char letter : text) {
+        word = word << 8U | static_cast<unsigned char>(letter);
+      }
+      mix(word);
+      continue;
+    }
+    for (std::size_t at = 0; at < text.size(); at += sizeof word) {
+      std::memcpy(&word, &text[std::min(at, text.size() - sizeof word)], sizeof word);
+      mix(word);
+    }
   }
   return hash;
 }

@@ -46,6 +46,8 @@ class SeriesTable {
   /// Always below `capacity`.
   std::size_t number(Labels labels);
   [[nodiscard]] std::size_t capacity() const { return room_ + room_ / 4 + kLastResorts; }
+  /// Whether only one set of labels is given this number.
+  [[nodiscard]] bool is_exact(std::size_t number) const { return number < room_; }
   [[nodiscard]] std::vector<const Series*> all() const;
 
  private:

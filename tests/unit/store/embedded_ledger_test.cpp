@@ -210,10 +210,13 @@ TEST_F(EmbeddedLedger, FullDiskRefusesUntilThereIsSpace) {
     const auto refusal = client->settle(Claims{{client->nonce(std::to_string(stored))}});
     EXPECT_EQ(refusal.result, unavailable);
     EXPECT_NE(refusal.cause.find("disk space"), std::string_view::npos);
+    EXPECT_FALSE(ledger->healthy());
   }
   EXPECT_EQ(count_nonces(replayed, 0, stored), stored);
   client->now += kSecond;
   EXPECT_EQ(count_nonces(accepted, stored, 20'000), 20'000);
+  client->now += kMinute;
+  EXPECT_TRUE(ledger->healthy());
 }
 
 TEST_F(EmbeddedLedger, ClockSteppingBackLetsNoReplayThrough) {
