@@ -1,3 +1,4 @@
+import { get } from "./api.js";
 import { deleteApp, editApp, newApp, rotateApp, switchApp } from "./app-forms.js";
 import { h } from "./dom.js";
 import { moment, number } from "./format.js";
@@ -33,6 +34,9 @@ function paths(app) {
   );
 }
 
+/** With its grants. @param {App} app @returns {Promise<App>} */
+const complete = (app) => get("app", { "app-code": app["app-code"] });
+
 /** @param {Status} status */
 export function appsPage(status) {
   const writable = !status["read-only"];
@@ -57,7 +61,7 @@ export function appsPage(status) {
     ...(writable && { Actions: actions }),
   };
   const advice = writable ? "Choose New app to onboard a partner." : "Add one to the file.";
-  const { element, reload } = pagedList({ path: "apps", noun: "apps", advice, columns });
+  const { element, reload } = pagedList({ path: "apps", noun: "apps", advice, complete, columns });
   const add = button("New app", () => newApp(status, reload), { id: "new", class: "primary" });
   return [heading("Apps", "Who may call, and what.", writable && add), element];
 }

@@ -5,12 +5,17 @@ import { badge, code, heading, quiet, twoLines } from "./widgets.js";
 
 /** @import { AuditEntry } from "./records.js" */
 
+/** The subject shows these. */
+const KEYS = ["app-code", "path"];
+
 /** @param {AuditEntry} entry */
-function details({ changes }) {
-  const lines = Object.entries(changes ?? {}).map(([name, value]) =>
-    h("span", {}, quiet(`${name} `), value === null ? "none" : [value].flat().join(", ")),
-  );
-  return lines.length > 0 && h("div", "two-lines", ...lines);
+function details({ action, changes }) {
+  // In a change, an empty value was cleared. Elsewhere it was merely never set.
+  const parts = Object.entries(changes ?? {})
+    .map(([name, value]) => [name, [value].flat().join(", ")])
+    .filter(([name, text]) => action === "change" || (text && !KEYS.includes(name)))
+    .map(([name, text]) => h("span", {}, quiet(`${name} `), text || "none"));
+  return parts.length > 0 && h("div", "details", ...parts);
 }
 
 export function auditPage() {
@@ -18,7 +23,7 @@ export function auditPage() {
   const columns = {
     Time: ({ time }) => moment(time),
     Change: ({ action }) => badge(action),
-    Subject: ({ kind, key }) => twoLines(code([key].flat().join(" ")), kind),
+    Subject: ({ kind, key }) => twoLines(code(key), kind),
     Details: details,
     By: ({ actor }) => actor,
   };

@@ -25,7 +25,8 @@ function contrasted(text, other) {
     tail++;
   }
   const end = mine.length - tail;
-  const middle = end > head && h("mark", {}, mine.slice(head, end).join(""));
+  const middle =
+    end > head && h("mark", {}, mine.slice(head, end).join("").replaceAll("\n", "↵\n"));
   return h("pre", {}, mine.slice(0, head).join(""), middle, mine.slice(end).join(""));
 }
 

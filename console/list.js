@@ -33,10 +33,11 @@ function table(columns, items) {
 
 /**
  * @template T
- * @param {{path: string, noun: string, advice: string,
- *   columns: Record<string, (item: T) => Child>}} options `advice` is for an empty list.
+ * @param {{path: string, noun: string, advice: string, complete?: (item: T) => Promise<T>,
+ *   columns: Record<string, (item: T) => Child>}} options `advice` is for an empty list;
+ *   `complete` fetches what the list leaves out of an item.
  */
-export function pagedList({ path, noun, advice, columns }) {
+export function pagedList({ path, noun, advice, complete, columns }) {
   let search = "";
   let offset = 0;
 
@@ -66,7 +67,7 @@ export function pagedList({ path, noun, advice, columns }) {
     }
     const end = offset + items.length;
     return [
-      table(columns, items),
+      table(columns, complete ? await Promise.all(items.map(complete)) : items),
       h(
         "footer",
         "pager",

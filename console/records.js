@@ -22,7 +22,7 @@
  *   message: ?string, signature: string, "string-to-sign": ?string, "client-signed": ?string,
  *   mistakes: {id: string, cause: string, cure: string}[], "clock-offset-ms": ?number,
  *   notes: string[]}} Diagnosis
- * @typedef {{time: string, actor: string, action: string, kind: string, key: string | string[],
+ * @typedef {{time: string, actor: string, action: string, kind: string, key: string,
  *   changes: ?Record<string, unknown>}} AuditEntry
  */
 

@@ -15,7 +15,8 @@ function diagnose({ id, error, cause, time, address }) {
     const { request, diagnosis } = await get("refusal", { id });
     return [
       diagnosis ? diagnosisView(diagnosis) : quiet("There is no more to say about this one."),
-      request && copyable("request", "The request, without cookies and credentials", request),
+      request &&
+        copyable("request", "The request, without cookies and credentials", request.trimEnd()),
     ];
   });
   const origin = h("p", "quiet", moment(time), `, from ${address}`);

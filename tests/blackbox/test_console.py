@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 import pytest
 from support.browser import Browser
-from support.client import Connection, Request, json_request
+from support.client import Connection, Request
 from support.program import BINARY, ROOT, run
 from support.signers import App
 from support.site import BASICS, caller, database_config, local_config
@@ -31,9 +31,8 @@ class Console:
         self.url = f"http://127.0.0.1:{self.port}/"
 
     def api(self, method, path, body=None):
-        target = f"/admin/v1/{path}"
-        request = Request(method, target) if body is None else json_request(method, target, body)
-        request.headers["Authorization"] = f"Bearer {TOKEN}"
+        headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
+        request = Request(method, f"/admin/v1/{path}", headers, json.dumps(body) if body else "")
         with Connection(self.port) as connection:
             response = connection.send(request)
         assert response.status < 300, response.body
@@ -223,7 +222,9 @@ def test_the_snippets_work_for_every_scheme(start, browser, upstream, tmp_path, 
         console.api("POST", "routes", {"path": path, **settings})
     console.sign_in("apps")
     app = console.onboard(AWKWARD, routes, app_code=code)
-    assert sorted(console.api("GET", "apps")["items"][0]["permit-paths"]) == sorted(routes)
+    assert sorted(grant["path"] for grant in console.api("GET", "grants")["items"]) == sorted(
+        routes
+    )
     console.becomes("ok", app, quote("/it's/$(touch made)/盐,1"), "accesskey")
 
     upstream.reset()
@@ -296,8 +297,8 @@ def test_markup_stays_text_and_no_page_is_too_wide(start, browser):
     console.click("#close")
     target = quote(path)
     console.becomes("ok", app, target, "accesskey")
-    wrong = App(app.code, f"{app.secret}\n").accesskey(Request("GET", target))
-    wrong.headers.update({"Accept": MARKUP, "Cookie": "session=private-crumb"})
+    headers = {"Accept": MARKUP, "Cookie": "session=private-crumb"}
+    wrong = App(app.code, f"{app.secret}\n").accesskey(Request("GET", target, headers))
     assert console.gateway.send(wrong).verdict == "bad_signature"
 
     for page in ("overview", "apps", "routes", "audit", "refusals"):
@@ -332,7 +333,7 @@ def test_a_pasted_request_is_explained(start, browser):
     console.sign_in("explain")
     secret = caller("app").secret
     for signer, shown in ((App("app", f"{secret}\n"), "secret_newline"), (caller("app"), "passes")):
-        headers = signer.header(Request("GET", "/orders")).headers.items()
+        headers = signer.header(Request("GET", "/orders")).headers
         options = " ".join(f"-H '{name}: {value}'" for name, value in headers)
         browser.type("[name=request]", f"curl {console.gateway.url}/orders {options}")
         console.click("#explain")
