@@ -119,7 +119,7 @@ async function draw() {
       ),
       card(
         "Refused, by cause",
-        h("a", { href: "#refusals" }, "See why"),
+        h("a", { href: "#refusals", "aria-label": "See why calls were refused" }, "See why"),
         causes.length ? barList(causes) : empty("None", "Nothing was refused in the last hour."),
       ),
       quotaCard(usage),

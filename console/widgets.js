@@ -98,7 +98,8 @@ export function loader(draw) {
       const focused = element.contains(document.activeElement) && document.activeElement?.ariaLabel;
       fill(element, ...content);
       element.ariaBusy = "false";
-      [...element.querySelectorAll("button")].find((each) => each.ariaLabel === focused)?.focus();
+      const controls = [...element.querySelectorAll("button"), ...element.querySelectorAll("a")];
+      controls.find((each) => focused && each.ariaLabel === focused)?.focus();
     }
   }
   void reload();

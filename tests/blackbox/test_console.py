@@ -1,113 +1,21 @@
 """The web console, in a real browser, against a real gateway."""
 
-import json
-import os
-import re
-import sys
 from urllib.parse import quote
 
 import pytest
 from support.browser import Browser
 from support.client import Connection, Request
+from support.console import ADMIN, TOKEN, Console
 from support.program import BINARY, ROOT, run
 from support.signers import App
-from support.site import BASICS, caller, database_config, local_config
+from support.site import BASICS, caller, database_config, grant, local_config
+from support.site import app as app_row
 from support.waiting import wait_for
 
-TOKEN = "console-token-5be0a7d41c93f2e86b1d+/="
-ADMIN = {"listen": "127.0.0.1:0", "token": TOKEN}
 MARKUP = "<img src=x onerror=alert(1)>"
 AWKWARD = 'o\'b "q" $(touch made) `touch made` \\n'
 ENTER, ESCAPE = "\ue007", "\ue00c"
 PAGES = ("overview", "apps", "routes", "refusals", "explain", "audit")
-
-
-class Console:
-    """A gateway, and a browser on its console."""
-
-    def __init__(self, gateway, browser):
-        self.gateway, self.browser = gateway, browser
-        self.port = int(re.search(r"admin on http://\S+:(\d+)", gateway.stderr)[1])
-        self.url = f"http://127.0.0.1:{self.port}/"
-
-    def api(self, method, path, body=None):
-        headers = {"Authorization": f"Bearer {TOKEN}", "Content-Type": "application/json"}
-        request = Request(method, f"/admin/v1/{path}", headers, json.dumps(body) if body else "")
-        with Connection(self.port) as connection:
-            response = connection.send(request)
-        assert response.status < 300, response.body
-        return response.json()
-
-    def sign_in(self, page="overview"):
-        self.browser.open(f"{self.url}#token={quote(TOKEN)}")
-        self.go(page)
-
-    def go(self, page):
-        self.click(f"nav [href='#{page}']")
-        self.shows(f"nav [href='#{page}'][aria-current]")
-        self.lacks(".loading")
-
-    def shows(self, selector, text=""):
-        """Waits until the element holds the text, and returns all of its text."""
-
-        def found():
-            whole = self.browser.text(selector)
-            return whole is not None and text in whole and [whole]
-
-        return wait_for(found, f"{text!r} in {selector}")[0]
-
-    def lacks(self, selector):
-        wait_for(lambda: self.browser.text(selector) is None, f"no {selector}")
-
-    def click(self, selector):
-        self.shows(selector)
-        self.browser.click(selector)
-
-    def fill(self, **values):
-        for name, value in values.items():
-            self.browser.type(f"dialog [name={name.replace('_', '-')}]", value)
-
-    def tick(self, value):
-        self.click(f"dialog [value={json.dumps(value, ensure_ascii=False)}]")
-
-    def submit(self):
-        self.click("#submit")
-        self.lacks("#submit")
-        self.lacks("[aria-busy=true]")
-
-    def rows(self):
-        return self.browser.evaluate("return document.querySelectorAll('tbody tr').length")
-
-    def onboard(self, name, paths, **values):
-        """Returns the app, with the secret that the page shows."""
-        self.click("#new")
-        self.fill(app_name=name, **values)
-        for path in paths:
-            self.tick(path)
-        self.submit()
-        self.shows("#dotenv")
-        return App(self.shows("#app-code"), self.shows("#secret"))
-
-    def becomes(self, verdict, app, path="/orders", scheme="header"):
-        def now():
-            return self.gateway.send(getattr(app, scheme)(Request("GET", path))).verdict
-
-        wait_for(lambda: now() == verdict, f"{verdict} on {path}")
-
-    def run_snippets(self, folder):
-        """Runs what the dialog offers, and returns the complaints."""
-        (folder / ".env").write_text(self.shows("#dotenv"), "utf-8")
-        (folder / "call.py").write_text(self.shows("#python"), "utf-8")
-        if not (folder / "saltgate").exists():
-            (folder / "saltgate").symlink_to(BINARY)
-        path = {"PATH": f"{folder}:{os.environ['PATH']}"}
-        results = [
-            run("sh", "-c", self.shows("#command"), cwd=folder, env=path),
-            run(sys.executable, "call.py", cwd=folder),
-            run("sh", "-c", ". ./.env", cwd=folder),
-        ]
-        assert not (folder / "made").exists()
-        return [result.stderr for result in results if result.returncode != 0]
 
 
 @pytest.fixture(scope="module")
@@ -245,6 +153,36 @@ def test_the_snippets_follow_an_apps_own_algorithm_and_channel(start, tmp_path):
     console.click("[name=Rotate]")
     console.submit()
     assert console.run_snippets(tmp_path) == []
+
+
+def test_a_declared_scheme_gets_a_command_and_no_script(start, browser):
+    fields = {"app": "mch_id", "time": "ts", "nonce": "nonce_str", "signature": "sign"}
+    rule = {"fields": fields, "template": "{params}&key={secret}", "algorithm": "md5"}
+    console = start(schemes={"own": rule})
+    console.api("POST", "routes", {"path": "/own", "scheme": "own"})
+    console.sign_in("apps")
+    console.onboard("Own", ["/own"])
+    assert browser.text("#python") is None
+    folder = console.gateway.folder
+    (folder / ".env").write_text(console.shows("#dotenv"))
+    words = console.shows("#command").split()[1:]
+    wait_for(lambda: run(BINARY, *words, cwd=folder).returncode == 0, "the call to pass")
+
+
+def test_the_overview_shows_quota_and_a_store_that_is_down(start, redis):
+    rows = [*BASICS, app_row("metered", daily_limit=4), grant("metered", "/**")]
+    console = start(local_config(rows, admin=ADMIN, redis=redis.url()), expect=["status of 503"])
+    console.becomes("ok", caller("metered"))
+    console.sign_in()
+    console.shows(".columns", "metered1 of 4")
+    redis.kill()
+    console.becomes("unavailable", caller("metered"))
+    wait_for(lambda: not all(s["healthy"] for s in console.api("GET", "status")["stores"]), "down")
+    console.go("apps")
+    console.go("overview")
+    console.shows(".tiles", "redis is down")
+    console.shows(".columns [role=alert]")
+    assert console.shows("#accepted") == "1"
 
 
 def test_search_and_paging(start, browser):
