@@ -1,0 +1,20 @@
+# Only a build with SALTGATE_SANITIZE=fuzzer links the targets; others list them for the linter.
+set(targets capture form framing json multipart path state_file structured_field)
+foreach(name support ${targets})
+  add_library(fuzz_${name}_object OBJECT ${name}.cpp)
+  target_link_libraries(fuzz_${name}_object
+    PUBLIC saltgate_explain saltgate_http saltgate_store Boost::json)
+  if(NOT SALTGATE_SANITIZE STREQUAL fuzzer)
+    set_target_properties(fuzz_${name}_object PROPERTIES EXCLUDE_FROM_ALL ON)
+  endif()
+endforeach()
+
+if(SALTGATE_SANITIZE STREQUAL fuzzer)
+  add_custom_target(fuzzers)
+  foreach(name IN LISTS targets)
+    add_executable(fuzz_${name})
+    target_link_libraries(fuzz_${name} PRIVATE fuzz_${name}_object fuzz_support_object)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${name})
+  endforeach()
+endif()
