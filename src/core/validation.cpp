@@ -29,6 +29,10 @@ std::string syntax_problem(std::string_view pattern) {
   if (!pattern.starts_with('/')) {
     return "must start with '/'";
   }
+  // A wildcard inside a character would match differently once the case is folded.
+  if (!is_utf8(pattern)) {
+    return "is not UTF-8 text; save it as UTF-8";
+  }
   if (std::ranges::any_of(pattern, [](char c) { return is_control(c) || c == ';' || c == '\\'; }) ||
       pattern.ends_with(' ')) {
     return "has a semicolon, a backslash, a control character or a final space; remove it";

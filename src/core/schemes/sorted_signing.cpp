@@ -37,9 +37,9 @@ Check SortedScheme::sign(const SignerOptions& options, OutgoingRequest& request)
   add(request, names.time, std::to_string(options.clock() / rule_.time_unit));
   add(request, names.nonce, options.nonce ? options.nonce() : random_hex(kNonceBytes));
 
-  // Read with a stand-in for the signature, to meet every check that the gateway will make.
+  // A stand-in for the signature, unlike any parameter, meets every check that the gateway makes.
   OutgoingRequest draft = request;
-  add(draft, names.signature, "?");
+  add(draft, names.signature, random_hex(kNonceBytes));
   if (!rule_.body_gives_params) {
     draft.body.clear();
   }

@@ -111,7 +111,7 @@ TEST(Grants, ExpireAfterTheirLastMoment) {
 
 TEST(Validation, RefusesWhatWouldSilentlyNeverMatch) {
   for (const char* pattern : {"", "api", "/a//b", "/a/../b", "/{id:\\d+}", "/{id:.+}", "/{*rest}",
-                              "/{id", "/id}", "/a;b", "/a ", "/a%20b"}) {
+                              "/{id", "/id}", "/a;b", "/a ", "/a%20b", "/\xc3*\x89"}) {
     EXPECT_NE(pattern_problem(pattern), "") << pattern;
   }
   EXPECT_EQ(pattern_problem("/a/{b}.pdf/**/100%/"), "");

@@ -173,6 +173,9 @@ TEST(Verifier, MethodOverridesAreRefusedWhereRoutesDifferByMethod) {
 TEST(Signer, RefusesWhatTheGatewayWouldRefuse) {
   const Signer signer(signing_as("appid"));
   EXPECT_THROW((void)signer.sign({.target = "/a?nonce=mine"}), SigningError);
+  EXPECT_THROW(
+      (void)signer.sign(post("/a", "application/x-www-form-urlencoded", "sign=?&signature=?")),
+      SigningError);
   EXPECT_THROW((void)signer.sign({.target = "/a/../b"}), SigningError);
   EXPECT_THROW((void)signer.sign(post("/a", "application/json", "{")), SigningError);
   EXPECT_THROW(Signer({.app = "app1"}), SigningError);
