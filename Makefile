@@ -10,10 +10,11 @@ SDKS := python typescript go rust java kotlin csharp php cpp
 # Lets checkouts in different folders share the compiler cache.
 export CCACHE_BASEDIR ?= $(CURDIR)
 
-configure = cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
+# $(call configure,TESTS,FOLDER_SUFFIX)
+configure = cmake -S . -B $(BUILD)$(2) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
 	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
 
-.PHONY: all demo package test test-all sdk-example bench lint format clean
+.PHONY: all demo package test test-all sdk-example fuzz bench lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -45,6 +46,13 @@ test-all: all
 sdk-example:
 	$(if $(filter 1,$(words $(filter $(SDK),$(SDKS)))),,$(error Name one SDK, as in SDK=python: $(SDKS)))
 	@sdk/$(SDK)/run.sh example
+
+# A short seeded run. For ten minutes each: make fuzz ARGS="--seconds 600"
+fuzz:
+	@scripts/install-packages.sh build unit-test fuzz
+	@$(call configure,ON,/fuzz) -DSALTGATE_SANITIZE=fuzzer -DCMAKE_CXX_COMPILER=clang++-19
+	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzzers
+	$(PYTHON) tests/fuzz/run.py --build $(BUILD)/fuzz --jobs $(JOBS) $(ARGS)
 
 # Options go in ARGS: make bench ARGS="--rounds 3"
 bench: all

@@ -41,7 +41,9 @@ def fuzz(name, options):
                 return False
             inputs += int(re.search(r"executed_units: *(\d+)", done.stderr)[1])
     edges = re.findall(r"cov: (\d+)", done.stderr)[-1]
-    print(f"{name}: {inputs:,} inputs, {options.seconds - left} s of CPU, {edges} edges", flush=True)
+    print(
+        f"{name}: {inputs:,} inputs, {options.seconds - left} s of CPU, {edges} edges", flush=True
+    )
     return True
 
 
