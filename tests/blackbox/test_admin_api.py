@@ -230,3 +230,9 @@ def test_calls_are_counted_and_refusals_explained(serve):
 
     pasted = APP.header(Request("GET", "/orders")).head("shop").decode()
     assert admin("POST", "explain", {"request": pasted})["signature"] == "right"
+
+
+def test_a_listed_path_with_a_comma_is_not_taken_for_two(on_sqlite):
+    new = {"app-code": "tea", "permit-paths": ["/a,/**"]}
+    assert "comma" in on_sqlite.fails("POST", "apps", new)
+    assert on_sqlite("GET", "grants")["total"] == 0

@@ -54,7 +54,13 @@ Datum read_datum(std::string_view name, const json::value& value) {
   }
   Words words;
   for (const json::value& word : value.get_array()) {
-    words.emplace_back(word.get_string());
+    // It would be split there, and "/a,/**" would then grant everything.
+    if (contains(words.emplace_back(word.get_string()), ',')) {
+      throw Error(Error::Cause::invalid,
+                  concat(excerpt(name),
+                         " has an item with a comma; list each on its own, and "
+                         "add a path that holds one as a grant"));
+    }
   }
   return words;
 }
