@@ -4,7 +4,7 @@ import threading
 from collections import Counter
 
 from support.client import Request, json_request
-from support.crowd import send_together
+from support.crowd import send_together, verdicts
 from support.issuing import CHECK_SALT, CHECK_SIGN, SALT, SIGN
 from support.signers import App, now_ms
 from support.waiting import DEADLINE
@@ -28,17 +28,6 @@ KEYED = Request("GET", "/accesskey")
 
 def asking(endpoint, path="/basic"):
     return json_request("POST", endpoint, {"appCode": "app", "path": path})
-
-
-def verdicts(gateway, requests):
-    """Sends them down one connection, a batch at a time."""
-    counts = Counter()
-    with gateway.connect() as connection:
-        for start in range(0, len(requests), 100):
-            batch = requests[start : start + 100]
-            connection.write(b"".join(call.head(connection.host) + call.body for call in batch))
-            counts.update(connection.read().verdict for _ in batch)
-    return counts
 
 
 def within_one_minute(attempt):

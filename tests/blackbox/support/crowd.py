@@ -1,5 +1,6 @@
 """Many requests at once."""
 
+from collections import Counter
 from contextlib import ExitStack
 
 
@@ -18,3 +19,14 @@ def send_together(gateways, requests):
         for connection, last in held:
             connection.write(last)
         return [connection.read() for connection, _ in held]
+
+
+def verdicts(gateway, requests):
+    """Sends them down one connection, a batch at a time."""
+    counts = Counter()
+    with gateway.connect() as connection:
+        for start in range(0, len(requests), 100):
+            batch = requests[start : start + 100]
+            connection.write(b"".join(call.head(connection.host) + call.body for call in batch))
+            counts.update(connection.read().verdict for _ in batch)
+    return counts

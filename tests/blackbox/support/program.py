@@ -3,9 +3,11 @@
 import json
 import os
 import re
+import resource
 import signal
 import socket
 import subprocess
+from contextlib import contextmanager
 from pathlib import Path
 
 from .client import Connection, Request
@@ -15,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[3]
 BINARY = Path(os.environ.get("SALTGATE_BIN") or ROOT / "build" / "saltgate").resolve()
 READY = re.compile(r"saltgate listening on https?://\S+:(\d+)\s")
 RELOADED = re.compile(r": (reloaded .*|the reload failed.*)\n")
+PORT_CLAIMS = []
 
 
 def environment(extra=None):
@@ -28,10 +31,24 @@ def environment(extra=None):
 
 
 def free_port():
-    """A loopback port, for a server that cannot take port 0."""
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A loopback port, for a server that cannot take port 0.
+
+    It lies below those that the kernel hands out. Other test processes keep off it for as long as
+    this one holds its name in the abstract name space.
+    """
+    first_ephemeral = int(Path("/proc/sys/net/ipv4/ip_local_port_range").read_text().split()[0])
+    for port in range(first_ephemeral - 1, 1023, -1):
+        claim = socket.socket(socket.AF_UNIX)
+        try:
+            claim.bind(f"\0saltgate-test-port-{port}")
+            with socket.socket() as probe:
+                probe.bind(("127.0.0.1", port))
+        except OSError:
+            claim.close()
+        else:
+            PORT_CLAIMS.append(claim)
+            return port
+    raise AssertionError("no port is free below net.ipv4.ip_local_port_range; raise its start")
 
 
 def run(*command, cwd=None, env=None):
@@ -100,6 +117,17 @@ class Program:
         before = len(RELOADED.findall(self.stderr))
         self.process.send_signal(signal.SIGHUP)
         return wait_for(lambda: RELOADED.findall(self.stderr)[before:], "the reload")[0]
+
+    @contextmanager
+    def limited(self, kind, most):
+        """Lowers one of its resource limits for a while."""
+        before = resource.prlimit(self.process.pid, kind)
+        resource.prlimit(self.process.pid, kind, (most, before[1]))
+        try:
+            yield
+        finally:
+            if self.running:
+                resource.prlimit(self.process.pid, kind, before)
 
     @property
     def url(self):
