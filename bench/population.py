@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from script import Flow, Step
 from workloads import SECRET
 
 # Added to each number in a name, so that requests are equally long at every size.
@@ -65,12 +66,12 @@ class Population:
         now = time.time_ns() // 1_000_000
         sign = hashlib.sha256(f"{code}{SECRET[:32]}{code}{path}{now}".encode()).hexdigest()
         return (
-            f"GET {path}?page=1&status=open HTTP/1.1\r\nHost: localhost\r\nUser-Agent: wrk\r\n"
+            f"GET {path}?page=1&status=open HTTP/1.1\r\nHost: localhost\r\nUser-Agent: bench\r\n"
             f"Sign-appCode: {code}\r\nSign-time: {now}\r\nSign-sign: {sign}\r\n\r\n"
         ).encode()
 
-    def requests(self, count: int) -> Iterator[bytes]:
+    def flows(self, count: int) -> Iterator[Flow]:
         """Spread evenly over all grants, in no order."""
         chance = random.Random(1)
         for _ in range(count):
-            yield self.request(chance.randrange(self.apps * self.grants_each))
+            yield [Step(self.request(chance.randrange(self.apps * self.grants_each)).decode())]

@@ -1,15 +1,17 @@
 """A server under measurement: a child process pinned to one core."""
 
+import ctypes
 import os
 import socket
 import subprocess
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 HOST = "127.0.0.1"
+LIBC = ctypes.CDLL(None)
 
 
 class BenchError(Exception):
@@ -21,18 +23,44 @@ class Server:
     pid: int
     port: int
 
-    def cpu_seconds(self) -> float:
-        """User and system time of the process and its running children, all threads together."""
-        ticks = 0
+    def _processes(self) -> list[int]:
+        """The process and its running children."""
+        found = [self.pid]
         for stat in Path("/proc").glob("[0-9]*/stat"):
-            try:
-                fields = stat.read_text(errors="replace").rpartition(")")[2].split()
-            except OSError:
-                continue  # That process has just ended.
-            parent, user, system = int(fields[1]), int(fields[11]), int(fields[12])
-            if self.pid in (int(stat.parent.name), parent):
-                ticks += user + system
-        return ticks / os.sysconf("SC_CLK_TCK")
+            with suppress(OSError):  # That process has just ended.
+                if int(stat.read_bytes().rpartition(b")")[2].split()[1]) == self.pid:
+                    found.append(int(stat.parent.name))
+        return found
+
+    def cpu_seconds(self) -> float:
+        """User and system time of them all, from the scheduler's count of nanoseconds."""
+        total = 0.0
+        for pid in self._processes():
+            clock = ctypes.c_int()
+            if LIBC.clock_getcpuclockid(pid, ctypes.byref(clock)) == 0:
+                with suppress(OSError):
+                    total += time.clock_gettime(clock.value)
+        return total
+
+    def _memory(self, field: str) -> int:
+        """Of the largest process: a sum would count twice what nginx's two share."""
+        texts = (Path(f"/proc/{pid}/status").read_text() for pid in self._processes())
+        return max(int(text.partition(f"{field}:")[2].split()[0]) for text in texts) * 1024
+
+    def settled_bytes(self) -> int:
+        """Resident memory, after a pause for the work in hand to end."""
+        time.sleep(0.3)
+        return self._memory("VmRSS")
+
+    def peak_bytes(self) -> int:
+        return self._memory("VmHWM")
+
+    def reset_peak(self) -> None:
+        for pid in self._processes():
+            Path(f"/proc/{pid}/clear_refs").write_text("5")
+
+    def open_files(self) -> int:
+        return len(os.listdir(f"/proc/{self.pid}/fd"))
 
 
 def pinned(core: int, command: list[str]) -> list[str]:

@@ -3,27 +3,23 @@
 The gateway has one core. The load, the upstream and the store's server share another.
 """
 
-import argparse
 import importlib
-import json
-import os
 import random
 import socket
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, ExitStack
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-import load
 import peers
 from population import Population, app_code
-from run import new_folder, positive, report
-from server import HOST, BenchError, Server, free_port, serving
-from workloads import APP, SECRET, accesskey_gets
+from report import table
+from rig import Case, Rig, common_options, new_folder, positive, run
+from server import HOST, BenchError, Server
+from workloads import WORKLOADS
 
 # The tests' own way of starting the servers. It has no types, so it is imported by name.
 sys.path.append(str(Path(__file__).resolve().parents[1] / "tests" / "blackbox"))
@@ -37,45 +33,28 @@ STYLES = {
     "mysql": "mysql-datetime",
 }
 
-
-@dataclass(frozen=True)
-class Rig:
-    options: argparse.Namespace
-    load_core: int
-    gateway_core: int
-    upstream_port: int
-
-    @contextmanager
-    def gateway(self, settings: dict[str, object]) -> Iterator[Server]:
-        with ExitStack() as stack:
-            folder, port = new_folder(stack), free_port()
-            common = {
-                "server": {"listen": f"{HOST}:{port}", "threads": 1, "access-log": False},
-                "upstream": f"http://{HOST}:{self.upstream_port}",
-            }
-            file = folder / "saltgate.yaml"
-            file.touch(mode=0o600)
-            file.write_text(json.dumps(common | settings))
-            command = [str(self.options.saltgate), "serve", "--config", str(file)]
-            yield stack.enter_context(serving(command, port, self.gateway_core, folder))
-
-    def compare(self, gateways: dict[str, tuple[Server, Path]], renew: bool = False) -> None:
-        """Lets each gateway in turn answer its file of requests; `renew` signs fresh nonces."""
-        samples: dict[str, list[load.Sample]] = {name: [] for name in gateways}
-        for number in range(self.options.rounds + 1):
-            seconds = self.options.seconds if number else 1  # The first round warms up.
-            if renew:
-                for file in {file for _, file in gateways.values()}:
-                    load.prepare(file, accesskey_gets(self.options.max_rate * seconds))
-            for name in list(gateways)[:: 1 if number % 2 else -1]:
-                sample = load.measure(*gateways[name], seconds, self.load_core)
-                if number:
-                    samples[name].append(sample)
-        report(samples)
+# Different requests that the load goes through.
+SPREAD = 400_000
 
 
-def reading(url: str) -> dict[str, object]:
-    return {"database": url, "sign": {"config-mode": "database"}}
+def compare(rig: Rig, cases: dict[str, Case]) -> None:
+    samples = rig.take_turns(cases)
+    first = next(iter(samples.values())).cpu_microseconds
+    rows = [
+        [
+            name,
+            f"{sample.cpu_microseconds:.1f}",
+            f"{sample.cpu_microseconds / first:.2f}",
+            f"{sample.requests_per_second:,.0f}",
+        ]
+        for name, sample in samples.items()
+    ]
+    print(table(["Gateway", "CPU µs", "× the first", "Requests/s"], rows))
+
+
+def reading(rig: Rig, url: str) -> AbstractContextManager[Server]:
+    settings: dict[str, object] = {"database": url, "sign": {"config-mode": "database"}}
+    return rig.proxy(partial(peers.gateway, settings=settings))
 
 
 def filled(stack: ExitStack, dialect: str, population: Population) -> Any:
@@ -117,10 +96,10 @@ def change_delays(database: Any, gateway: Server, request: bytes) -> list[float]
     """Seconds from each commit to its effect, for an app and for its grants."""
     delays = []
     chance = random.Random(1)
-    for table in ("api_users", "api_auth"):
+    for name in ("api_users", "api_auth"):
         for status in (0, 1):
             time.sleep(chance.random() / 2)  # Or every change would just follow a poll.
-            database.sql(f"UPDATE {table} SET status = {status} WHERE app_code = '{app_code(0)}'")
+            database.sql(f"UPDATE {name} SET status = {status} WHERE app_code = '{app_code(0)}'")
             committed = time.monotonic()
             wait_until(gateway, request, accepted=bool(status))
             delays.append(time.monotonic() - committed)
@@ -141,7 +120,7 @@ def watch(rig: Rig, population: Population) -> None:
                 accounts = {"reader": database.restricted_url("SELECT"), **accounts}
             for account, url in accounts.items():
                 request, started = population.request(0), time.monotonic()
-                with rig.gateway(reading(url)) as gateway:
+                with reading(rig, url) as gateway:
                     wait_until(gateway, request, accepted=True)
                     start = time.monotonic() - started
                     delays = change_delays(database, gateway, request)
@@ -157,65 +136,44 @@ def watch(rig: Rig, population: Population) -> None:
 def scale(rig: Rig, population: Population) -> None:
     print(f"\nheader GET on SQLite: one of each (small) against {population} (large)", flush=True)
     with ExitStack() as stack:
-        gateways = {}
+        cases = {}
         for name, size in (("small", Population(1, 1, 1)), ("large", population)):
-            file = new_folder(stack) / "requests"
-            load.prepare(file, size.requests(rig.options.max_rate * rig.options.seconds))
-            settings = reading(filled(stack, "sqlite", size).url)
-            gateways[name] = (stack.enter_context(rig.gateway(settings)), file)
-        rig.compare(gateways)
+            gateway = stack.enter_context(reading(rig, filled(stack, "sqlite", size).url))
+            cases[name] = Case(gateway, rig.script(size.flows(SPREAD)))
+        compare(rig, cases)
 
 
 def ledger(rig: Rig, _: Population) -> None:
     print("\naccesskey GET: the embedded ledger against Redis (gateway CPU alone)", flush=True)
-    app = {"app-code": APP, "secret-key": SECRET, "permit-paths": "/api/**"}
-    local: dict[str, object] = {
-        "sign": {"local-apps": [app]},
-        "routes": [{"path": "/api/orders", "scheme": "accesskey"}],
-    }
+    workload = WORKLOADS["accesskey"]
+    embedded, script = partial(peers.saltgate, workload=workload), rig.script([workload.flow])
     with ExitStack() as stack:
-        file = new_folder(stack) / "requests"
-        shared = local | {"redis": stack.enter_context(redis.Redis()).url()}
-        gateways = {
-            name: (stack.enter_context(rig.gateway(settings)), file)
-            for name, settings in (("embedded", local), ("redis", shared))
+        shared = partial(embedded, redis=stack.enter_context(redis.Redis()).url())
+        cases = {
+            name: Case(stack.enter_context(rig.proxy(command)), script)
+            for name, command in (("embedded", embedded), ("redis", shared))
         }
-        rig.compare(gateways, renew=True)
+        compare(rig, cases)
 
 
 PARTS = {"scale": scale, "watch": watch, "ledger": ledger}
 
 
+def measure(rig: Rig) -> None:
+    population = Population(rig.options.apps, max(rig.options.apps // 10, 10), 10)
+    for part in rig.options.parts:
+        PARTS[part](rig, population)
+
+
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--saltgate", type=Path, default=Path("build/saltgate"), help="the program")
+    parser = common_options(__doc__)
     parser.add_argument("--parts", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--dialects", nargs="+", choices=STYLES, default=list(STYLES))
     parser.add_argument(
         "--apps", type=positive, default=100_000, help="with a tenth as many routes, 10 grants each"
     )
-    parser.add_argument("--rounds", type=positive, default=5)
-    parser.add_argument("--seconds", type=positive, default=2, help="for each side in each round")
     parser.add_argument("--idle-seconds", type=positive, default=5, help="to watch for no change")
-    parser.add_argument(
-        "--max-rate", type=positive, default=200_000, help="requests to prepare for each second"
-    )
-    options = parser.parse_args()
-    population = Population(options.apps, max(options.apps // 10, 10), 10)
-    cores = sorted(os.sched_getaffinity(0))
-    try:
-        if len(cores) < 2:
-            raise BenchError("it needs two cores")
-        os.sched_setaffinity(0, {cores[0]})  # The stores' servers inherit this.
-        with ExitStack() as stack:
-            folder, port = new_folder(stack), free_port()
-            stack.enter_context(serving(peers.upstream(folder, port), port, cores[0], folder))
-            for part in options.parts:
-                PARTS[part](Rig(options, cores[0], cores[-1], port), population)
-    except BenchError as error:
-        print(f"The benchmark failed: {error}", file=sys.stderr)
-        return 1
-    return 0
+    return run(parser.parse_args(), measure)
 
 
 if __name__ == "__main__":
