@@ -32,6 +32,7 @@ if(SALTGATE_GATEWAY)
   foreach(folder base store http outbound explain config monitor gateway admin alerts cli)
     add_subdirectory(src/${folder})
   endforeach()
+  add_subdirectory(bench/generator EXCLUDE_FROM_ALL)
 endif()
 include(cmake/Install.cmake)
 

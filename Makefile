@@ -57,7 +57,9 @@ fuzz:
 # Options go in ARGS: make bench ARGS="--rounds 3"
 bench: all
 	@scripts/install-packages.sh bench
-	$(PYTHON) bench/run.py --saltgate $(BUILD)/saltgate $(ARGS)
+	@bench/unpack-nginx-lua.sh $(BUILD)/nginx-lua
+	cmake --build $(BUILD) --parallel $(JOBS) --target saltgate-load
+	$(PYTHON) bench/run.py --saltgate $(BUILD)/saltgate --nginx-lua $(BUILD)/nginx-lua $(ARGS)
 
 # FILES narrows these two: make lint FILES="src/store/ledger.hpp bench/run.py"
 lint:
