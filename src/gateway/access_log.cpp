@@ -131,7 +131,7 @@ void AccessLog::flush(const std::stop_token& stop) {
       batch_.swap(lane->lines_);
       lost_ += std::exchange(lane->dropped_, 0);
     }
-    lost_ += static_cast<std::uint64_t>(std::ranges::count(write_out(batch_, stop), '\n'));
+    lost_ += write_batch(stop);
   }
   const auto now = std::chrono::steady_clock::now();
   if (lost_ != reported_lost_ && (now >= next_warning_ || stop.stop_requested())) {
@@ -140,6 +140,16 @@ void AccessLog::flush(const std::stop_token& stop) {
                     lost_ - std::exchange(reported_lost_, lost_.load())));
     next_warning_ = now + kWarningInterval;
   }
+}
+
+std::uint64_t AccessLog::write_batch(const std::stop_token& stop) {
+  std::string_view left = batch_;
+  if (!left.empty() && (!mid_line_ || write_out("\n", stop).empty())) {
+    left = write_out(left, stop);
+    const std::size_t written = batch_.size() - left.size();
+    mid_line_ = written > 0 && batch_[written - 1] != '\n';
+  }
+  return static_cast<std::uint64_t>(std::ranges::count(left, '\n'));
 }
 
 std::string_view AccessLog::write_out(std::string_view lines, const std::stop_token& stop) const {

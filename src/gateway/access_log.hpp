@@ -58,6 +58,8 @@ class AccessLog {
  private:
   void run(const std::stop_token& stop);
   void flush(const std::stop_token& stop);
+  /// Returns the number of lines that could not be written.
+  std::uint64_t write_batch(const std::stop_token& stop);
   /// Returns what could not be written.
   [[nodiscard]] std::string_view write_out(std::string_view lines,
                                            const std::stop_token& stop) const;
@@ -67,6 +69,8 @@ class AccessLog {
   std::mutex mutex_;
   std::list<Lane> lanes_;
   std::string batch_;
+  /// A full disk cut the last line short, and the next must not be joined to it.
+  bool mid_line_ = false;
   std::atomic<std::uint64_t> lost_ = 0;
   std::uint64_t reported_lost_ = 0;
   std::chrono::steady_clock::time_point next_warning_;
