@@ -43,5 +43,12 @@ if(SALTGATE_TESTS)
   enable_testing()
   add_subdirectory(tests/unit)
   add_subdirectory(tests/fuzz)
+  add_subdirectory(bench EXCLUDE_FROM_ALL)
+  add_subdirectory(tests/soak)
+  # Fortifying needs the optimiser, and would hide calls from a sanitizer.
+  add_test(NAME hardening COMMAND ${CMAKE_COMMAND} -DREADELF=${CMAKE_READELF}
+    -DPROGRAM=$<TARGET_FILE:saltgate>
+    -DFORTIFIED=$<AND:$<CONFIG:Release>,$<NOT:$<BOOL:${SALTGATE_SANITIZE}>>>
+    -P ${PROJECT_SOURCE_DIR}/tests/hardening.cmake)
   add_subdirectory(examples/in-process EXCLUDE_FROM_ALL)
 endif()

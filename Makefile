@@ -14,7 +14,7 @@ export CCACHE_BASEDIR ?= $(CURDIR)
 configure = cmake -S . -B $(BUILD)$(2) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
 	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
 
-.PHONY: all demo package test test-all sdk-example fuzz bench lint format clean
+.PHONY: all demo package test test-all sdk-example fuzz soak bench bench-library lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -54,12 +54,28 @@ fuzz:
 	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzzers
 	$(PYTHON) tests/fuzz/run.py --build $(BUILD)/fuzz --jobs $(JOBS) $(ARGS)
 
+# It fails once SOAK_SECONDS have passed. A short run: make soak SOAK_REQUESTS=100000
+SOAK_REQUESTS ?= 10000000
+SOAK_SECONDS ?= 900
+soak:
+	@scripts/install-packages.sh build unit-test
+	@$(call configure,ON)
+	cmake --build $(BUILD) --parallel $(JOBS) --target soak
+	$(BUILD)/tests/soak/soak $(BUILD)/saltgate $(SOAK_REQUESTS) $(SOAK_SECONDS)
+
 # Options go in ARGS: make bench ARGS="--rounds 3"
 bench: all
 	@scripts/install-packages.sh bench
 	@bench/unpack-nginx-lua.sh $(BUILD)/nginx-lua
 	cmake --build $(BUILD) --parallel $(JOBS) --target saltgate-load
 	$(PYTHON) bench/run.py --saltgate $(BUILD)/saltgate --nginx-lua $(BUILD)/nginx-lua $(ARGS)
+
+# To run a few: make bench-library ARGS="--benchmark_filter=accesskey"
+bench-library:
+	@scripts/install-packages.sh build unit-test
+	@$(call configure,ON)
+	cmake --build $(BUILD) --parallel $(JOBS) --target bench_library
+	$(BUILD)/bench/bench_library $(ARGS)
 
 # FILES narrows these two: make lint FILES="src/store/ledger.hpp bench/run.py"
 lint:

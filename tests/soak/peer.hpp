@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "http/descriptor.hpp"
+
+namespace saltgate::soak {
+
+struct Message {
+  std::string_view head;
+  std::string_view body;
+
+  /// Empty if there is none. `start` is a line end, the name as it is spelled, and ": ".
+  [[nodiscard]] std::string_view field(std::string_view start) const;
+};
+
+/// The number that `text` begins with, or 0.
+std::uint64_t leading_number(std::string_view text);
+
+/// One end of a loopback connection, whose messages state their length.
+class Peer {
+ public:
+  explicit Peer(http::Descriptor descriptor);
+  static Peer connect(std::uint16_t port);
+
+  [[nodiscard]] int descriptor() const { return descriptor_.get(); }
+  /// A failure shows at the next `receive`.
+  void send(std::string_view bytes) const;
+  /// Reads once. Returns false if the other end has gone.
+  bool receive();
+  /// The next whole message. It is valid until `receive`.
+  std::optional<Message> next();
+
+ private:
+  http::Descriptor descriptor_;
+  std::string input_;
+  std::size_t taken_ = 0;
+};
+
+/// Listens on a free loopback port.
+class Listener {
+ public:
+  Listener();
+
+  [[nodiscard]] int descriptor() const { return descriptor_.get(); }
+  [[nodiscard]] std::uint16_t port() const { return port_; }
+  [[nodiscard]] Peer accept() const;
+
+ private:
+  http::Descriptor descriptor_;
+  std::uint16_t port_ = 0;
+};
+
+}  // namespace saltgate::soak

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <sys/types.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace saltgate::soak {
+
+/// `saltgate serve` in a temporary folder. Neither outlives this object.
+class Program {
+ public:
+  explicit Program(std::string binary);
+  Program(const Program&) = delete;
+  Program& operator=(const Program&) = delete;
+  ~Program();
+
+  [[nodiscard]] std::filesystem::path config_file() const { return folder_ / "saltgate.yaml"; }
+  void write_config(std::string_view text) const;
+
+  /// Returns its port, once it listens.
+  std::uint16_t start();
+  void ask_to_reload() const;
+  /// Sends the signal, waits for the end, and returns the status as `waitpid` gives it.
+  int end(int signal);
+
+  /// Its standard error, since the last start.
+  [[nodiscard]] std::string messages() const;
+  [[nodiscard]] std::size_t reloads_done() const;
+  /// The mapped ledger included.
+  [[nodiscard]] std::uint64_t resident_kib() const;
+
+ private:
+  std::string binary_;
+  std::filesystem::path folder_;
+  pid_t process_ = 0;
+};
+
+}  // namespace saltgate::soak
