@@ -10,18 +10,18 @@ namespace {
 using Handler = std::function<std::string(const saltgate::Identity&, const httplib::Request&)>;
 
 /// Stands for a database: lines of "CODE SECRET", read anew for each request.
-std::optional<saltgate::App> find_app(const std::string& secrets_file, std::string_view wanted) {
+std::shared_ptr<saltgate::App> find_app(const std::string& secrets_file, std::string_view wanted) {
   std::ifstream file(secrets_file);
   if (!file) {
     throw std::runtime_error("cannot read " + secrets_file);
   }
   for (std::string code, secret; file >> code >> secret;) {
     if (code == wanted) {
-      return saltgate::App{
-          .code = code, .keys = {{saltgate::Secret(secret)}}, .grants = {{"/api/**"}}};
+      return std::make_shared<saltgate::App>(saltgate::App{
+          .code = code, .keys = {{saltgate::Secret(secret)}}, .grants = {{"/api/**"}}});
     }
   }
-  return std::nullopt;
+  return nullptr;
 }
 
 saltgate::Decision check(const saltgate::Guard& guard, const httplib::Request& request) {
@@ -59,11 +59,11 @@ httplib::Server::Handler guarded(const saltgate::Guard& guard, const Handler& ha
 }
 
 std::string list_orders(const saltgate::Identity& caller, const httplib::Request& /*request*/) {
-  return "orders of " + caller.app;
+  return "orders of " + std::string(caller.app);
 }
 
 std::string pay(const saltgate::Identity& caller, const httplib::Request& request) {
-  return caller.app + " paid " + request.get_param_value("amount");
+  return std::string(caller.app) + " paid " + request.get_param_value("amount");
 }
 
 std::string health(const saltgate::Identity& /*caller*/, const httplib::Request& /*request*/) {

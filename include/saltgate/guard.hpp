@@ -2,7 +2,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,21 +18,22 @@ struct GuardOptions {
   Policy policy;
   /// The most specific route that matches decides alone. A request that matches none is refused.
   std::vector<Route> routes;
-  /// The app with this code, or nothing. It may call only what its `grants` permit. This is asked
+  /// The app with this code, or null. It may call only what its `grants` permit. This is asked
   /// for each signed request, from several threads at once, with a code that is not yet proven.
-  std::function<std::optional<App>(std::string_view code)> find_app;
+  std::function<std::shared_ptr<const App>(std::string_view code)> find_app;
   Clock clock = system_time;
   /// Null means a `memory_nonce_store` on `clock`.
   std::shared_ptr<NonceStore> nonces;
 };
 
-/// Who made a request that has passed. On an open route all but `route` are empty.
+/// Who made a request that has passed. On an open route all but `route` are empty. The text lasts
+/// as long as its Decision.
 struct Identity {
-  std::string app;
-  std::string scheme;
+  std::string_view app;
+  std::string_view scheme;
   /// The pattern of the route that decided.
-  std::string route;
-  std::string channel;
+  std::string_view route;
+  std::string_view channel;
 };
 
 /// A Guard's answer. It owns its text, so it may outlive the request and the Guard.
@@ -56,10 +56,15 @@ class [[nodiscard]] Decision {
 
  private:
   friend class Guard;
-  struct State;
-  explicit Decision(std::shared_ptr<const State> state);
+  struct Details;
+  Decision() = default;
 
-  std::shared_ptr<const State> state_;
+  Identity caller_;
+  /// What `caller_` points into. `routes_` is null unless the request passed.
+  std::shared_ptr<const void> routes_;
+  std::shared_ptr<const void> app_;
+  /// Null where there is no refusal and no response to sign.
+  std::shared_ptr<const Details> details_;
 };
 
 /// Checks requests inside a service as the gateway would. Safe to share between threads; copies

@@ -9,6 +9,7 @@ saltgate_library(core
   encoding.cpp
   guard.cpp
   guard_settings.cpp
+  hasher.cpp
   issuer.cpp
   issuing_request.cpp
   java_number.cpp
@@ -23,12 +24,14 @@ saltgate_library(core
   pattern.cpp
   pattern_index.cpp
   phrasebook.cpp
+  prepared_apps.cpp
   random.cpp
   refusal.cpp
   refusal_text.cpp
   rfc9421/components.cpp
   rfc9421/ed25519.cpp
   rfc9421/message_signature.cpp
+  rfc9421/request_index.cpp
   rfc9421/structured_field.cpp
   route_rule.cpp
   schemes/boundaries.cpp

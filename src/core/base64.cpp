@@ -23,18 +23,18 @@ constexpr auto kDigits = [] {
 }  // namespace
 
 void append_base64(std::string& out, std::string_view bytes) {
-  std::size_t at = out.size();
+  const std::size_t start = out.size();
   out.append((bytes.size() + 2) / 3 * 4, '=');
-  std::uint32_t bits = 0;
-  unsigned count = 0;
-  for (const char byte : bytes) {
-    bits = bits << 8U | static_cast<unsigned char>(byte);
-    for (count += 8; count >= 6; count -= 6) {
-      out[at++] = kAlphabet[bits >> (count - 6) & 63U];
-    }
-  }
-  if (count != 0) {
-    out[at] = kAlphabet[bits << (6 - count) & 63U];
+  char* end = out.data() + start;
+  const auto byte = [&](std::size_t at) -> std::uint32_t {
+    return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) : 0;
+  };
+  for (std::size_t at = 0; at < bytes.size(); at += 3, end += 4) {
+    const std::uint32_t bits = byte(at) << 16U | byte(at + 1) << 8U | byte(at + 2);
+    end[0] = kAlphabet[bits >> 18U];
+    end[1] = kAlphabet[bits >> 12U & 63U];
+    end[2] = at + 1 < bytes.size() ? kAlphabet[bits >> 6U & 63U] : '=';
+    end[3] = at + 2 < bytes.size() ? kAlphabet[bits & 63U] : '=';
   }
 }
 
@@ -45,20 +45,29 @@ std::optional<std::string_view> decode_base64(std::string_view text, std::span<c
       digits.size() * 3 / 4 > out.size()) {
     return std::nullopt;
   }
+  std::uint32_t all_digits = 0;
+  const auto digit = [&](std::size_t at) {
+    const std::uint32_t value = kDigits[static_cast<unsigned char>(digits[at])];
+    all_digits |= value;
+    return value;
+  };
   std::size_t size = 0;
-  std::uint32_t bits = 0;
-  unsigned count = 0;
-  for (const char letter : digits) {
-    const std::uint8_t digit = kDigits[static_cast<unsigned char>(letter)];
-    if (digit == kNoDigit) {
-      return std::nullopt;
-    }
-    bits = bits << 6U | digit;
-    count += 6;
-    if (count >= 8) {
-      count -= 8;
-      out[size++] = static_cast<char>(bits >> count);
-    }
+  std::size_t at = 0;
+  for (; at + 4 <= digits.size(); at += 4) {
+    const std::uint32_t bits =
+        digit(at) << 18U | digit(at + 1) << 12U | digit(at + 2) << 6U | digit(at + 3);
+    out[size++] = static_cast<char>(bits >> 16U);
+    out[size++] = static_cast<char>(bits >> 8U);
+    out[size++] = static_cast<char>(bits);
+  }
+  if (at + 2 <= digits.size()) {
+    out[size++] = static_cast<char>(digit(at) << 2U | digit(at + 1) >> 4U);
+  }
+  if (at + 3 == digits.size()) {
+    out[size++] = static_cast<char>(digit(at + 1) << 4U | digit(at + 2) >> 2U);
+  }
+  if ((all_digits & kNoDigit) != 0) {
+    return std::nullopt;
   }
   return std::string_view(out.data(), size);
 }

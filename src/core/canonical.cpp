@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <cstdint>
 
 #include "core/java_number.hpp"
 
@@ -9,6 +11,17 @@ namespace saltgate {
 namespace {
 
 using Kind = Parameter::Kind;
+
+constexpr std::string_view kPunctuation = R"( !"#$%&'()*+,-./:;<=>?@[\]^_`{|}~)";
+
+/// For each byte, the bit of its place in `kPunctuation`, or 0.
+constexpr auto kPunctuationBits = [] {
+  std::array<std::uint64_t, 256> bits{};
+  for (std::size_t at = 0; at < kPunctuation.size(); ++at) {
+    bits[static_cast<unsigned char>(kPunctuation[at])] = std::uint64_t{1} << at;
+  }
+  return bits;
+}();
 
 bool is_falsy(const Parameter& parameter) {
   const std::string_view value = parameter.value;
@@ -175,11 +188,11 @@ Check check_no_files(const Parameters& parameters) {
 }
 
 Quirks::Quirks(std::span<const Parameter> parameters) {
-  std::array<bool, 256> seen{};
+  std::uint64_t seen = 0;
   for (const Parameter& parameter : parameters) {
     for (const std::string_view text : {parameter.name, parameter.value}) {
       for (const char letter : text) {
-        seen[static_cast<unsigned char>(letter)] = true;
+        seen |= kPunctuationBits[static_cast<unsigned char>(letter)];
       }
     }
     empty_ |= parameter.value.empty();
@@ -188,10 +201,8 @@ Quirks::Quirks(std::span<const Parameter> parameters) {
     final_ampersand_ |= parameter.value.ends_with('&');
     decimal_ |= parameter.kind == Kind::number && is_decimal(parameter.value);
   }
-  for (char letter = ' '; letter <= '~'; ++letter) {
-    if (seen[static_cast<unsigned char>(letter)] && !is_alphanumeric(letter)) {
-      punctuation_ += letter;
-    }
+  for (; seen != 0; seen &= seen - 1) {
+    punctuation_ += kPunctuation[static_cast<std::size_t>(std::countr_zero(seen))];
   }
 }
 

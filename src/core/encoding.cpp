@@ -44,22 +44,31 @@ std::optional<std::string_view> percent_decode(std::string_view text, bool plus_
 
 void PercentEncoder::append(std::string& out, std::string_view text) const {
   const auto is_bare = [this](char letter) { return bare_[static_cast<unsigned char>(letter)]; };
-  if (std::ranges::all_of(text, is_bare)) {
-    out += text;
-    return;
-  }
-  const std::size_t start = out.size();
-  out.resize(start + 3 * text.size());
-  char* end = out.data() + start;
-  for (const char letter : text) {
-    if (spares(letter)) {
-      *end++ = letter == ' ' ? '+' : letter;
-    } else {
-      *end++ = '%';
-      end = write_hex(end, letter, kUpperHex);
+  while (true) {
+    // Unlike its twin in std::ranges, this search is unrolled.
+    const std::string_view bare(text.begin(), std::find_if_not(text.begin(), text.end(), is_bare));
+    out += bare;
+    text.remove_prefix(bare.size());
+    if (text.empty()) {
+      return;
     }
+    // One escape is seldom alone, so the next few bytes go one by one.
+    constexpr std::size_t kStretch = 128;
+    std::array<char, 3 * kStretch> encoded;
+    char* end = encoded.data();
+    for (const char letter : text.substr(0, kStretch)) {
+      if (is_bare(letter)) {
+        *end++ = letter;
+      } else if (letter == ' ' && space_as_plus_) {
+        *end++ = '+';
+      } else {
+        *end++ = '%';
+        end = write_hex(end, letter, kUpperHex);
+      }
+    }
+    out += std::string_view(encoded.data(), end);
+    text.remove_prefix(std::min(text.size(), kStretch));
   }
-  out.resize(static_cast<std::size_t>(end - out.data()));
 }
 
 std::string PercentEncoder::encode(std::string_view text) const {

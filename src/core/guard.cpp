@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "core/encoding.hpp"
 #include "core/guard_settings.hpp"
+#include "core/prepared_apps.hpp"
 #include "core/refusal_text.hpp"
 #include "core/schemes/signed_response.hpp"
 #include "core/validation.hpp"
@@ -14,6 +14,9 @@
 
 namespace saltgate {
 namespace {
+
+/// A verifier that has read more than this is not kept, as its buffers have grown with it.
+constexpr std::size_t kLargestUsualRequest = std::size_t{64} * 1024;
 
 struct ResponseSigning {
   Secret secret;
@@ -23,11 +26,19 @@ struct ResponseSigning {
 };
 
 /// Of one length, whatever the caller sent. No app code holds a line break.
-std::string store_key(const Claim& claim) {
+std::array<char, 64> store_key(const Claim& claim) {
   const std::array<std::string_view, 4> parts = {
       claim.kind == Claim::Kind::use_nonce ? "1 nonce\n" : "1 signature\n", claim.app, "\n",
       claim.key};
-  return to_hex(digest(Algorithm::sha256, parts).bytes());
+  const Digest hash = digest(Algorithm::sha256, parts);
+  constexpr std::string_view kDigits = "0123456789abcdef";
+  std::array<char, 64> hex{};
+  for (std::size_t at = 0; at < hex.size() / 2; ++at) {
+    const auto byte = static_cast<unsigned char>(hash.storage[at]);
+    hex[2 * at] = kDigits[byte >> 4U];
+    hex[2 * at + 1] = kDigits[byte & 15U];
+  }
+  return hex;
 }
 
 Refusal unavailable(std::string cause) {
@@ -65,10 +76,9 @@ Check read_request(Verifier& verifier, const Directory& routes, const Request& r
 
 }  // namespace
 
-struct Decision::State {
+struct Decision::Details {
   Check refusal;
   std::string refusal_json;
-  Identity caller;
   std::optional<ResponseSigning> signing;
 };
 
@@ -76,25 +86,26 @@ class Guard::Checker {
  public:
   explicit Checker(GuardOptions options)
       : routes_(std::move(options.policy), {}, std::move(options.routes)),
+        apps_(routes_.policy()),
         find_app_(std::move(options.find_app)),
         clock_(std::move(options.clock)),
         nonces_(options.nonces ? std::move(options.nonces)
                                : memory_nonce_store(kDefaultNonceCapacity, clock_)) {}
 
-  /// Fills in `state` for a request that passes.
-  Check check(Verifier& verifier, const Request& request, Decision::State& state) const {
+  /// Fills in `decision` for a request that passes.
+  Check check(Verifier& verifier, const Request& request, Decision& decision) const {
     if (Check refusal = read_request(verifier, routes_, request)) {
       return refusal;
     }
     const Verdict& verdict = verifier.verdict();
     const Route& route = verdict.rule->route;
     if (verdict.scheme == nullptr) {
-      state.caller.route = route.path;
+      decision.caller_.route = route.path;
       return std::nullopt;
     }
     const Inspection& inspection = verifier.inspection();
-    const Directory apps(routes_.policy(), look_up(inspection.credentials.app), {});
-    if (Check refusal = verifier.authenticate_among(apps, clock_())) {
+    std::shared_ptr<const Directory> apps = look_up(inspection.credentials.app);
+    if (Check refusal = verifier.authenticate_among(*apps, clock_())) {
       return refusal;
     }
     if (Check refusal = settle(verdict.claims)) {
@@ -102,29 +113,29 @@ class Guard::Checker {
     }
     const App& app = verdict.caller->app;
     const Scheme::Traits& scheme = verdict.scheme->traits();
-    state.caller = {app.code, scheme.name, route.path, app.channel_id};
+    decision.caller_ = {app.code, scheme.name, route.path, app.channel_id};
+    decision.app_ = std::move(apps);
     if (scheme.signs_responses && route.sign_response) {
-      state.signing = {*verdict.secret, app.algorithm, std::string(inspection.credentials.nonce),
-                       &response_dialect(inspection)};
+      decision.details_ = std::make_shared<Decision::Details>(
+          Decision::Details{.signing = ResponseSigning{*verdict.secret, app.algorithm,
+                                                       std::string(inspection.credentials.nonce),
+                                                       &response_dialect(inspection)}});
     }
     return std::nullopt;
   }
 
  private:
-  [[nodiscard]] std::vector<App> look_up(std::string_view code) const {
-    std::vector<App> found;
-    std::optional<App> app = identifier_problem(code).empty() ? find_app_(code) : std::nullopt;
-    if (app) {
-      require_enforceable(*app);
-      found.push_back(std::move(*app));
-    }
-    return found;
+  [[nodiscard]] std::shared_ptr<const Directory> look_up(std::string_view code) const {
+    const std::shared_ptr<const App> app =
+        identifier_problem(code).empty() ? find_app_(code) : nullptr;
+    return apps_.directory_of(app.get());
   }
 
   [[nodiscard]] Check settle(const Claims& claims) const {
     // The signature goes before the nonce, so that a replay split into other fields takes no room.
     for (auto claim = claims.claims.rbegin(); claim != claims.claims.rend(); ++claim) {
-      if (!nonces_->claim(store_key(*claim), claim->expires)) {
+      const auto key = store_key(*claim);
+      if (!nonces_->claim({key.data(), key.size()}, claim->expires)) {
         return replay_refusal(claims);
       }
       // The store may have forgotten the first use since the time window was checked.
@@ -136,7 +147,8 @@ class Guard::Checker {
   }
 
   Directory routes_;
-  std::function<std::optional<App>(std::string_view)> find_app_;
+  mutable PreparedApps apps_;
+  std::function<std::shared_ptr<const App>(std::string_view)> find_app_;
   Clock clock_;
   std::shared_ptr<NonceStore> nonces_;
 };
@@ -147,54 +159,62 @@ Guard::Guard(GuardOptions options) {
 }
 
 Decision Guard::check(const Request& request) const {
-  auto state = std::make_shared<Decision::State>();
-  Verifier verifier;
+  // Taken rather than borrowed, because a callback may check a request of its own.
+  thread_local std::unique_ptr<Verifier> spare;
+  std::unique_ptr<Verifier> verifier = spare ? std::move(spare) : std::make_unique<Verifier>();
+  Decision decision;
+  Check refusal;
   try {
-    state->refusal = checker_->check(verifier, request, *state);
+    refusal = checker_->check(*verifier, request, decision);
   } catch (const std::exception& failure) {
-    state->refusal = unavailable(failure.what());
+    refusal = unavailable(failure.what());
   } catch (...) {
-    state->refusal = unavailable("a callback threw something that is no std::exception");
+    refusal = unavailable("a callback threw something that is no std::exception");
   }
-  if (const Check& refusal = state->refusal) {
-    write_refusal(state->refusal_json, *refusal, verifier.verdict().scheme, "null");
+  if (refusal) {
+    auto details = std::make_shared<Decision::Details>();
+    write_refusal(details->refusal_json, *refusal, verifier->verdict().scheme, "null");
+    details->refusal = std::move(refusal);
+    decision.details_ = std::move(details);
+  } else {
+    decision.routes_ = checker_;
   }
-  return Decision(std::move(state));
+  if (request.target.size() + request.body.size() <= kLargestUsualRequest) {
+    spare = std::move(verifier);
+  }
+  return decision;
 }
 
-Decision::Decision(std::shared_ptr<const State> state) : state_(std::move(state)) {}
-
 Decision::operator bool() const {
-  return state_ && !state_->refusal;
+  return routes_ != nullptr;
 }
 
 const Identity& Decision::caller() const {
   if (!*this) {
     throw std::logic_error("a refused request has no caller; test the decision first");
   }
-  return state_->caller;
+  return caller_;
 }
 
 const Refusal& Decision::refusal() const {
-  const Check& refusal = state_->refusal;
-  if (!refusal) {
+  if (details_ == nullptr || !details_->refusal) {
     throw std::logic_error("this request was not refused; test the decision first");
   }
-  return *refusal;
+  return *details_->refusal;
 }
 
 const std::string& Decision::refusal_json() const {
   static_cast<void>(refusal());
-  return state_->refusal_json;
+  return details_->refusal_json;
 }
 
 bool Decision::signs_response() const {
-  return state_->signing.has_value();
+  return details_ != nullptr && details_->signing.has_value();
 }
 
 std::string Decision::sign_response(int status, std::string_view body) const {
-  const std::optional<ResponseSigning>& signing = state_->signing;
-  if (!signing) {
+  const ResponseSigning* signing = details_ && details_->signing ? &*details_->signing : nullptr;
+  if (signing == nullptr) {
     throw std::logic_error("this response is not to be signed; ask signs_response() first");
   }
   std::optional<std::string> json = saltgate::sign_response(

@@ -15,11 +15,15 @@ using Kind = Parameter::Kind;
 using Failure = boost::system::error_code;
 using Text = boost::json::string_view;
 
+constexpr std::size_t kMostKeptBytes = 8192;
+
 class MemberReader {
  public:
   MemberReader(std::string_view json, const JsonOptions& options, TextArena& arena,
-               std::vector<Parameter>& members)
-      : json_(json), options_(options), arena_(arena), members_(members) {}
+               std::vector<Parameter>& members, std::string& pieces)
+      : json_(json), options_(options), arena_(arena), members_(members), pieces_(pieces) {
+    pieces_.clear();
+  }
 
   [[nodiscard]] bool saw_object() const { return is_object_; }
 
@@ -115,10 +119,10 @@ class MemberReader {
   const JsonOptions& options_;
   TextArena& arena_;
   std::vector<Parameter>& members_;
+  std::string& pieces_;
   std::size_t depth_ = 0;
   bool is_object_ = false;
   std::string_view name_;
-  std::string pieces_;
   std::string nested_;
 };
 
@@ -160,12 +164,17 @@ JsonShape read_json_members(std::string_view json, const JsonOptions& options, T
   if (json.starts_with(kUtf8Bom)) {
     json.remove_prefix(kUtf8Bom.size());
   }
-  MemberReader reader(json, options, arena, members);
+  // Kept, so that text with escapes needs no allocation.
+  thread_local std::string pieces;
+  MemberReader reader(json, options, arena, members, pieces);
   boost::json::parse_options limits;
   limits.max_depth = options.max_depth;
   boost::json::basic_parser<Events> parser(limits, reader);
   Failure failure;
   const std::size_t used = parser.write_some(false, json.data(), json.size(), failure);
+  if (pieces.capacity() > kMostKeptBytes) {
+    std::string().swap(pieces);
+  }
   if (members.size() > options.max_members) {
     return JsonShape::too_many_members;
   }

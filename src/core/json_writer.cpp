@@ -1,5 +1,6 @@
 #include "core/json_writer.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <utility>
@@ -7,30 +8,44 @@
 #include "core/encoding.hpp"
 
 namespace saltgate {
+namespace {
+
+/// The ASCII that a JSON string holds as it is.
+constexpr auto kPlain = [] {
+  std::array<bool, 256> plain{};
+  for (char letter = ' '; letter <= '~'; ++letter) {
+    plain[static_cast<unsigned char>(letter)] = letter != '"' && letter != '\\';
+  }
+  return plain;
+}();
+
+}  // namespace
 
 void append_json_string(std::string& out, std::string_view text) {
+  const auto is_plain = [](char letter) { return kPlain[static_cast<unsigned char>(letter)]; };
   out += '"';
-  std::size_t plain_from = 0;
-  for (std::size_t at = 0; at < text.size();) {
-    const char letter = text[at];
-    const bool special = is_control(letter) || letter == '"' || letter == '\\';
-    const bool ascii = static_cast<unsigned char>(letter) < 0x80;
-    const std::size_t size = ascii ? 1 : first_code_point(text.substr(at)).size;
-    if (!special && size != 0) {
-      at += size;
-      continue;
+  while (true) {
+    const std::string_view plain(text.begin(),
+                                 std::find_if_not(text.begin(), text.end(), is_plain));
+    out += plain;
+    text.remove_prefix(plain.size());
+    if (text.empty()) {
+      break;
     }
-    out += text.substr(plain_from, at - plain_from);
+    const char letter = text.front();
+    const std::size_t size = first_code_point(text).size;
     if (size == 0) {
       out += "\\ufffd";
+    } else if (size > 1) {
+      out += text.substr(0, size);
     } else if (is_control(letter)) {
       append(out, "\\u00", to_hex({&letter, 1}));
     } else {
       append(out, '\\', letter);
     }
-    plain_from = ++at;
+    text.remove_prefix(std::max<std::size_t>(size, 1));
   }
-  append(out, text.substr(plain_from), '"');
+  out += '"';
 }
 
 void JsonObjectWriter::begin_member(std::string_view name) {

@@ -60,7 +60,7 @@ bool mentions_boundary(std::string_view text) {
 
 std::optional<std::string_view> read_boundary(std::string_view attributes) {
   std::optional<std::string_view> boundary;
-  while (!trim(attributes).empty()) {
+  for (attributes = trim(attributes); !attributes.empty();) {
     const std::optional<Attribute> attribute = take_attribute(attributes);
     if (!attribute) {
       return std::nullopt;
@@ -84,7 +84,7 @@ Check read_disposition(std::string_view disposition, Parameter& part) {
   std::optional<std::string_view> name;
   std::optional<std::string_view> file_name;
   bool encoded_file_name = false;
-  while (!trim(disposition).empty()) {
+  for (disposition = trim(disposition); !disposition.empty();) {
     const std::optional<Attribute> attribute = take_attribute(disposition);
     if (attribute && !name && equals_ignoring_case(attribute->name, "name")) {
       name = attribute->value;

@@ -2,6 +2,7 @@
 
 #include <limits>
 #include <map>
+#include <memory_resource>
 #include <mutex>
 #include <stdexcept>
 #include <string>
@@ -17,10 +18,10 @@ class MemoryNonceStore final : public NonceStore {
       : capacity_(capacity), clock_(std::move(clock)) {}
 
   bool claim(std::string_view key, Millis expires) override {
-    std::string owned(key);
     const Millis now = clock_();
     const std::lock_guard lock(mutex_);
     forget_expired(now);
+    std::pmr::string owned(key, &pool_);
     // Once the clock has been set back, what was forgotten would be good again.
     if (expires <= forgotten_until_ || held_.contains(owned)) {
       return false;
@@ -44,8 +45,10 @@ class MemoryNonceStore final : public NonceStore {
   std::size_t capacity_;
   Clock clock_;
   std::mutex mutex_;
-  std::unordered_set<std::string> held_;
-  std::multimap<Millis, const std::string*> by_expiry_;
+  /// New entries take the room of forgotten ones, so only growth allocates.
+  std::pmr::unsynchronized_pool_resource pool_;
+  std::pmr::unordered_set<std::pmr::string> held_{&pool_};
+  std::pmr::multimap<Millis, const std::pmr::string*> by_expiry_{&pool_};
   Millis forgotten_until_ = std::numeric_limits<Millis>::min();
 };
 

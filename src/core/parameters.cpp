@@ -17,6 +17,10 @@ char first_visible(std::string_view body) {
   return first == std::string_view::npos ? '\0' : body[first];
 }
 
+bool is_encoded(std::string_view text) {
+  return contains(text, '%') || contains(text, '+');
+}
+
 Refusal too_many(std::size_t most) {
   return refuse(Error::too_large, "The request has more than ", std::to_string(most),
                 " parameters; send fewer, or raise the gateway's limit.");
@@ -49,7 +53,7 @@ Check Parameters::read(std::string_view query, std::string_view body, const Body
 }
 
 bool Parameters::decode(std::string_view& text) {
-  if (std::none_of(text.begin(), text.end(), [](char c) { return c == '%' || c == '+'; })) {
+  if (!is_encoded(text)) {
     return true;
   }
   const auto decoded = percent_decode(text, true, arena_.allocate(text.size()));
@@ -58,13 +62,14 @@ bool Parameters::decode(std::string_view& text) {
 }
 
 Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most) {
+  const bool encoded = is_encoded(form);
   while (!form.empty() && list_.size() <= most) {
     std::string_view value = take_until(form, '&');
     if (value.empty()) {
       continue;
     }
     std::string_view name = take_until(value, '=');
-    if (!decode(name) || !decode(value)) {
+    if (encoded && (!decode(name) || !decode(value))) {
       return refuse(Error::malformed_request, "The parameter ", excerpt(name),
                     " has a broken percent escape; send '%' itself as %25.");
     }
@@ -134,10 +139,16 @@ Check Parameters::merge() {
 
   auto kept = list_.begin();
   for (auto first = list_.begin(); first != list_.end();) {
-    const auto end = std::find_if(first + 1, list_.end(),
-                                  [&](const Parameter& next) { return next.name != first->name; });
+    auto end = first + 1;
+    while (end != list_.end() && end->name == first->name) {
+      ++end;
+    }
+    if (end == first + 1) {
+      *kept++ = *first++;
+      continue;
+    }
     const Parameter& last = *(end - 1);
-    if (body_is_json_ && end - first > 1 && (end - 2)->in_body) {
+    if (body_is_json_ && (end - 2)->in_body) {
       return refuse(Error::ambiguous_request, "The JSON member ", excerpt(last.name),
                     " is given twice; send it once.");
     }
@@ -162,9 +173,12 @@ Check Parameters::merge() {
 }
 
 const Parameter* Parameters::find(std::string_view name) const {
-  const auto found = std::find_if(list_.begin(), list_.end(),
-                                  [&](const Parameter& each) { return each.name == name; });
-  return found == list_.end() ? nullptr : &*found;
+  for (const Parameter& each : list_) {
+    if (each.name == name) {
+      return &each;
+    }
+  }
+  return nullptr;
 }
 
 Check Parameters::read_field(std::string_view name, std::string_view& value) const {

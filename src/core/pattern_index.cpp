@@ -1,7 +1,7 @@
 #include "core/pattern_index.hpp"
 
 #include <algorithm>
-#include <functional>
+#include <cstdint>
 #include <utility>
 
 namespace saltgate {
@@ -10,8 +10,13 @@ namespace {
 using Rank = Pattern::Rank;
 
 std::size_t hash_of(std::size_t parent, std::string_view glob) {
-  constexpr std::size_t kLargeOdd = 0x9e3779b1;
-  return std::hash<std::string_view>{}(glob) + parent * kLargeOdd;
+  // Segments are short, and std::hash is slow to start. Strangers add no keys.
+  constexpr std::uint64_t kLargeOdd = 0x9e3779b97f4a7c15;
+  std::uint64_t hash = (parent + 1) * kLargeOdd;
+  for (const char letter : glob) {
+    hash = (hash ^ static_cast<unsigned char>(letter)) * kLargeOdd;
+  }
+  return static_cast<std::size_t>(hash >> 32U);
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include "core/verifier.hpp"
 
 #include <algorithm>
-#include <charconv>
 
 #include "core/headers.hpp"
 #include "core/method_override.hpp"
@@ -10,6 +9,7 @@ namespace saltgate {
 namespace {
 
 constexpr std::size_t kLongestTimestamp = 18;
+constexpr std::size_t kUsualMessageBytes = 256;
 
 std::string in_seconds(Millis duration) {
   return concat(std::to_string((duration + kSecond - 1) / kSecond), " s");
@@ -83,10 +83,11 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
       }
     }
   }
-  return Refusal(Error::bad_signature,
-                 concat("The signature does not match; check the app code and the secret, and ",
-                        scheme.mismatch_advice(inspection), '.'),
-                 std::move(cause));
+  std::string message;
+  message.reserve(kUsualMessageBytes);
+  append(message, "The signature does not match; check the app code and the secret, and ",
+         scheme.mismatch_advice(inspection), '.');
+  return Refusal(Error::bad_signature, std::move(message), std::move(cause));
 }
 
 /// A header that `Connection` names is dropped on the way, so the upstream would not get what we
@@ -177,7 +178,10 @@ Check read_timestamp(std::string_view field, std::string_view text, Millis unit,
                   unit == 1 ? "milliseconds" : "seconds",
                   " as at most 18 digits, with no sign or leading zero.");
   }
-  std::from_chars(text.begin(), text.end(), time);
+  time = 0;
+  for (const char digit : text) {
+    time = time * 10 + (digit - '0');
+  }
   time = std::min(time, kNever / 2 / unit) * unit;
   return std::nullopt;
 }

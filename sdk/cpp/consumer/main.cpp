@@ -11,7 +11,8 @@ int main() {
   const saltgate::Client client("http://127.0.0.1:8080", signing);
   const saltgate::Guard guard(
       {.routes = {{.path = "/**", .schemes = {"accesskey"}}}, .find_app = [&](std::string_view) {
-         return saltgate::App{.code = "shop", .keys = {{signing.secret}}, .grants = {{"/**"}}};
+         return std::make_shared<saltgate::App>(
+             saltgate::App{.code = "shop", .keys = {{signing.secret}}, .grants = {{"/**"}}});
        }});
   const auto sent = saltgate::Signer(signing).sign({.target = "/api/orders"});
   const saltgate::Request request{sent.method, sent.target};

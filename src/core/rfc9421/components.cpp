@@ -4,14 +4,11 @@
 #include <array>
 #include <iterator>
 
-#include "core/encoding.hpp"
 #include "core/headers.hpp"
 #include "core/spoofing.hpp"
 
 namespace saltgate {
 namespace {
-
-constexpr PercentEncoder kFormEncoder("*-._", false);
 
 /// What a proxy consumes or writes anew, beside X-Forwarded-*.
 constexpr auto kHopFields = std::to_array<std::string_view>(
@@ -35,13 +32,6 @@ bool append_authority(std::string& out, const Request& request, std::string_view
   return true;
 }
 
-bool append_reencoded(std::string& out, std::string_view text) {
-  std::string buffer(text.size(), '\0');
-  const auto decoded = percent_decode(text, true, buffer.data());
-  kFormEncoder.append(out, decoded.value_or(""));
-  return decoded.has_value();
-}
-
 bool is_listed(std::string_view name, std::string_view list) {
   while (!list.empty()) {
     if (equals_ignoring_case(trim(take_until(list, ',')), name)) {
@@ -53,9 +43,9 @@ bool is_listed(std::string_view name, std::string_view list) {
 
 }  // namespace
 
-bool append_field(std::string& out, const Request& request, std::string_view name) {
+bool append_field(std::string& out, std::span<const Header> headers, std::string_view name) {
   bool found = false;
-  for (const Header& header : request.headers) {
+  for (const Header& header : headers) {
     if (equals_ignoring_case(header.name, name)) {
       append(out, found ? ", " : "", trim(header.value, " \t"));
       found = true;
@@ -88,23 +78,6 @@ bool append_derived(std::string& out, const Request& request, std::string_view n
   return true;
 }
 
-bool append_query_parameter(std::string& out, const Request& request, std::string_view name) {
-  std::size_t found = 0;
-  std::string own_name;
-  for (std::string_view rest = query_of(request); !rest.empty();) {
-    std::string_view pair = take_until(rest, '&');
-    if (pair.empty()) {
-      continue;
-    }
-    own_name.clear();
-    if (!append_reencoded(own_name, take_until(pair, '=')) ||
-        (own_name == name && (++found > 1 || !append_reencoded(out, pair)))) {
-      return false;
-    }
-  }
-  return found == 1;
-}
-
 std::size_t count_query_parameters(const Request& request) {
   std::size_t count = 0;
   for (std::string_view rest = query_of(request); !rest.empty();) {
@@ -113,17 +86,19 @@ std::size_t count_query_parameters(const Request& request) {
   return count;
 }
 
-Check check_field_survives(const Request& request, std::string_view name) {
+Check check_field_survives(const RequestIndex& request, std::string_view name) {
   if (is_spoofing_header(name) || starts_like(name, "x-forwarded-") ||
       std::ranges::any_of(kHopFields, [&](auto known) { return reads_like(name, known); })) {
     return refuse(Error::ambiguous_request, "The signature covers ", excerpt(name),
                   ", which a proxy drops or rewrites; leave it out of Signature-Input.");
   }
-  for (const Header& header : request.headers) {
+  for (const Header& header : request.headers_like("Connection")) {
     if (equals_ignoring_case(header.name, "Connection") && is_listed(name, header.value)) {
       return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
                     ", which must reach the upstream; take it out of that list.");
     }
+  }
+  for (const Header& header : request.headers_like(name)) {
     if (reads_like(header.name, name) && !equals_ignoring_case(header.name, name)) {
       return refuse(Error::ambiguous_request, "Some back ends take the header ",
                     excerpt(header.name), " for the signed ", excerpt(name), "; send only one.");

@@ -26,6 +26,16 @@ Digest bytes_of(const sf::Node& node) {
   return bytes;
 }
 
+/// The text of a component that is listed twice, or nothing.
+std::string_view find_repeated(std::span<const sf::Node> components) {
+  std::array<const sf::Node*, sf::kMostEntries> storage{};
+  const std::span sorted(storage.data(), components.size());
+  std::ranges::transform(components, sorted.begin(), [](const sf::Node& node) { return &node; });
+  std::ranges::sort(sorted, {}, &sf::Node::text);
+  const auto twin = std::ranges::adjacent_find(sorted, {}, &sf::Node::text);
+  return twin == sorted.end() ? "" : (*twin)->text;
+}
+
 /// False for a name that is no derived component of a request.
 bool note_derived(std::string_view name, Coverage& covers) {
   const bool whole_target = name == "@target-uri" || name == "@request-target";
@@ -49,11 +59,12 @@ Check MessageSignature::read_input(std::string_view signature_input, const Reque
   }
   const sf::Node& input = input_.members().front();
   const std::span<const sf::Node> components = input_.items(input);
+  if (const std::string_view twice = find_repeated(components); !twice.empty()) {
+    return malformed("Signature-Input", concat(excerpt(twice), " is covered twice"));
+  }
+  const RequestIndex index(request, components.size());
   for (const sf::Node& component : components) {
-    if (&*std::ranges::find(components, component.text, &sf::Node::text) != &component) {
-      return malformed("Signature-Input", concat(excerpt(component.text), " is covered twice"));
-    }
-    if (Check refusal = read_component(component, request)) {
+    if (Check refusal = read_component(component, index)) {
       return refusal;
     }
   }
@@ -64,7 +75,7 @@ Check MessageSignature::read_input(std::string_view signature_input, const Reque
   return read_parameters(input);
 }
 
-Check MessageSignature::read_component(const sf::Node& component, const Request& request) {
+Check MessageSignature::read_component(const sf::Node& component, const RequestIndex& request) {
   const std::string_view name = component.value;
   if (component.type != sf::Type::string ||
       std::ranges::any_of(name, [](char letter) { return letter != ascii_lower(letter); })) {
@@ -127,13 +138,14 @@ Check MessageSignature::read_signature(std::string_view signature, Digest& bytes
 }
 
 bool MessageSignature::append_value(const sf::Node& component, const Request& request,
-                                    std::string_view uri_scheme, std::string& out) const {
+                                    RequestIndex& index, std::string_view uri_scheme,
+                                    std::string& out) const {
   const std::string_view name = component.value;
   if (name == kQueryParam) {
-    return append_query_parameter(out, request, input_.parameters(component).front().value);
+    return index.append_query_parameter(out, input_.parameters(component).front().value);
   }
   return name.starts_with('@') ? append_derived(out, request, name, uri_scheme)
-                               : append_field(out, request, name);
+                               : append_field(out, index.headers_like(name), name);
 }
 
 std::optional<std::string_view> MessageSignature::write_base(const Request& request,
@@ -141,11 +153,12 @@ std::optional<std::string_view> MessageSignature::write_base(const Request& requ
                                                              std::string& out) const {
   out.clear();
   const sf::Node& input = input_.members().front();
+  RequestIndex index(request, input.items.count);
   for (const sf::Node& component : input_.items(input)) {
     const std::size_t start = out.size();
     append(out, component.text, ": ");
     // A value with a line break could stand for further lines.
-    if (!append_value(component, request, uri_scheme, out) ||
+    if (!append_value(component, request, index, uri_scheme, out) ||
         out.find('\n', start) != std::string::npos) {
       return component.text;
     }
@@ -157,7 +170,7 @@ std::optional<std::string_view> MessageSignature::write_base(const Request& requ
 
 Check MessageSignature::check_content_digest(const Request& request) {
   joined_.clear();
-  append_field(joined_, request, "content-digest");
+  append_field(joined_, request.headers, "content-digest");
   if (const std::string_view problem = other_.parse(joined_); !problem.empty()) {
     return malformed("Content-Digest", problem);
   }

@@ -11,6 +11,8 @@
 
 namespace saltgate {
 
+class RequestIndex;
+
 /// What a signature covers. A component that stands for several of these sets each.
 struct Coverage {
   bool method = false;
@@ -49,9 +51,9 @@ class MessageSignature {
 
  private:
   Check read_parameters(const sf::Node& input);
-  Check read_component(const sf::Node& component, const Request& request);
-  bool append_value(const sf::Node& component, const Request& request, std::string_view uri_scheme,
-                    std::string& out) const;
+  Check read_component(const sf::Node& component, const RequestIndex& request);
+  bool append_value(const sf::Node& component, const Request& request, RequestIndex& index,
+                    std::string_view uri_scheme, std::string& out) const;
 
   sf::Dictionary input_;
   /// Signature, and then Content-Digest.

@@ -18,7 +18,7 @@ constexpr bool starts_key(char letter) {
 }
 
 constexpr bool continues_key(char letter) {
-  return starts_key(letter) || is_digit(letter) || contains("_-.", letter);
+  return starts_key(letter) || is_digit(letter) || letter == '_' || letter == '-' || letter == '.';
 }
 
 constexpr bool continues_token(char letter) {
@@ -45,8 +45,8 @@ class Dictionary::Parser {
         return false;
       }
       result_.members_.push_back(member);
-      skip(" \t");
-      if (!rest_.empty() && (!take(',') || (skip(" \t"), rest_.empty()))) {
+      skip_blanks();
+      if (!rest_.empty() && (!take(',') || (skip_blanks(), rest_.empty()))) {
         return fail("members must be parted by single commas");
       }
     }
@@ -71,8 +71,11 @@ class Dictionary::Parser {
     rest_.remove_prefix(taken.size());
     return taken;
   }
-  void skip(std::string_view blanks) {
-    take_while([&](char letter) { return contains(blanks, letter); });
+  void skip_spaces() {
+    take_while([](char letter) { return letter == ' '; });
+  }
+  void skip_blanks() {
+    take_while([](char letter) { return letter == ' ' || letter == '\t'; });
   }
   [[nodiscard]] std::string_view since(std::size_t start) const {
     return std::string_view(out_).substr(start);
@@ -101,7 +104,7 @@ class Dictionary::Parser {
   bool parameters(Node& owner, std::size_t start) {
     owner.parameters.first = result_.parameters_.size();
     for (; take(';'); ++owner.parameters.count) {
-      skip(" ");
+      skip_spaces();
       out_ += ';';
       Node parameter{.value = "1", .text = "?1"};
       if (!key(parameter, result_.parameters(owner))) {
@@ -127,7 +130,7 @@ class Dictionary::Parser {
     out_ += '(';
     node.type = Type::list;
     node.items.first = result_.items_.size();
-    for (skip(" "); !take(')'); skip(" ")) {
+    for (skip_spaces(); !take(')'); skip_spaces()) {
       if (node.items.count == kMostEntries) {
         return fail("a list has too many items");
       }
@@ -225,7 +228,8 @@ class Dictionary::Parser {
   }
 
   bool bytes() {
-    const std::string_view encoded = take_while([](char letter) { return letter != ':'; });
+    const std::string_view encoded = rest_.substr(0, rest_.find(':'));
+    rest_.remove_prefix(encoded.size());
     result_.scratch_.resize(encoded.size());
     const auto decoded = decode_base64(encoded, result_.scratch_);
     if (!decoded || !take(':')) {

@@ -17,6 +17,7 @@ constexpr std::string_view kSignature = "Signature";
 constexpr std::string_view kContentDigest = "Content-Digest";
 constexpr std::size_t kLongestNonce = 128;
 constexpr std::size_t kNonceBytes = 16;
+constexpr std::size_t kHmacBytes = 32;
 constexpr Dialect kNoDialect;
 
 /// The curve's base point: a key to spend the usual time on where an app has none.
@@ -35,13 +36,23 @@ std::string byte_sequence(std::string_view key, const Digest& bytes) {
 /// Whether the signature, if it says anything, says this algorithm, and `holds` for its base.
 bool holds_for_base(Inspection& inspection, std::string_view algorithm, const auto& holds) {
   MessageSignature& message = inspection.message;
-  const auto holds_over = [&](std::string_view uri_scheme) {
-    return !message.write_base(*inspection.request, uri_scheme, inspection.pairs) &&
-           holds(inspection.pairs);
-  };
-  // TLS often ends in front of us, so we cannot know which of the two the client spoke.
-  return message.alg.value_or(algorithm) == algorithm &&
-         (holds_over("https") || (message.covers.uri_scheme && holds_over("http")));
+  const Request& request = *inspection.request;
+  std::string& base = inspection.pairs;
+  if (message.alg.value_or(algorithm) != algorithm) {
+    return false;
+  }
+  const bool written = !message.write_base(request, "https", base);
+  if (written && holds(base)) {
+    return true;
+  }
+  if (!message.covers.uri_scheme) {
+    return false;
+  }
+  // TLS often ends in front of us, so we cannot know which of the two the client spoke. Under
+  // @authority alone, both mostly give one base.
+  thread_local std::string tried;
+  tried = written ? std::string_view(base) : "";
+  return !message.write_base(request, "http", base) && base != tried && holds(base);
 }
 
 Check check_nonce_length(std::string_view nonce) {
@@ -150,9 +161,10 @@ class Rfc9421Scheme final : public Scheme {
   }
 
   bool matches(Inspection& inspection, const App& /*app*/, std::string_view secret) const override {
-    return holds_for_base(inspection, "hmac-sha256", [&](std::string_view base) {
-      return hmac(base, secret).matches(inspection.signature);
-    });
+    return inspection.signature.size == kHmacBytes &&
+           holds_for_base(inspection, "hmac-sha256", [&](std::string_view base) {
+             return hmac(base, secret).matches(inspection.signature);
+           });
   }
 
   bool matches_public_key(Inspection& inspection, std::string_view key) const override {

@@ -7,4 +7,4 @@ saltgate_test(core
           digest_test.cpp directory_test.cpp guard_test.cpp issuer_test.cpp parameters_test.cpp
           properties_test.cpp allocation_test.cpp rfc9421_test.cpp structured_field_test.cpp
           vectors_test.cpp verifier_test.cpp
-  LIBRARIES saltgate_core Boost::json rapidcheck)
+  LIBRARIES saltgate_core Boost::json OpenSSL::Crypto rapidcheck)

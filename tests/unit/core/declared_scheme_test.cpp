@@ -12,7 +12,7 @@ class Declared : public ::testing::Test {
   [[nodiscard]] Guard guard(bool strict = false) const {
     return Guard({.policy = {.schemes = {scheme}},
                   .routes = {{.path = "/**", .schemes = {"header", "own"}, .strict = strict}},
-                  .find_app = [this](std::string_view) { return app; },
+                  .find_app = [this](std::string_view) { return std::make_shared<App>(app); },
                   .clock = [] { return kNow; }});
   }
 

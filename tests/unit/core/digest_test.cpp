@@ -1,8 +1,10 @@
 #include "core/digest.hpp"
 
 #include <gtest/gtest.h>
+#include <openssl/evp.h>
 
 #include "core/encoding.hpp"
+#include "core/hasher.hpp"
 
 namespace saltgate {
 namespace {
@@ -46,6 +48,30 @@ TEST(Digest, HmacGivesTheValuesOfRfc4231) {
   EXPECT_EQ(hex(Algorithm::hmac_sha512, "what do ya want for nothing?", "Jefe"),
             "164b7a7bfcf819e2e395fbe73b56e0a387bd64222e831fd610270cd7ea2505549758bf75c05a994a6d034f"
             "65f8f0e6fdcaeab1a34d4a6b4b636e070a38bce737");
+}
+
+TEST(Digest, HmacIsOpenSslsForEveryHashAndKeyLength) {
+  const std::string text = "what is signed";
+  for (const Algorithm algorithm :
+       {Algorithm::hmac_md5, Algorithm::hmac_sha1, Algorithm::hmac_sha256, Algorithm::hmac_sha512,
+        Algorithm::hmac_sm3}) {
+    const std::string hash(to_string(algorithm).substr(5));
+    for (std::string key; key.size() < 140; key += static_cast<char>(key.size() * 7)) {
+      Digest theirs;
+      ASSERT_NE(EVP_Q_mac(nullptr, "HMAC", nullptr, hash.c_str(), nullptr, key.data(), key.size(),
+                          reinterpret_cast<const unsigned char*>(text.data()), text.size(),
+                          reinterpret_cast<unsigned char*>(theirs.storage.data()),
+                          theirs.storage.size(), &theirs.size),
+                nullptr);
+      ASSERT_EQ(hex(algorithm, text, key), to_hex(theirs.bytes())) << hash << ' ' << key.size();
+    }
+  }
+}
+
+TEST(Digest, AHashThatOpenSslWithholdsGivesNothing) {
+  Hasher hasher("no such hash");
+  EXPECT_EQ(hasher.hash("text", {}).size, 0U);
+  EXPECT_EQ(hasher.hmac("key", {}).size, 0U);
 }
 
 TEST(Digest, AnEmptyKeyDoesNotReuseThePreviousOne) {

@@ -32,7 +32,7 @@ class GuardTest : public ::testing::Test {
   GuardOptions options{.routes = {{.path = "/api/**", .schemes = {"header", "appid", "accesskey"}},
                                   {.path = "/api/pay", .with_params = true, .single_use = true},
                                   {.path = "/api/open", .methods = {"POST"}, .schemes = {"none"}}},
-                       .find_app = [this](std::string_view) { return app; },
+                       .find_app = [this](std::string_view) { return std::make_shared<App>(app); },
                        .clock = [this] { return now; }};
 };
 
@@ -71,6 +71,36 @@ TEST_F(GuardTest, TheAppIsAskedForEachTimeAndNeedsAGrantAndTheVeryCode) {
   EXPECT_EQ(verdict(guard, call()), "ok");
 }
 
+TEST_F(GuardTest, AnAppThatIsChangedInPlaceCountsAtOnce) {
+  const auto held = std::make_shared<App>();
+  options.find_app = [&](std::string_view) { return std::shared_ptr(held); };
+  const Guard guard(options);
+  const std::vector<std::pair<std::string, void (*)(App&)>> changes = {
+      {"app_disabled", [](App& a) { a.enabled = false; }},
+      {"app_expired", [](App& a) { a.expires = 1; }},
+      {"bad_signature", [](App& a) { a.keys[0].secret = Secret("another"); }},
+      {"bad_signature", [](App& a) { a.keys[0].expires = 1; }},
+      {"path_not_permitted", [](App& a) { a.grants[0].path = "/other"; }},
+      {"path_not_permitted", [](App& a) { a.grants[0].forbids = true; }},
+      {"path_not_permitted", [](App& a) { a.grants[0].expires = 1; }}};
+  for (const auto& [error, change] : changes) {
+    *held = make_app();
+    EXPECT_EQ(verdict(guard, call("", "header")), "ok");
+    change(*held);
+    EXPECT_EQ(verdict(guard, call("", "header")), error);
+  }
+}
+
+TEST_F(GuardTest, ADecisionOutlivesItsGuardAndACallbackMayCheckToo) {
+  const Guard inner(options);
+  options.find_app = [&](std::string_view) {
+    EXPECT_EQ(verdict(inner, {"GET", "/other"}), "no_route");
+    return std::make_shared<App>(app);
+  };
+  const Decision decision = check(Guard(options), call());
+  EXPECT_EQ(concat(decision.caller().app, decision.caller().route), "app1/api/**");
+}
+
 TEST_F(GuardTest, ABodyThatCannotBeCheckedIsRefused) {
   options.policy.max_body_bytes = 7;
   const Guard guard(options);
@@ -88,7 +118,9 @@ TEST_F(GuardTest, ABodyThatCannotBeCheckedIsRefused) {
 }
 
 TEST_F(GuardTest, AFailingSourceIsUnavailableAndTellsOnlyTheLog) {
-  options.find_app = [](std::string_view) -> App { throw std::runtime_error("database down"); };
+  options.find_app = [](std::string_view) -> std::shared_ptr<App> {
+    throw std::runtime_error("database down");
+  };
   const Decision decision = check(Guard(options), call());
   EXPECT_EQ(decision.refusal().status, 503);
   EXPECT_EQ(decision.refusal().cause, "database down");

@@ -165,12 +165,34 @@ TEST(Rfc9421, ASignedBodyIsStillSearchedForAMethodOverride) {
   EXPECT_EQ(posting("_method=DELETE"), "ambiguous_request");
 }
 
+TEST(Rfc9421, ManyComponentsAreReadAsFewAre) {
+  OutgoingRequest request{.target = "/p?b=2&a=1", .headers = {{"X-Two", "z"}}};
+  std::string components = R"("@method" "@path" "@query-param";name="a" "@query-param";name="b")";
+  for (int number = 30; number > 0; --number) {
+    request.headers.emplace_back("H" + std::to_string(number), std::to_string(number));
+    append(components, " \"h", std::to_string(number), '"');
+  }
+  request.headers.emplace_back("x-two", "a");
+  components += R"( "x-two")";
+  EXPECT_NE(base_of(request, concat("s=(", components, ')'))
+                .find("\"h2\": 2\n\"h1\": 1\n\"x-two\": z, a\n"),
+            std::string::npos);
+  EXPECT_EQ(verdict(covering(components, request)), "ok");
+  for (const auto& [name, value] : {std::pair("X_Two", "b"), std::pair("connection", "H7")}) {
+    OutgoingRequest sent = covering(components, request);
+    sent.headers.emplace_back(name, value);
+    EXPECT_EQ(verdict(sent), "ambiguous_request") << name;
+  }
+  EXPECT_EQ(verdict(covering(components + R"( "h9")", request)), "malformed_request");
+}
+
 TEST(Rfc9421, APrivateKeySignsOnceForAGuardThatHasOnlyThePublicOne) {
-  const Guard guard(
-      {.routes = {{.path = "/**", .schemes = {"header", "rfc9421"}}},
-       .find_app = [](std::string_view) {
-         return App{.code = "app1", .grants = {{"/**"}}, .public_key = std::string(kPublicKey)};
-       }});
+  const Guard guard({.routes = {{.path = "/**", .schemes = {"header", "rfc9421"}}},
+                     .find_app = [](std::string_view) {
+                       return std::make_shared<App>(App{.code = "app1",
+                                                        .grants = {{"/**"}},
+                                                        .public_key = std::string(kPublicKey)});
+                     }});
   const Signer signer({.scheme = "rfc9421", .app = "app1", .private_key = Secret(kPrivateKey)});
   const Received request(signer.sign(post("/p?a=1", "application/xml", "<a/>")));
   EXPECT_EQ(guard.check(request.view).caller().scheme, "rfc9421");

@@ -114,9 +114,11 @@ TEST(Vectors, TheGuardGivesTheSameVerdicts) {
   ASSERT_GE(vectors.size(), 102);
   for (const json::value& vector : vectors) {
     SCOPED_TRACE(member(vector, "name"));
-    const Guard guard({.routes = {route_of(vector.at("route"))},
-                       .find_app = [&](std::string_view) { return app_of(vector.at("app")); },
-                       .clock = [&] { return vector.at("now").as_int64(); }});
+    const Guard guard(
+        {.routes = {route_of(vector.at("route"))},
+         .find_app =
+             [&](std::string_view) { return std::make_shared<App>(app_of(vector.at("app"))); },
+         .clock = [&] { return vector.at("now").as_int64(); }});
     const Decision decision = guard.check(Received(request_of(vector.at("request"))).view);
     EXPECT_EQ(decision ? "ok" : name_of(decision.refusal()), member(vector, "expect"));
   }
