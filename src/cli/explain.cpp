@@ -51,7 +51,7 @@ std::string describe(const explain::Diagnosis& diagnosis) {
   line("App", diagnosis.app);
   line("Verdict", refusal ? to_string(refusal->error) : "ok (replays and limits are not checked)");
   // What the search found says more than the general advice.
-  if (refusal && !(searched && refusal->error == Error::bad_signature)) {
+  if (refusal && (!searched || refusal->error != Error::bad_signature)) {
     line("", refusal->message);
   }
   line("Algorithm", diagnosis.algorithm);

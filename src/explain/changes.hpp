@@ -55,7 +55,8 @@ Mistake secret_ending_in(std::string_view what);
 /// A change that sets one member of the recipe.
 template <typename Member, typename Value>
 Change setting(Change::Aspect aspect, Member Recipe::* member, Value value, Mistake mistake) {
-  return {aspect, std::move(mistake), [member, value](Recipe& recipe) { recipe.*member = value; }};
+  return {aspect, std::move(mistake),
+          [member, value = std::move(value)](Recipe& recipe) { recipe.*member = value; }};
 }
 
 }  // namespace saltgate::explain

@@ -41,14 +41,16 @@ std::vector<Reading> History::growth(const std::vector<Reading>& totals) {
     }
   }
   std::ranges::sort(grown, std::greater(), &Reading::count);
-  std::unordered_map<const Series*, std::uint64_t> rest;
+  std::map<std::string_view, Reading> rest;
   for (; grown.size() > kBusiest; grown.pop_back()) {
     const Series& series = *grown.back().series;
     const Series remainder{.verdict = series.verdict, .refused = series.refused};
-    rest[&remainders_.try_emplace(series.verdict, remainder).first->second] += grown.back().count;
+    Reading& sum = rest[series.verdict];
+    sum.series = &remainders_.try_emplace(series.verdict, remainder).first->second;
+    sum.count += grown.back().count;
   }
-  for (const auto& [series, count] : rest) {
-    grown.push_back({series, count});
+  for (const auto& [verdict, sum] : rest) {
+    grown.push_back(sum);
   }
   grown.shrink_to_fit();
   return grown;

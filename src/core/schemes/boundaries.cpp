@@ -33,7 +33,8 @@ std::string separator_between(const SortedRule& rule, Slot slot, const Part& nei
 
 /// How many parts, from one end of the template, have both ends at a place that cannot move.
 template <typename Iterator>
-std::size_t count_fixed(const SortedRule& rule, Iterator first, Iterator last, bool forwards) {
+std::size_t count_fixed(const SortedRule& rule, const Iterator& first, const Iterator& last,
+                        bool forwards) {
   Iterator part = first;
   for (; part != last; ++part) {
     const Iterator next = std::next(part);

@@ -60,6 +60,7 @@ class MovingHost : public ::testing::Test, private Socket::Owner {
  private:
   static inline std::vector<std::uint16_t> listed;
 
+  // NOLINTNEXTLINE(performance-unnecessary-value-param): the type is that of `look_up`.
   static std::vector<Address> resolve(std::string, const std::string&, Lookup) {
     std::vector<Address> addresses;
     addresses.reserve(listed.size());

@@ -2,6 +2,7 @@
 #include <string>
 #include <utility>
 
+#include "core/text.hpp"
 #include "http/rig.hpp"
 
 namespace saltgate::http::test {
@@ -64,8 +65,8 @@ TEST_F(WebSocket, NoOtherUpgradeIsAskedForOrTaken) {
   for (const std::string& request :
        {kOpening + kKey + "Connection: Upgrade\r\nUpgrade: h2c\r\n\r\n",
         kOpening + kKey + "Connection: Upgrade\r\nUpgrade: websocket, h2c\r\n\r\n",
-        kOpening + "Upgrade: h2c\r\n" + fields + "\r\n",
-        kOpening + kKey + "Upgrade: websocket\r\n\r\n", kOpening + kKey + fields + "\r\n",
+        concat(kOpening, "Upgrade: h2c\r\n", fields, "\r\n"),
+        kOpening + kKey + "Upgrade: websocket\r\n\r\n", concat(kOpening, kKey, fields, "\r\n"),
         kOpening + fields + "Content-Length: 1\r\n\r\na",
         kOpening + fields + "Transfer-Encoding: chunked\r\n\r\n0\r\n\r\n", kPost + fields + "\r\n",
         "GET / HTTP/1.0\r\n" + fields + "\r\n"}) {
