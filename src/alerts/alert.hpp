@@ -16,6 +16,7 @@ enum class Kind : std::uint8_t {
   store_down,
   app_refusals,
   route_refusals,
+  certificate_expiring,
   app_expiring,
   secret_expiring,
   grant_expiring,
@@ -24,7 +25,7 @@ enum class Kind : std::uint8_t {
 /// What an alert is about.
 struct Subject {
   Kind kind = Kind::store_down;
-  /// The store, the app, or for `route_refusals` the route.
+  /// The store, the listener, the app, or for `route_refusals` the route.
   std::string name;
   /// A grant's.
   std::string path;

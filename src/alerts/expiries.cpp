@@ -38,4 +38,18 @@ std::vector<Alert> find_expiring(const Directory& directory, Millis now, Millis 
   return found;
 }
 
+std::vector<Alert> find_expiring(const monitor::Health& health, Millis now, Millis within,
+                                 const TimeZone& zone) {
+  std::vector<Alert> found;
+  for (const auto& [listener, end] : health.certificates) {
+    if (within > 0 && end - now < within) {
+      found.push_back(
+          {{Kind::certificate_expiring, listener, {}, end},
+           concat("The certificate of the listener ", in_quotes(listener), " is valid only until ",
+                  zone.format(end), "; renew it, then reload.")});
+    }
+  }
+  return found;
+}
+
 }  // namespace saltgate::alerts

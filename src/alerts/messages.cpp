@@ -23,9 +23,9 @@ constexpr Millis kDeadline = 15 * kSecond;
 constexpr std::size_t kMostReplyBytes = std::size_t{64} * 1024;
 /// It makes a line of 76 characters in Base64.
 constexpr std::size_t kMailLineBytes = 57;
-constexpr auto kKindNames =
-    std::to_array<std::string_view>({"store_down", "app_refusals", "route_refusals", "app_expiring",
-                                     "secret_expiring", "grant_expiring"});
+constexpr auto kKindNames = std::to_array<std::string_view>(
+    {"store_down", "app_refusals", "route_refusals", "certificate_expiring", "app_expiring",
+     "secret_expiring", "grant_expiring"});
 
 std::string_view name_of(Kind kind) {
   return kKindNames.at(static_cast<std::size_t>(kind));

@@ -55,6 +55,8 @@ std::vector<Alert> Rules::observe(const Observation& seen, const config::Alerts&
     news.push_back({subject, all_clear(subject), true, seen.now});
   }
 
+  replace(certificates_, find_expiring(seen.health, seen.now, settings.expiring_within, zone),
+          seen.now, std::max(settings.repeat, kDay), news);
   // A directory may be large, so the same one is not searched at every look.
   if (seen.directory &&
       (scanned_.lock() != seen.directory || std::abs(seen.now - scanned_at_) >= kMinute)) {
@@ -69,8 +71,8 @@ std::vector<Alert> Rules::observe(const Observation& seen, const config::Alerts&
 
 std::vector<Alert> Rules::firing() const {
   std::vector<Alert> all;
-  all.reserve(troubles_.size() + expiries_.size());
-  for (const Firing* group : {&troubles_, &expiries_}) {
+  all.reserve(troubles_.size() + certificates_.size() + expiries_.size());
+  for (const Firing* group : {&troubles_, &certificates_, &expiries_}) {
     for (const auto& [subject, alert] : *group) {
       all.push_back(alert);
     }

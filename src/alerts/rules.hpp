@@ -45,6 +45,7 @@ class Rules {
                      std::vector<Alert>& found);
 
   Firing troubles_;
+  Firing certificates_;
   Firing expiries_;
   RefusalWindow window_;
   std::map<std::string, Millis> down_since_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <mutex>
 #include <optional>
 #include <utility>
 
@@ -55,6 +56,7 @@ class Gateway::Impl {
         directory_(settings_, clock_),
         ledger_(open_ledger(settings_, clock_)) {
     const Certificates certificates = load_certificates(settings_, clock_());
+    note_expiries(certificates);
     listen(server_, settings_.listen, Role::proxy, certificates.main);
     if (const auto& proxy = settings_.forward_auth) {
       listen(forward_auth_server_, proxy->listen, Role::forward_auth, certificates.forward_auth);
@@ -72,6 +74,8 @@ class Gateway::Impl {
   [[nodiscard]] monitor::Health health() const {
     monitor::Health health = health_of(settings_, directory_, *ledger_);
     health.dropped_log_lines = log_.lines_lost();
+    const std::lock_guard lock(expiries_mutex_);
+    health.certificates = expiries_;
     return health;
   }
   [[nodiscard]] store::Ledger& ledger() const { return *ledger_; }
@@ -83,6 +87,7 @@ class Gateway::Impl {
     const std::int64_t issuing_rate_limit = next.issuing_rate_limit;
     directory_.reload(std::move(next));
     // Nothing below can fail.
+    note_expiries(certificates);
     issuing_limiter_.set_limit(issuing_rate_limit);
     for (http::Server* server : servers()) {
       server->set_limits(limits);
@@ -101,6 +106,19 @@ class Gateway::Impl {
   }
 
  private:
+  void note_expiries(const Certificates& certificates) {
+    const std::lock_guard lock(expiries_mutex_);
+    expiries_.clear();
+    for (const auto& [listener, tls] :
+         {std::pair{"server", certificates.main.listener},
+          std::pair{"admin", certificates.admin.listener},
+          std::pair{"forward-auth", certificates.forward_auth.listener}}) {
+      if (tls) {
+        expiries_.push_back({listener, tls->expires()});
+      }
+    }
+  }
+
   std::vector<http::Server*> servers() {
     std::vector<http::Server*> all = {&*server_};
     if (forward_auth_server_) {
@@ -132,6 +150,8 @@ class Gateway::Impl {
   DirectoryKeeper directory_;
   std::unique_ptr<store::Ledger> ledger_;
   std::atomic<bool> draining_ = false;
+  mutable std::mutex expiries_mutex_;
+  std::vector<monitor::Health::Certificate> expiries_;
   outbound::Client login_checks_{kMostLoginChecks};
   /// Last, so that they stop before what they use goes.
   std::optional<http::Server> server_;

@@ -4,6 +4,7 @@
 #include <openssl/pem.h>
 #include <openssl/ssl.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <ctime>
@@ -61,6 +62,29 @@ std::string to_text(const ASN1_TIME* time) {
   return {text.data(), std::strftime(text.data(), text.size(), "%F %T UTC", &utc)};
 }
 
+using Bio = std::unique_ptr<BIO, decltype(&BIO_free)>;
+
+/// PEM is ASCII, so this undoes UTF-16, byte-order marks and other line ends. Null on failure.
+Bio as_plain_ascii(BIO* file) {
+  std::string text;
+  char previous = 0;
+  for (char letter = 0; BIO_read(file, &letter, 1) == 1;) {
+    if (letter != 0 && (letter & 0x80) == 0) {
+      if (letter != '\n' || previous != '\r') {
+        text += letter == '\r' ? '\n' : letter;
+      }
+      previous = letter;
+    }
+  }
+  Bio plain(BIO_new(BIO_s_secmem()), BIO_free);
+  if (plain) {
+    BIO_set_mem_eof_return(plain.get(), 0);
+    BIO_puts(plain.get(), text.c_str());
+  }
+  OPENSSL_cleanse(text.data(), text.size());
+  return plain;
+}
+
 class PemFile {
  public:
   PemFile(std::string_view setting, const std::filesystem::path& path)
@@ -68,7 +92,9 @@ class PemFile {
     std::error_code error;
     const bool is_file = std::filesystem::is_regular_file(path, error);
     if (is_file) {
-      file_.reset(BIO_new_file(path.c_str(), "r"));
+      if (const Bio saved{BIO_new_file(path.c_str(), "rb"), BIO_free}) {
+        file_ = as_plain_ascii(saved.get());
+      }
       error.assign(file_ ? 0 : errno, std::generic_category());
     }
     if (!file_) {
@@ -111,7 +137,7 @@ class PemFile {
 
  private:
   std::string place_;
-  std::unique_ptr<BIO, decltype(&BIO_free)> file_{nullptr, BIO_free};
+  Bio file_{nullptr, BIO_free};
   bool locked_ = false;
 };
 
@@ -124,11 +150,23 @@ void check_dates(const PemFile& file, const X509* certificate, Millis now) {
   }
 }
 
+/// One that has expired already is a spare link, such as a cross-signature, that clients pass over.
+Millis first_expiry(const std::vector<Certificate>& chain, Millis now) {
+  Millis first = to_millis(X509_get0_notAfter(chain.front().get()));
+  for (const Certificate& certificate : chain) {
+    if (const Millis end = to_millis(X509_get0_notAfter(certificate.get())); end >= now) {
+      first = std::min(first, end);
+    }
+  }
+  return first;
+}
+
 }  // namespace
 
-TlsContext::TlsContext(Side side)
+TlsContext::TlsContext(Side side, Millis expires)
     : native_(SSL_CTX_new(side == Side::server ? TLS_server_method() : TLS_client_method())),
-      side_(side) {
+      side_(side),
+      expires_(expires) {
   if (native_ == nullptr || SSL_CTX_set_cipher_list(native_, kCiphers) != 1) {
     SSL_CTX_free(native_);
     throw std::runtime_error(
@@ -182,7 +220,7 @@ std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles
                          "; give the pair that was issued together, intermediates last"));
   }
 
-  auto context = std::make_shared<TlsContext>(TlsContext::Side::server);
+  auto context = std::make_shared<TlsContext>(TlsContext::Side::server, first_expiry(chain, now));
   SSL_CTX* native = context->native();
   bool usable = SSL_CTX_use_certificate(native, chain.front().get()) == 1 &&
                 SSL_CTX_use_PrivateKey(native, key.get()) == 1;

@@ -17,16 +17,19 @@ class TlsContext {
  public:
   enum class Side { server, client, client_of_system_authorities };
 
-  explicit TlsContext(Side side);
+  explicit TlsContext(Side side, Millis expires = 0);
   TlsContext(const TlsContext&) = delete;
   TlsContext& operator=(const TlsContext&) = delete;
   ~TlsContext();
 
   [[nodiscard]] ssl_ctx_st* native() const;
+  /// When a listener's chain of certificates stops being valid.
+  [[nodiscard]] Millis expires() const { return expires_; }
 
  private:
   ssl_ctx_st* native_;
   Side side_;
+  Millis expires_;
   mutable std::once_flag authorities_read_;
 };
 

@@ -22,12 +22,19 @@ struct Health {
     std::uint64_t capacity = 0;
   };
 
+  struct Certificate {
+    /// "server", "admin" or "forward-auth".
+    std::string listener;
+    Millis expires = 0;
+  };
+
   std::vector<Store> stores;
   /// How long ago the directory was last known to be current.
   Millis snapshot_age = 0;
   /// Empty where Redis is the ledger.
   std::vector<LedgerPool> ledger;
   std::uint64_t dropped_log_lines = 0;
+  std::vector<Certificate> certificates;
 };
 
 }  // namespace saltgate::monitor

@@ -107,6 +107,13 @@ void write_health(Exposition& out, const Health& health) {
       out.sample(pool.capacity, {{"pool", pool.name}});
     }
   }
+  if (!health.certificates.empty()) {
+    out.family("certificate_expiry_timestamp_seconds", "gauge",
+               "When the certificate that the listener shows stops being valid.");
+    for (const Health::Certificate& certificate : health.certificates) {
+      out.sample(certificate.expires / kSecond, {{"listener", certificate.listener}});
+    }
+  }
   out.family("log_lines_dropped_total", "counter", "Access log lines that could not be written.");
   out.sample(health.dropped_log_lines);
 }

@@ -3,6 +3,7 @@
 import base64
 import hmac
 import json
+import re
 import signal
 import socket
 from contextlib import ExitStack, closing
@@ -10,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
+from support.admin import BLOCK, Admin
 from support.program import free_port, run
 from support.receivers import Hook, MailServer
 from support.signers import App, now_ms
@@ -82,6 +84,31 @@ def test_a_store_goes_down_and_comes_up(serve, opened, redis):
     wait_for(lambda: hook.alerts(kind="store_down", subject="redis"), "the outage")
     redis.start()
     wait_for(lambda: hook.alerts(kind="store_down", state="resolved"), "the recovery")
+
+
+def test_a_certificate_is_announced_before_it_expires(serve, opened, tmp_path):
+    hook = opened(Hook())
+    root = issue(tmp_path, "root", hosts=(), days=(-1, 900))
+    middle = issue(tmp_path, "middle", root, hosts=(), days=(-1, 3))
+
+    def with_certificate(by):
+        made = issue(tmp_path, "leaf", by, days=(-1, 90))
+        tls = {"cert": str(made.cert), "key": str(made.key)}
+        return config(webhook(hook), server={"tls": tls}, admin=BLOCK, language="zh")
+
+    def days_left():
+        text = Admin(gateway).send("GET", "/metrics").body.decode()
+        (end,) = re.findall(r'certificate_expiry_timestamp_seconds{listener="server"} (\d+)', text)
+        return round((int(end) - now_ms() / 1000) / 86400)
+
+    gateway = serve(with_certificate(root))
+    wait_for(hook.alerts, "the first alert")
+    assert (hook.alerts(kind="certificate_expiring"), days_left()) == ([], 90)
+    gateway.reload(with_certificate(middle))
+    wait_for(lambda: hook.alerts(kind="certificate_expiring"), "the warning")
+    (alert,) = hook.alerts(kind="certificate_expiring", subject="server")
+    assert alert["expires"] in alert["message"] and "证书" in alert["message"]
+    assert days_left() == 3
 
 
 def test_a_robot_gets_signed_text_and_a_retry_after_an_errcode(serve, opened):

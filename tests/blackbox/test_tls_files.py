@@ -75,6 +75,17 @@ def test_warnings(folder, config, expected):
     assert names & {"plain_http", "unverified_upstream"} == expected
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be"])
+@pytest.mark.parametrize("line_end", ["\r\n", "\r"])
+def test_files_are_read_as_editors_save_them(folder, encoding, line_end):
+    parts = [(folder / name).read_text() for name in ("good.pem", "good.key")]
+    saved = [part.replace("\n", line_end).encode(encoding) for part in parts]
+    (folder / "saved.pem").write_bytes(b"".join(saved))
+    config = "server.tls: {cert: saved.pem, key: saved.pem}\nupstream-tls.ca: saved.pem"
+    result = command(folder, config, "check")
+    assert result.returncode == 0, result.stderr
+
+
 def test_a_reload_changes_the_certificate_and_the_trust(serve, tmp_path):
     own, backend = issue(tmp_path, "own"), issue(tmp_path, "backend")
     upstream = TlsUpstream(backend)
