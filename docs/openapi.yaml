@@ -439,7 +439,7 @@ components:
         error:
           type: string
           enum: [invalid, unauthorized, not_found, method_not_allowed, conflict, read_only,
-            too_large, rate_limited, internal, unavailable]
+            too_large, internal, unavailable]
         message: {type: string}
     Liveness:
       type: object

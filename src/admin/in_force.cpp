@@ -145,6 +145,17 @@ Record show_local(Kind kind, const catalog::Key& key, const Question& question) 
       concat("The configuration file has no ", excerpt(key.back()), "; letter case counts."));
 }
 
+std::optional<Record> find_file_route(std::string_view path, const Question& question) {
+  const auto has_path = [&](const Route& route) { return route.path == path; };
+  const auto directory = question.gateway.directory();
+  const auto rule = std::ranges::find_if(directory->rules(), has_path, &RouteRule::route);
+  if (rule == directory->rules().end() ||
+      std::ranges::none_of(question.settings->routes, has_path)) {
+    return std::nullopt;
+  }
+  return describe(*rule);
+}
+
 Answer list_routes(std::vector<Record> rows, const Question& question) {
   const auto directory = question.gateway.directory();
   std::set<std::string> declared;

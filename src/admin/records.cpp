@@ -1,5 +1,6 @@
 #include "admin/records.hpp"
 
+#include <optional>
 #include <utility>
 
 #include "admin/in_force.hpp"
@@ -50,6 +51,30 @@ Millis grace_of(const Question& question) {
   }
 }
 
+/// The file's route, if that is what the database was asked for and did not find.
+std::optional<catalog::Record> only_in_file(const catalog::Error& error, Kind kind,
+                                            const Question& question) {
+  return kind == Kind::route && error.cause() == catalog::Error::Cause::not_found
+             ? find_file_route(question.required("path"), question)
+             : std::nullopt;
+}
+
+template <typename Change>
+Answer change_stored(Kind kind, const Question& question, const Change& change) {
+  const Catalog store = open_catalog(question);
+  const catalog::Key key = key_in_query(kind, question);
+  try {
+    return {to_json(change(store, key))};
+  } catch (const catalog::Error& error) {
+    if (only_in_file(error, kind, question)) {
+      throw Problem(409, "read_only",
+                    concat("Only the configuration file declares the route ", excerpt(key.front()),
+                           "; change it there."));
+    }
+    throw;
+  }
+}
+
 }  // namespace
 
 Answer list_records(Kind kind, const Question& question) {
@@ -79,18 +104,27 @@ Answer create_record(Kind kind, const Question& question) {
 
 Answer show_record(Kind kind, const Question& question) {
   const catalog::Key key = key_in_query(kind, question);
-  return {to_json(is_local(question) ? show_local(kind, key, question)
-                                     : open_catalog(question).show(kind, key))};
+  try {
+    return {to_json(is_local(question) ? show_local(kind, key, question)
+                                       : open_catalog(question).show(kind, key))};
+  } catch (const catalog::Error& error) {
+    if (const auto route = only_in_file(error, kind, question)) {
+      return {to_json(*route)};
+    }
+    throw;
+  }
 }
 
 Answer change_record(Kind kind, const Question& question) {
-  const Catalog store = open_catalog(question);
-  const catalog::Key key = key_in_query(kind, question);
-  return {to_json(store.change(kind, key, catalog::record_from_json(question.body)))};
+  return change_stored(kind, question, [&](const Catalog& store, const catalog::Key& key) {
+    return store.change(kind, key, catalog::record_from_json(question.body));
+  });
 }
 
 Answer remove_record(Kind kind, const Question& question) {
-  return {to_json(open_catalog(question).remove(kind, key_in_query(kind, question)))};
+  return change_stored(kind, question, [&](const Catalog& store, const catalog::Key& key) {
+    return store.remove(kind, key);
+  });
 }
 
 Answer rotate_secret(const Question& question) {

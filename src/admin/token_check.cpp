@@ -30,23 +30,16 @@ std::optional<Answer> TokenCheck::refusal(const Request& request, const Question
     return unauthorized("Send the admin token as `Authorization: Bearer TOKEN`.",
                         settings.language);
   }
-  const Millis now = question.gateway.now();
-  // The right token waits too, or guessing could go on.
-  if (const std::optional<Millis> end = wrong_tokens_.spent_until(question.address, now)) {
-    Answer answer = answer_to(
-        {429, "rate_limited", "This address sent too many wrong tokens; try again in a minute."},
-        settings.language);
-    answer.headers.emplace_back("Retry-After", std::to_string((*end - now - 1) / kSecond + 1));
-    return answer;
-  }
   if (settings.admin && hash(trim(token)).matches(hash(settings.admin->token.reveal()))) {
     return std::nullopt;
   }
-  wrong_tokens_.count(question.address, now);
-  log::warn(concat("admin: wrong token from ", question.address,
-                   wrong_tokens_.spent_until(question.address, now)
-                       ? ", which is now shut out for up to a minute"
-                       : ""));
+  const Millis now = question.gateway.now();
+  if (!log_lines_.count(question.address, now)) {
+    log::warn(concat("admin: wrong token from ", question.address,
+                     log_lines_.spent_until(question.address, now)
+                         ? "; no more are logged for up to a minute"
+                         : ""));
+  }
   return unauthorized("The admin token is wrong; send that of `admin.token`.", settings.language);
 }
 

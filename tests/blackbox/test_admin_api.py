@@ -126,6 +126,20 @@ def test_routes_are_listed_as_in_force(on_sqlite):
     assert on_sqlite("DELETE", "route", path="/a b/<i>&+")["path"] == "/a b/<i>&+"
 
 
+def test_a_route_of_the_file_is_shown_but_not_changed(on_sqlite):
+    shown = on_sqlite("GET", "route", path="/high")
+    assert (shown["source"], shown["level"]) == ("file", "high")
+    for method, body in (("PATCH", {"enabled": False}), ("DELETE", None)):
+        assert re.match(
+            "409 read_only: .*file", on_sqlite.fails(method, "route", body, path="/high")
+        )
+        assert on_sqlite.fails(method, "route", body, path="/none").startswith("404")
+    assert on_sqlite.fails("GET", "route", path="/none").startswith("404")
+    assert on_sqlite.fails("GET", "app", app_code="/high").startswith("404")
+    on_sqlite("POST", "routes", {"path": "/high", "name": "stored"})
+    assert on_sqlite("GET", "route", path="/high")["name"] == "stored"
+
+
 @pytest.mark.parametrize("mode", ["local", "database"])
 def test_lists_are_searched_and_paged(serve, migrated, new_database, mode):
     rows = [*BASICS, *(app(f"tea{n}") for n in range(5)), grant("tea1", "/x", status=0)]

@@ -48,18 +48,16 @@ def test_only_the_whole_token_opens_it(gateway):
     assert gateway.send(admin.request("GET", "status")).status == 404
 
 
-def test_wrong_tokens_are_logged_and_shut_their_address_out(serve):
+def test_wrong_tokens_fill_no_log_and_shut_nobody_out(serve):
     admin = Admin(serve(CONFIG))
     assert {admin.raw(STATUS).status for _ in range(25)} == {401}
     wrong = STATUS.plus({"Authorization": "Bearer QZQZ"})
-    assert [admin.raw(wrong).status for _ in range(22)] == [401] * 20 + [429] * 2
-    response = admin.send("GET", "status")
-    assert response.status == 429
-    assert 1 <= int(response.headers.get("Retry-After")) <= 60
-    assert admin.raw(admin.request("GET", "status"), source="127.0.0.2").status == 200
-    assert admin.send("GET", "/readyz").status == 200
-    wait_for(lambda: "shut out" in admin.gateway.stderr, "the last warning")
+    assert {admin.raw(wrong).status for _ in range(25)} == {401}
+    assert [admin.send("GET", path).status for path in ("status", "/metrics")] == [200, 200]
+    assert admin.raw(wrong, source="127.0.0.2").status == 401
+    wait_for(lambda: "wrong token from 127.0.0.2" in admin.gateway.stderr, "the last warning")
     assert admin.gateway.stderr.count("wrong token from 127.0.0.1") == 20
+    assert admin.gateway.stderr.count("no more are logged") == 1
     assert "QZQZ" not in admin.gateway.stderr
 
 
