@@ -142,9 +142,10 @@ void Call::add_json_headers() {
       {kJsonType, {"Cache-Control", "no-store"}, {"X-Content-Type-Options", "nosniff"}});
 }
 
-void Call::report(const http::Outcome& outcome) const {
-  const bool logged = settings().access_log || state_.refusal;
-  const bool observed = settings().admin || !settings().alerts.receivers.empty();
+void Call::report(const http::Outcome& outcome, bool ended) const {
+  const bool logged = ended && (settings().access_log || state_.refusal);
+  const bool observed =
+      !state_.tunnel && (settings().admin || !settings().alerts.receivers.empty());
   if (!logged && !observed) {
     return;
   }
@@ -165,6 +166,10 @@ void Call::report(const http::Outcome& outcome) const {
   }
   if (verdict != nullptr && verdict->rule != nullptr) {
     record.route = verdict->rule->route.path;
+  }
+  if (state_.tunnel) {
+    record.app = state_.tunnel->app;
+    record.route = state_.tunnel->route;
   }
   if (state_.refusal) {
     record.cause = state_.refusal->cause.empty() ? state_.refusal->message : state_.refusal->cause;
@@ -194,9 +199,22 @@ void Call::observe(const AccessRecord& record) const {
   }
 }
 
+// A tunnel may last for days, which is no latency, and too long to keep a directory alive.
+void Call::on_tunnel() {
+  report({.status = 101}, false);
+  const Verdict& verdict = *std::exchange(state_.verdict, nullptr);
+  state_.tunnel = std::make_unique<Tunnel>(
+      Tunnel{verdict.caller != nullptr ? verdict.caller->app.code : "", verdict.rule->route.path});
+  state_.directory = nullptr;
+  state_.snapshot.reset();
+}
+
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
+  if (state_.tunnel) {
+    take_snapshot();
+  }
   if (state_.exchange != nullptr) {
-    report(outcome);
+    report(outcome, true);
   }
   // Buffers are kept for the next request, but not at a size that a stranger chose.
   const Request& sent = state_.request != nullptr ? request() : exchange.request();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -22,9 +23,16 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void on_body(http::Exchange& exchange) override;
   void on_failure(http::Exchange& exchange, http::Failure failure,
                   std::string_view detail) override;
+  void on_tunnel() override;
   void on_done(http::Exchange& exchange, const http::Outcome& outcome) override;
 
  protected:
+  /// What the access log needs of a verdict, once that is gone.
+  struct Tunnel {
+    std::string app;
+    std::string route;
+  };
+
   /// What must start afresh with each request.
   struct State {
     http::Exchange* exchange = nullptr;
@@ -42,6 +50,8 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     std::string_view refusal_data = "null";
     /// The JSON that the next refusal carries under `serve --dev`.
     std::string_view diagnosis;
+    /// While it is set, there is no verdict and no snapshot.
+    std::unique_ptr<Tunnel> tunnel;
   };
 
   /// Why this listener cannot serve the request, as far as the verdict goes. Asked once it has a
@@ -76,7 +86,8 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void refuse_explained(Refusal refusal, Millis now);
   void add_quotas(Millis now);
   void on_settled(const store::Settlement& settlement) override;
-  void report(const http::Outcome& outcome) const;
+  /// Counts the call, once, and logs it if it has `ended`.
+  void report(const http::Outcome& outcome, bool ended) const;
   void observe(const AccessRecord& record) const;
 
   std::string refusal_body_;

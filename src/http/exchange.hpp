@@ -17,7 +17,7 @@ struct Reply {
   std::string_view body;
 };
 
-/// How to pass a request on. What it points to stays valid until `Handler::on_done`.
+/// How to pass a request on. What it points to stays valid until `on_tunnel` or `on_done`.
 struct Forwarding {
   /// "http://host:port", or several parted by commas.
   std::string_view upstream;
@@ -94,6 +94,8 @@ class Handler {
   /// Nothing has been sent to the client yet; answer by `respond`. It may come without
   /// `on_request`. `detail` gives cause and cure, and names no upstream address.
   virtual void on_failure(Exchange& exchange, Failure failure, std::string_view detail) = 0;
+  /// The upstream has switched to WebSocket. Only `on_done` follows, and it needs no answer.
+  virtual void on_tunnel() {}
   /// Called exactly once for each exchange, last.
   virtual void on_done(Exchange& exchange, const Outcome& outcome) = 0;
 

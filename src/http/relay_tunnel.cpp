@@ -25,6 +25,7 @@ bool Relay::open_tunnel() {
   out_.clear();
   upstream_->note_answer();
   tunnel_.open = true;
+  handler_.on_tunnel();
   return true;
 }
 

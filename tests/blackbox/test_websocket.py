@@ -2,11 +2,13 @@
 
 import asyncio
 import os
+import re
 import signal
 import ssl
 
 import pytest
 import websockets
+from support.admin import BLOCK, Admin
 from support.client import Request
 from support.signers import App
 from support.tls import issue, trusting
@@ -16,6 +18,7 @@ APP = App("app", "websocket-secret-5d1c07e9")
 CONFIG = f"""
 sign:
   local-apps: [{{app-code: app, secret-key: {APP.secret}, permit-paths: /**}}]
+admin: {BLOCK}
 routes: [{{path: /chat, scheme: [header, appid, accesskey]}}]
 """
 CHAT = Request("GET", "/chat")
@@ -59,6 +62,28 @@ def test_a_signed_handshake_opens_a_socket(launcher, scheme):
     assert callers == ["app"]
     line = gateway.logged(status=101)
     assert (line["app"], line["verdict"], line.get("cause")) == ("app", "ok", None)
+
+
+def test_a_socket_is_counted_and_timed_once_at_its_handshake(launcher):
+    def counts():
+        lines = Admin(gateway).send("GET", "/metrics").body.decode().splitlines()
+        return [line for line in lines if re.match(r"\w+(calls_total|_count|_sum){", line)]
+
+    async def main():
+        nonlocal gateway
+        async with websockets.serve(lambda socket: socket.wait_closed(), "127.0.0.1", 0) as server:
+            port = server.sockets[0].getsockname()[1]
+            gateway = launcher.serve(f"{CONFIG}upstream: http://127.0.0.1:{port}")
+            url = f"ws://127.0.0.1:{gateway.port}/chat"
+            async with websockets.connect(url, extra_headers=APP.header(CHAT).headers):
+                return counts()
+
+    gateway = None
+    while_open = asyncio.run(main())
+    assert 'saltgate_calls_total{app="app",route="/chat",verdict="ok"} 1' in while_open
+    assert 'saltgate_call_duration_seconds_count{route="/chat",result="accepted"} 1' in while_open
+    assert gateway.logged(status=101)["route"] == "/chat"
+    assert counts() == while_open
 
 
 def test_an_unsigned_or_replayed_handshake_opens_none(launcher):
