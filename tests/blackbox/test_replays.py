@@ -3,6 +3,7 @@
 import contextlib
 import threading
 from collections import Counter
+from urllib.parse import quote
 
 import pytest
 from support.client import Request
@@ -23,6 +24,7 @@ sign:
 routes:
   - {{path: /header, single-use: true}}
   - {{path: /appid, scheme: appid}}
+  - {{path: /strict, scheme: appid, strict: true}}
   - {{path: /accesskey, scheme: accesskey}}
   - {{path: /high/**, level: high}}
 """
@@ -39,6 +41,15 @@ def test_of_concurrent_copies_exactly_one_is_accepted(gateway, upstream, scheme)
     answers = send_together([gateway], [fresh(scheme)] * 200)
     assert Counter(answer.verdict for answer in answers) == {"ok": 1, "replayed": 199}
     assert len(upstream.requests) == 1
+
+
+@pytest.mark.parametrize(("path", "verdict"), [("/appid", "ok"), ("/strict", "unsigned_content")])
+def test_only_a_strict_route_refuses_a_value_that_reads_as_another_time(gateway, path, verdict):
+    for shift in (-3600, 3600):
+        callback = quote(f"https://shop.test/?a=1&timestamp={now_ms() // 1000 + shift}&u=1", "")
+        assert (
+            gateway.send(APP.appid(Request("GET", f"{path}?return={callback}"))).verdict == verdict
+        )
 
 
 def test_concurrent_honest_requests_are_all_accepted(gateway, upstream):
