@@ -1,130 +1,208 @@
 #include "http/loop.hpp"
 
-#include <boost/asio/basic_waitable_timer.hpp>
-#include <boost/asio/io_context.hpp>
-#include <boost/asio/posix/basic_stream_descriptor.hpp>
+#include <sys/epoll.h>
+#include <sys/eventfd.h>
+
+#include <algorithm>
+#include <atomic>
 #include <boost/asio/post.hpp>
 #include <boost/asio/thread_pool.hpp>
-#include <chrono>
+#include <cerrno>
+#include <map>
+#include <mutex>
 #include <optional>
+#include <system_error>
+#include <thread>
 #include <utility>
+#include <vector>
 
 namespace saltgate::http {
 namespace {
 
-namespace asio = boost::asio;
-using Executor = asio::io_context::executor_type;
-using Stream = asio::posix::basic_stream_descriptor<Executor>;
-using SteadyClock = std::chrono::steady_clock;
 using Callback = EventLoop::Callback;
 
 constexpr std::size_t kBlockingThreads = 2;
+constexpr Millis kLongestSleep = kHour;
+constexpr Millis kLongestDelay = 36500 * kDay;
 
-/// Holds the callback of a wait. Asio still runs a handler that was queued before its wait was
-/// cancelled, so the handler has only a weak hold on the callback.
-class Pending {
+class DescriptorWatch final : public EventLoop::Watch, Poller::Source {
  public:
-  auto handler(Callback callback) {
-    callback_ = std::make_shared<Callback>(std::move(callback));
-    return [weak = std::weak_ptr(callback_)](const boost::system::error_code& /*error*/) {
-      if (const std::shared_ptr<Callback> held = weak.lock()) {
-        std::exchange(*held, nullptr)();
-      }
-    };
+  DescriptorWatch(Poller& poller, int descriptor) : poller_(poller) {
+    if (descriptor < 0 || !poller_.add(*this, descriptor, 0)) {
+      const int error = errno;
+      poller_.remove(*this);
+      throw std::system_error(error, std::generic_category(),
+                              "cannot start a worker (raise `ulimit -n`, or use fewer threads)");
+    }
   }
+  ~DescriptorWatch() override { poller_.remove(*this, true); }
+
+  void when_readable(Callback callback) override { await(on_readable_, std::move(callback)); }
+  void when_writable(Callback callback) override { await(on_writable_, std::move(callback)); }
 
  private:
-  std::shared_ptr<Callback> callback_;
-};
-
-/// Lets Asio wait on a descriptor without closing it.
-struct Borrowed {
-  Borrowed(const Executor& executor, int descriptor) : stream(executor, descriptor) {}
-  ~Borrowed() { stream.release(); }
-
-  Stream stream;
-};
-
-class AsioWatch final : public EventLoop::Watch {
- public:
-  AsioWatch(const Executor& executor, int descriptor) : borrowed_(executor, descriptor) {}
-
-  void when_readable(Callback callback) override {
-    borrowed_.stream.async_wait(Stream::wait_read, read_.handler(std::move(callback)));
-  }
-  void when_writable(Callback callback) override {
-    borrowed_.stream.async_wait(Stream::wait_write, write_.handler(std::move(callback)));
+  void await(Callback& slot, Callback callback) {
+    slot = std::move(callback);
+    poller_.change(*this, (on_readable_ ? EPOLLIN : 0U) | (on_writable_ ? EPOLLOUT : 0U));
   }
 
- private:
-  Borrowed borrowed_;
-  Pending read_;
-  Pending write_;
-};
-
-class AsioTimer final : public EventLoop::Timer {
- public:
-  explicit AsioTimer(const Executor& executor) : timer_(executor) {}
-
-  void after(Millis delay, Callback callback) override {
-    timer_.expires_after(std::chrono::milliseconds(std::min(delay, kLongestDelay)));
-    timer_.async_wait(pending_.handler(std::move(callback)));
+  void note(std::uint32_t events) override {
+    ready_ |= (events & (EPOLLERR | EPOLLHUP)) != 0 ? EPOLLIN | EPOLLOUT : events;
   }
 
- private:
-  /// Much more would overflow the clock's nanoseconds.
-  static constexpr Millis kLongestDelay = 36500 * kDay;
-
-  asio::basic_waitable_timer<SteadyClock, asio::wait_traits<SteadyClock>, Executor> timer_;
-  Pending pending_;
-};
-
-class AsioLoop final : public Loop {
- public:
+  // One callback at a time, since each may destroy the watch.
   void run() override {
-    await_sockets();
-    context_.run();
+    ready_ &= (on_readable_ ? EPOLLIN : 0U) | (on_writable_ ? EPOLLOUT : 0U);
+    if (ready_ == 0) {
+      return;
+    }
+    const bool readable = (ready_ & EPOLLIN) != 0;
+    ready_ &= readable ? EPOLLOUT : 0U;
+    if (ready_ != 0) {
+      poller_.wake(*this);
+    }
+    std::exchange(readable ? on_readable_ : on_writable_, nullptr)();
   }
-  void stop() override { context_.stop(); }
+
+  Poller& poller_;
+  Callback on_readable_;
+  Callback on_writable_;
+  std::uint32_t ready_ = 0;
+};
+
+/// The timers that are set, by when they are due.
+class Schedule {
+ public:
+  class Timer final : public EventLoop::Timer {
+   public:
+    explicit Timer(Schedule& schedule) : due_(schedule.due_) {}
+    ~Timer() override { cancel(); }
+
+    void after(Millis delay, Callback callback) override {
+      cancel();
+      callback_ = std::move(callback);
+      // Never due at once, or a timer that sets itself again could hold up the loop.
+      place_ = due_.emplace(monotonic_time() + std::clamp<Millis>(delay, 1, kLongestDelay), this);
+    }
+
+    void fire() {
+      cancel();
+      std::exchange(callback_, nullptr)();
+    }
+
+   private:
+    void cancel() {
+      if (place_) {
+        due_.erase(*std::exchange(place_, std::nullopt));
+      }
+    }
+
+    std::multimap<Millis, Timer*>& due_;
+    std::optional<std::multimap<Millis, Timer*>::iterator> place_;
+    Callback callback_;
+  };
+
+  void fire_due(Millis now) {
+    while (!due_.empty() && due_.begin()->first <= now) {
+      due_.begin()->second->fire();
+    }
+  }
+
+  [[nodiscard]] Millis time_to_next(Millis now) const {
+    return due_.empty() ? kLongestSleep
+                        : std::clamp<Millis>(due_.begin()->first - now, 0, kLongestSleep);
+  }
+
+ private:
+  std::multimap<Millis, Timer*> due_;
+};
+
+class EpollLoop final : public Loop {
+ public:
+  EpollLoop() { await_bell(); }
+
+  void run() override {
+    thread_ = std::this_thread::get_id();
+    while (!stopped_) {
+      poller_.turn(has_posts_ ? 0 : static_cast<int>(schedule_.time_to_next(poller_.now())));
+      schedule_.fire_due(poller_.now());
+      run_posts();
+    }
+    thread_ = std::thread::id();
+  }
+
+  void stop() override {
+    stopped_ = true;
+    eventfd_write(bell_.get(), 1);
+  }
+
   Poller& poller() override { return poller_; }
 
-  void post(Callback callback) override { asio::post(context_, std::move(callback)); }
+  void post(Callback callback) override {
+    const std::lock_guard lock(mutex_);
+    posts_.push_back(std::move(callback));
+    if (!has_posts_.exchange(true) && thread_ != std::this_thread::get_id()) {
+      eventfd_write(bell_.get(), 1);
+    }
+  }
+
   std::unique_ptr<Watch> watch(int descriptor) override {
-    return std::make_unique<AsioWatch>(context_.get_executor(), descriptor);
+    return std::make_unique<DescriptorWatch>(poller_, descriptor);
   }
-  std::unique_ptr<Timer> timer() override {
-    return std::make_unique<AsioTimer>(context_.get_executor());
-  }
+  std::unique_ptr<Timer> timer() override { return std::make_unique<Schedule::Timer>(schedule_); }
 
   void offload(Callback work, Callback done) override {
     if (!blocking_) {
       blocking_.emplace(kBlockingThreads);
     }
-    asio::post(*blocking_, [this, work = std::move(work), done = std::move(done)]() mutable {
+    boost::asio::post(*blocking_, [this, work = std::move(work), done = std::move(done)]() mutable {
       work();
       post(std::move(done));
     });
   }
 
  private:
-  void await_sockets() {
-    sockets_.stream.async_wait(Stream::wait_read, [this](const boost::system::error_code&) {
-      poller_.turn();
-      await_sockets();
+  void await_bell() {
+    bell_watch_.when_readable([this] {
+      eventfd_t rings = 0;
+      eventfd_read(bell_.get(), &rings);
+      await_bell();
     });
   }
 
-  // Only `post` and `stop` come from other threads, so only the scheduler needs its lock.
-  asio::io_context context_{BOOST_ASIO_CONCURRENCY_HINT_UNSAFE_IO};
-  Poller poller_{[this] { asio::post(context_, [this] { poller_.turn(); }); }};
-  Borrowed sockets_{context_.get_executor(), poller_.descriptor()};
-  std::optional<asio::thread_pool> blocking_;
+  void run_posts() {
+    if (!has_posts_) {
+      return;
+    }
+    {
+      const std::lock_guard lock(mutex_);
+      running_.swap(posts_);
+      has_posts_ = false;
+    }
+    for (Callback& callback : running_) {
+      std::exchange(callback, nullptr)();
+    }
+    running_.clear();
+  }
+
+  Poller poller_;
+  Schedule schedule_;
+  /// Other threads ring it to end the wait.
+  Descriptor bell_{eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+  DescriptorWatch bell_watch_{poller_, bell_.get()};
+  std::atomic<std::thread::id> thread_;
+  std::atomic<bool> stopped_ = false;
+  std::atomic<bool> has_posts_ = false;
+  std::mutex mutex_;
+  std::vector<Callback> posts_;
+  std::vector<Callback> running_;
+  std::optional<boost::asio::thread_pool> blocking_;
 };
 
 }  // namespace
 
 std::unique_ptr<Loop> Loop::make() {
-  return std::make_unique<AsioLoop>();
+  return std::make_unique<EpollLoop>();
 }
 
 }  // namespace saltgate::http

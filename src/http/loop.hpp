@@ -7,7 +7,7 @@
 
 namespace saltgate::http {
 
-/// A worker's event loop: an Asio `io_context`, kept out of sight.
+/// A worker's event loop. Sockets, timers and posts share one `epoll_wait` a turn.
 class Loop : public EventLoop {
  public:
   static std::unique_ptr<Loop> make();

@@ -8,12 +8,14 @@
 #include <system_error>
 #include <utility>
 
-#include "http/socket.hpp"
-
 namespace saltgate::http {
 namespace {
 
 constexpr int kEventsPerTurn = 512;
+
+int descriptor_of(std::uint64_t token) {
+  return static_cast<int>(static_cast<std::uint32_t>(token));
+}
 
 }  // namespace
 
@@ -22,70 +24,81 @@ Millis monotonic_time() {
   return std::chrono::duration_cast<std::chrono::milliseconds>(since_start).count();
 }
 
-Poller::Poller(std::function<void()> request_turn)
-    : epoll_(epoll_create1(EPOLL_CLOEXEC)),
-      request_turn_(std::move(request_turn)),
-      now_(monotonic_time()) {
+Poller::Poller() : epoll_(epoll_create1(EPOLL_CLOEXEC)), now_(monotonic_time()) {
   if (!epoll_) {
     throw std::system_error(errno, std::generic_category(),
                             "cannot start a worker (raise `ulimit -n`, or use fewer threads)");
   }
 }
 
-void Poller::turn() {
+void Poller::turn(int patience_ms) {
   std::array<epoll_event, kEventsPerTurn> events;
-  const int count = epoll_wait(epoll_.get(), events.data(), kEventsPerTurn, 0);
+  const int count =
+      epoll_wait(epoll_.get(), events.data(), kEventsPerTurn, woken_.empty() ? patience_ms : 0);
   now_ = monotonic_time();
-  turn_coming_ = true;
-  // Every event is noted before any owner runs, so none picks a connection that has just closed.
+  // Every event is noted before any source runs, so none picks a connection that has just closed.
   for (int index = 0; index < count; ++index) {
-    if (Socket* socket = find(events[index].data.u64)) {
-      socket->note(events[index].events);
-      wake(*socket);
+    if (Source* source = find(events[index].data.u64)) {
+      source->note(events[index].events);
+      wake(*source);
     }
   }
+  if (woken_.size() > 1) {
+    holds_writes_ = true;
+    run_woken();
+    holds_writes_ = false;
+  }
+  run_woken();
+}
+
+void Poller::run_woken() {
   running_.swap(woken_);
-  for (const Token token : running_) {
-    if (Socket* socket = find(token)) {
-      socket->woken_ = false;
-      socket->owner_->on_ready();
+  for (const std::uint64_t token : running_) {
+    if (Source* source = find(token)) {
+      source->woken_ = false;
+      source->run();
     }
   }
   running_.clear();
-  turn_coming_ = !woken_.empty();
-  if (turn_coming_) {
-    request_turn_();
-  }
 }
 
-bool Poller::add(Socket& socket) {
-  const auto number = static_cast<std::uint32_t>(socket.descriptor_.get());
-  socket.token_ = Token{++serial_} << 32U | number;
-  epoll_event event{.events = EPOLLIN | EPOLLOUT | EPOLLRDHUP | EPOLLET,
-                    .data = {.u64 = socket.token_}};
+bool Poller::add(Source& source, int descriptor, std::uint32_t events) {
+  const auto number = static_cast<std::uint32_t>(descriptor);
+  source.token_ = std::uint64_t{++serial_} << 32U | number;
+  source.woken_ = false;
+  epoll_event event{.events = events | EPOLLET, .data = {.u64 = source.token_}};
   if (number >= by_descriptor_.size()) {
     by_descriptor_.resize(number + 1);
   }
-  by_descriptor_[number] = &socket;
-  return epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, socket.descriptor_.get(), &event) == 0;
+  by_descriptor_[number] = &source;
+  return epoll_ctl(epoll_.get(), EPOLL_CTL_ADD, descriptor, &event) == 0;
 }
 
-void Poller::remove(const Socket& socket) {
-  by_descriptor_[static_cast<std::uint32_t>(socket.token_)] = nullptr;
+void Poller::change(const Source& source, std::uint32_t events) {
+  epoll_event event{.events = events | EPOLLET, .data = {.u64 = source.token_}};
+  epoll_ctl(epoll_.get(), EPOLL_CTL_MOD, descriptor_of(source.token_), &event);
 }
 
-void Poller::wake(Socket& socket) {
-  if (!std::exchange(socket.woken_, true)) {
-    woken_.push_back(socket.token_);
+void Poller::remove(Source& source, bool stays_open) {
+  source.woken_ = false;
+  if (find(source.token_) != &source) {
+    return;
   }
-  if (!std::exchange(turn_coming_, true)) {
-    request_turn_();
+  by_descriptor_[descriptor_of(source.token_)] = nullptr;
+  if (stays_open) {
+    epoll_ctl(epoll_.get(), EPOLL_CTL_DEL, descriptor_of(source.token_), nullptr);
   }
 }
 
-Socket* Poller::find(Token token) const {
-  Socket* socket = by_descriptor_[static_cast<std::uint32_t>(token)];
-  return socket != nullptr && socket->token_ == token ? socket : nullptr;
+void Poller::wake(Source& source) {
+  if (!std::exchange(source.woken_, true)) {
+    woken_.push_back(source.token_);
+  }
+}
+
+Poller::Source* Poller::find(std::uint64_t token) const {
+  Source* source = by_descriptor_[descriptor_of(token)];
+  return source != nullptr && source->token_ == token ? source : nullptr;
 }
 
 }  // namespace saltgate::http

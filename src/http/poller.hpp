@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <functional>
 #include <vector>
 
 #include "http/descriptor.hpp"
@@ -9,42 +8,59 @@
 
 namespace saltgate::http {
 
-class Socket;
-
-/// The edge-triggered epoll set of a worker's sockets, which its loop watches as one descriptor.
-///
-/// Asio spends a system call on each wait (a read that finds nothing, or an `epoll_ctl`) and does
-/// not report a peer's close. Here a socket is registered once, and read only when it has data.
+/// A worker's edge-triggered epoll set. A socket is registered once, and read only when it has
+/// data; a general library spends a system call on each wait, and does not report a peer's close.
 class Poller {
  public:
-  /// `request_turn` must lead to a call of `turn`, later.
-  explicit Poller(std::function<void()> request_turn);
+  /// What stands behind one descriptor.
+  class Source {
+   protected:
+    ~Source() = default;
 
-  [[nodiscard]] int descriptor() const { return epoll_.get(); }
+   private:
+    friend Poller;
+
+    /// Called for all of a turn's events before any source runs.
+    virtual void note(std::uint32_t events) = 0;
+    /// It may destroy the source.
+    virtual void run() = 0;
+
+    /// A descriptor and a serial number, so that its events never reach a successor.
+    std::uint64_t token_ = 0;
+    bool woken_ = false;
+  };
+
+  Poller();
+
   /// Monotonic time, as of the start of the turn.
   [[nodiscard]] Millis now() const { return now_; }
 
-  /// Tells the owner of each socket that is ready or woken.
-  void turn();
+  /// Runs each source that is ready or woken, waiting this long for one; -1 means for ever.
+  void turn(int patience_ms);
+
+  [[nodiscard]] bool add(Source& source, int descriptor, std::uint32_t events);
+  /// Also reports once more whatever is ready already.
+  void change(const Source& source, std::uint32_t events);
+  /// Closing a descriptor takes it out of the set; say so if it is to stay open.
+  void remove(Source& source, bool stays_open = false);
+  /// Has it run again soon, even if nothing happens.
+  void wake(Source& source);
+
+  /// True while a busy turn reads. What has something to write then wakes itself, and writes once
+  /// all have read: the kernel's sending code and ours would otherwise keep evicting each other
+  /// from the processor's caches.
+  [[nodiscard]] bool holds_writes() const { return holds_writes_; }
 
  private:
-  friend class Socket;
-
-  /// A descriptor and a serial number, so that a closed socket's events never reach its successor.
-  using Token = std::uint64_t;
-
-  [[nodiscard]] bool add(Socket& socket);
-  void remove(const Socket& socket);
-  void wake(Socket& socket);
-  [[nodiscard]] Socket* find(Token token) const;
+  [[nodiscard]] Source* find(std::uint64_t token) const;
+  void run_woken();
 
   Descriptor epoll_;
-  std::function<void()> request_turn_;
-  std::vector<Socket*> by_descriptor_;
-  std::vector<Token> woken_;
-  std::vector<Token> running_;
+  std::vector<Source*> by_descriptor_;
+  std::vector<std::uint64_t> woken_;
+  std::vector<std::uint64_t> running_;
   std::uint32_t serial_ = 0;
-  bool turn_coming_ = false;
+  bool holds_writes_ = false;
   Millis now_;
 };
 

@@ -24,7 +24,7 @@ bool Socket::adopt(Descriptor descriptor) {
   descriptor_ = std::move(descriptor);
   const int on = 1;
   setsockopt(descriptor_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
-  return poller_.add(*this);
+  return poller_.add(*this, descriptor_.get(), EPOLLIN | EPOLLOUT | EPOLLRDHUP);
 }
 
 bool Socket::connect(const Address& address) {
@@ -71,8 +71,12 @@ Transfer Socket::read_tls(std::span<char> into) {
   return tls_->read(into);
 }
 
-Transfer Socket::write_tls(std::string_view bytes) {
-  return tls_->write(bytes);
+Transfer Socket::write(std::string_view bytes) {
+  if (poller_.holds_writes() && state_.writable) {
+    wake();
+    return {Io::blocked};
+  }
+  return tls_ ? tls_->write(bytes) : send(bytes);
 }
 
 Transfer Socket::receive(std::span<char> into) {
@@ -143,7 +147,6 @@ void Socket::close() {
     poller_.remove(*this);
     descriptor_ = Descriptor();
     state_ = {};
-    woken_ = false;
   }
 }
 

@@ -24,7 +24,7 @@ struct Transfer {
 
 /// A non-blocking TCP stream, plain or TLS; all reading and writing goes through here. It remembers
 /// whether it is ready, so an attempt that would block costs no system call.
-class Socket {
+class Socket final : Poller::Source {
  public:
   class Owner {
    public:
@@ -50,7 +50,7 @@ class Socket {
 
   Transfer read(std::span<char> into) { return tls_ ? read_tls(into) : receive(into); }
   /// What it does not take must start the next write.
-  Transfer write(std::string_view bytes) { return tls_ ? write_tls(bytes) : send(bytes); }
+  Transfer write(std::string_view bytes);
   /// Reads and throws away.
   Io discard();
 
@@ -61,7 +61,7 @@ class Socket {
 
   [[nodiscard]] Owner& owner() const { return *owner_; }
   void hand_to(Owner& owner) { owner_ = &owner; }
-  /// Has the owner called in the next turn, even if nothing happens.
+  /// Has the owner called again soon, even if nothing happens.
   void wake() { poller_.wake(*this); }
 
   /// A read may find something.
@@ -81,7 +81,6 @@ class Socket {
   [[nodiscard]] Millis active_at() const { return active_at_; }
 
  private:
-  friend class Poller;
   friend class TlsStream;
 
   struct State {
@@ -95,18 +94,16 @@ class Socket {
   Transfer receive(std::span<char> into);
   Transfer send(std::string_view bytes);
   Transfer read_tls(std::span<char> into);
-  Transfer write_tls(std::string_view bytes);
   [[nodiscard]] bool tls_readable() const;
-  void note(std::uint32_t events);
+  void note(std::uint32_t events) override;
+  void run() override { owner_->on_ready(); }
 
   Poller& poller_;
   Owner* owner_;
-  Poller::Token token_ = 0;
   Millis active_at_ = 0;
   std::unique_ptr<TlsStream> tls_;
   Descriptor descriptor_;
   State state_;
-  bool woken_ = false;
 };
 
 }  // namespace saltgate::http

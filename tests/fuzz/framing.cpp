@@ -27,7 +27,7 @@ class Receiver final : http::Socket::Owner {
     for (std::size_t at = 0; at < bytes.size() && !reader_.fault(); at += piece) {
       const std::string_view part = bytes.substr(at, piece);
       require(write(sender_.get(), part.data(), part.size()) == std::ssize(part), "write");
-      poller_.turn();
+      poller_.turn(0);
       while (!reader_.fault() && reader_.fill(socket_) == http::Io::moved) {
         while (take_message()) {
         }
@@ -66,7 +66,7 @@ class Receiver final : http::Socket::Owner {
   }
 
   http::Message message_;
-  http::Poller poller_{[] {}};
+  http::Poller poller_;
   http::Socket socket_{poller_, *this};
   http::Descriptor sender_;
   http::Reader reader_;

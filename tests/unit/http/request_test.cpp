@@ -208,7 +208,7 @@ TEST(Reader, AMessageReadsTheSameHoweverItIsCut) {
     std::array<int, 2> ends{};
     ASSERT_EQ(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends.data()), 0);
     Wire sender{Descriptor(ends[0])};
-    Poller poller([] {});
+    Poller poller;
     Socket socket(poller, nobody);
     ASSERT_TRUE(socket.adopt(Descriptor(ends[1])));
     Reader reader;
@@ -217,7 +217,7 @@ TEST(Reader, AMessageReadsTheSameHoweverItIsCut) {
     for (std::size_t offset = 0; offset < message.size(); offset += piece) {
       ASSERT_FALSE(reader.done());
       sender.send(message.substr(offset, piece));
-      poller.turn();
+      poller.turn(0);
       ASSERT_EQ(reader.fill(socket), Io::moved);
       has_head = has_head || reader.take_head(Message::request, 1000, 10);
       for (std::string_view part; !(part = reader.take_body()).empty();) {
