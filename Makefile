@@ -14,7 +14,20 @@ export CCACHE_BASEDIR ?= $(CURDIR)
 configure = cmake -S . -B $(BUILD)$(2) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
 	-DSALTGATE_WERROR=$(if $(CI),ON,OFF) -DCMAKE_CXX_COMPILER_LAUNCHER="$$(command -v ccache)"
 
-.PHONY: all demo package test test-all sdk-example fuzz soak bench bench-library lint format clean
+# $(call sanitized,SANITIZER,CTEST_OPTIONS,BLACK_BOX_TESTS). A report ends the program, and its test.
+define sanitized
+@scripts/install-packages.sh build unit-test test
+@$(call configure,ON,/$(1)) -DSALTGATE_SANITIZE=$(1) -DSALTGATE_WERROR=OFF
+cmake --build $(BUILD)/$(1) --parallel $(JOBS)
+ctest --test-dir $(BUILD)/$(1) --parallel $(JOBS) --output-on-failure --no-tests=error $(2)
+export SALTGATE_BIN=$(abspath $(BUILD))/$(1)/saltgate; \
+	$(PYTEST) --numprocesses=$(JOBS) --dist=loadfile $(3)
+endef
+export TSAN_OPTIONS ?= halt_on_error=1
+CONCURRENT := access_log admin_listener alerts database_changes drain login_check metrics redis \
+	reload reload_certificates replays stores websocket
+
+.PHONY: all demo package test test-asan test-tsan test-all sdk-example fuzz soak bench bench-library lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -35,7 +48,13 @@ test:
 	@$(call configure,ON)
 	cmake --build $(BUILD) --parallel $(JOBS)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
-	$(PYTEST) tests/blackbox
+	$(PYTEST) --numprocesses=$(JOBS) --dist=loadfile tests/blackbox
+
+test-asan:
+	$(call sanitized,address,,tests/blackbox)
+
+test-tsan:
+	$(call sanitized,thread,-E '^(config|cli)$$',$(CONCURRENT:%=tests/blackbox/test_%.py))
 
 # SDK narrows this: make test-all SDK="go php"
 test-all: all
