@@ -47,7 +47,7 @@ class MovingHost : public ::testing::Test, private Socket::Owner {
     Io state = upstream->connect();
     loop_.run();
     for (; state == Io::blocked; state = upstream->connect()) {
-      loop_.poller().turn();
+      loop_.poller().turn(0);
     }
     EXPECT_EQ(state, Io::moved);
     return upstream;
