@@ -6,6 +6,7 @@
 #include "admin/answer.hpp"
 #include "core/check.hpp"
 #include "core/encoding.hpp"
+#include "core/words.hpp"
 
 namespace saltgate::admin {
 namespace {
@@ -19,15 +20,6 @@ std::string decoded(std::string_view text) {
     throw invalid("The query must be percent-encoded UTF-8 text.");
   }
   return std::string(*plain);
-}
-
-bool is_among(std::string_view name, std::string_view names) {
-  while (!names.empty()) {
-    if (take_until(names, ' ') == name) {
-      return true;
-    }
-  }
-  return false;
 }
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include "core/base64.hpp"
 #include "core/digest.hpp"
 #include "core/encoding.hpp"
+#include "core/json_array.hpp"
 #include "core/json_writer.hpp"
 #include "core/random.hpp"
 #include "core/text.hpp"
@@ -49,16 +50,14 @@ void append_alert(std::string& out, const Alert& alert, const Sender& sender) {
 }
 
 std::string webhook_body(const Batch& batch, const Sender& sender) {
-  std::string list;
-  for (const Alert& alert : batch.alerts) {
-    list += list.empty() ? "" : ",";
-    append_alert(list, alert, sender);
-  }
+  const auto write = [&](std::string& out, const Alert& alert) {
+    append_alert(out, alert, sender);
+  };
   std::string body;
   JsonObjectWriter(body)
       .number("version", 1)
       .text("node", sender.node)
-      .raw("alerts", concat('[', list, ']'))
+      .raw("alerts", json_array(batch.alerts, write))
       .number("dropped", batch.dropped)
       .close();
   return body;

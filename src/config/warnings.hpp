@@ -21,6 +21,9 @@ struct Warning {
 /// At most one warning of each name.
 std::vector<Warning> find_warnings(const Settings& settings, Millis now);
 
+/// What is weak about the apps. A warning that does not apply has no subjects.
+std::vector<Warning> app_warnings(const Settings& settings, Millis now);
+
 /// What declared schemes leave open. A warning that does not apply has no subjects.
 std::vector<Warning> scheme_warnings(const Settings& settings);
 

@@ -13,6 +13,7 @@
 #include "config/error.hpp"
 #include "config/spelling.hpp"
 #include "core/text.hpp"
+#include "core/words.hpp"
 
 namespace saltgate::config {
 namespace {
@@ -23,15 +24,6 @@ constexpr std::string_view kAtSign = "\xEF\xB7\x90";
 
 /// On some stray punctuation yaml-cpp yields empty documents for ever.
 constexpr std::size_t kMostDocuments = 1000;
-
-std::string replace_all(std::string_view text, std::string_view from, std::string_view to) {
-  std::string out;
-  for (std::size_t at = text.find(from); at != std::string_view::npos; at = text.find(from)) {
-    append(out, text.substr(0, at), to);
-    text.remove_prefix(at + from.size());
-  }
-  return out += text;
-}
 
 class TreeBuilder final : public YAML::EventHandler {
  public:

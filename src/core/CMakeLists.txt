@@ -11,6 +11,7 @@ saltgate_library(core
   guard_settings.cpp
   hasher.cpp
   issuer.cpp
+  issuer_salts.cpp
   issuing_request.cpp
   java_number.cpp
   json_reader.cpp

@@ -4,6 +4,7 @@
 
 #include "core/encoding.hpp"
 #include "core/text.hpp"
+#include "core/words.hpp"
 #include "explain/capture_forms.hpp"
 #include "explain/text.hpp"
 
@@ -17,15 +18,6 @@ constexpr std::string_view kOtherOptionsWithValues =
     "--referer -u --user -o --output -m --max-time -x --proxy -w --write-out -c --cookie-jar -D "
     "--dump-header -E --cert --key --cacert --connect-timeout --resolve --retry --max-redirs "
     "--noproxy --request-target";
-
-bool is_among(std::string_view option, std::string_view list) {
-  while (!list.empty()) {
-    if (take_until(list, ' ') == option) {
-      return true;
-    }
-  }
-  return false;
-}
 
 bool takes_value(std::string_view option) {
   return is_among(option, kDataOptions) || is_among(option, kOtherOptionsWithValues);

@@ -1,6 +1,7 @@
 #include <array>
 #include <utility>
 
+#include "core/json_array.hpp"
 #include "core/json_writer.hpp"
 #include "explain/diagnosis.hpp"
 
@@ -18,16 +19,6 @@ constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kFindings
      "The signature is wrong, and the search for the mistake was cut short because the request is "
      "large. Try a smaller request from the same client."},
 }};
-
-template <typename Items, typename Write>
-std::string json_array(const Items& items, Write write) {
-  std::string out = "[";
-  for (const auto& item : items) {
-    out += out.size() > 1 ? "," : "";
-    write(out, item);
-  }
-  return out + ']';
-}
 
 void write_mistake(std::string& out, const Mistake& mistake, Language language) {
   JsonObjectWriter(out)

@@ -2,20 +2,7 @@
 
 #include <cstdint>
 
-#include "core/text.hpp"
-
 namespace saltgate::explain {
-
-std::string replace_all(std::string_view text, std::string_view old_part,
-                        std::string_view new_part) {
-  std::string out;
-  for (std::size_t at = 0; !old_part.empty() && (at = text.find(old_part)) < text.size();) {
-    append(out, text.substr(0, at), new_part);
-    text.remove_prefix(at + old_part.size());
-  }
-  out += text;
-  return out;
-}
 
 Transcoder::Transcoder(const char* from, const char* to) {
   if (iconv_t handle = iconv_open(to, from); reinterpret_cast<std::intptr_t>(handle) != -1) {

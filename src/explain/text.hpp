@@ -6,10 +6,9 @@
 #include <string>
 #include <string_view>
 
-namespace saltgate::explain {
+#include "core/words.hpp"
 
-std::string replace_all(std::string_view text, std::string_view old_part,
-                        std::string_view new_part);
+namespace saltgate::explain {
 
 inline std::string with_lf(std::string_view text) {
   return replace_all(text, "\r\n", "\n");

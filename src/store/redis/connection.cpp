@@ -6,16 +6,11 @@
 
 #include <array>
 #include <cerrno>
-#include <chrono>
 
+#include "base/steady_time.hpp"
 #include "store/redis/command.hpp"
 
 namespace saltgate::store::redis {
-
-Millis steady_time() {
-  const auto elapsed = std::chrono::steady_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<std::chrono::milliseconds>(elapsed).count();
-}
 
 Connection::Connection(const Url& url, Millis patience) : patience_(patience) {
   const timeval timeout{patience / kSecond, patience % kSecond * 1000};

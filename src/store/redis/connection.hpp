@@ -22,9 +22,6 @@ inline std::string_view text_of(const redisReply& reply) {
   return reply.str == nullptr ? std::string_view() : std::string_view(reply.str, reply.len);
 }
 
-/// For deadlines, which must not move when the clock is set.
-Millis steady_time();
-
 /// A socket to Redis, logged in and on the right database. hiredis connects it and parses what
 /// comes; the reads and writes are ours, so that they have deadlines and raise no SIGPIPE.
 class Connection {

@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "base/steady_time.hpp"
 #include "store/redis/command.hpp"
 
 namespace saltgate::store::redis {

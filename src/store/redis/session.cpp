@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/steady_time.hpp"
 #include "store/redis/script.hpp"
 
 namespace saltgate::store::redis {

@@ -6,6 +6,7 @@
 #include <boost/json/value.hpp>
 
 #include "core/check.hpp"
+#include "core/json_array.hpp"
 #include "core/json_writer.hpp"
 
 namespace saltgate::store::catalog {
@@ -13,20 +14,11 @@ namespace {
 
 namespace json = boost::json;
 
-template <typename Item, typename Write>
-std::string json_array(const std::vector<Item>& items, Write write) {
-  std::string out = "[";
-  for (const Item& item : items) {
-    append(out, out.size() > 1 ? "," : "", write(item));
-  }
-  return out + ']';
-}
-
 struct DatumWriter {
   std::string operator()(std::monostate /*null*/) const { return "null"; }
   std::string operator()(bool flag) const { return flag ? "true" : "false"; }
   std::string operator()(std::int64_t number) const { return std::to_string(number); }
-  std::string operator()(const Words& words) const { return json_array(words, *this); }
+  std::string operator()(const Words& words) const { return json_array(words, append_json_string); }
   std::string operator()(const std::string& text) const {
     std::string out;
     append_json_string(out, text);
@@ -105,7 +97,8 @@ std::string to_json(const Record& record) {
 std::string to_json(const Page& page) {
   std::string out;
   JsonObjectWriter(out)
-      .raw("items", json_array(page.items, [](const Record& item) { return to_json(item); }))
+      .raw("items", json_array(page.items, [](std::string& items,
+                                              const Record& item) { items += to_json(item); }))
       .number("total", page.total)
       .close();
   return out;

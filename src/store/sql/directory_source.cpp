@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "base/log.hpp"
+#include "base/steady_time.hpp"
 #include "core/text.hpp"
 #include "store/sql/assemble.hpp"
 #include "store/sql/link.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/steady_time.hpp"
 #include "store/sql/salt_worker.hpp"
 #include "store/sql/watchdog.hpp"
 

@@ -3,6 +3,7 @@
 #include <cstdlib>
 
 #include "base/log.hpp"
+#include "base/steady_time.hpp"
 #include "core/text.hpp"
 #include "store/sql/watchdog.hpp"
 

@@ -4,6 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "base/steady_time.hpp"
 #include "store/sql/database.hpp"
 
 namespace saltgate::store::sql {

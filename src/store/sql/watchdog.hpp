@@ -1,20 +1,14 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
 
+#include "base/steady_time.hpp"
 #include "saltgate/time.hpp"
 
 namespace saltgate::store::sql {
-
-/// Milliseconds on a clock that is never set.
-inline Millis steady_time() {
-  const auto elapsed = std::chrono::steady_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<std::chrono::milliseconds>(elapsed).count();
-}
 
 /// Shuts a socket down when a wait on it lasts too long, since libpq has no read timeout.
 class Watchdog {

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <thread>
 
+#include "base/steady_time.hpp"
 #include "store/redis/command.hpp"
 
 namespace saltgate::testing {
@@ -31,9 +32,9 @@ int free_port() {
 }  // namespace
 
 void wait_until(const std::function<bool()>& done) {
-  const Millis due = store::redis::steady_time() + 30 * kSecond;
+  const Millis due = steady_time() + 30 * kSecond;
   while (!done()) {
-    if (store::redis::steady_time() > due) {
+    if (steady_time() > due) {
       throw std::runtime_error("waited in vain");
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(2));

@@ -5,19 +5,12 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <chrono>
 #include <stdexcept>
 #include <utility>
 
+#include "base/steady_time.hpp"
+
 namespace saltgate::testing {
-namespace {
-
-Millis steady_time() {
-  const auto elapsed = std::chrono::steady_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<std::chrono::milliseconds>(elapsed).count();
-}
-
-}  // namespace
 
 class TestLoop::PollWatch final : public Watch {
  public:
