@@ -7,7 +7,7 @@ saltgate_library(cli
 target_compile_definitions(saltgate_cli PUBLIC SALTGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(saltgate_cli
   PUBLIC saltgate_config
-  PRIVATE saltgate_client Boost::json OpenSSL::Crypto)
+  PRIVATE saltgate_client Boost::json)
 
 add_subdirectory(demo)
 target_link_libraries(saltgate_demo PRIVATE saltgate_cli)

@@ -1,7 +1,5 @@
 #include "cli/json_output.hpp"
 
-#include <openssl/evp.h>
-
 #include <algorithm>
 #include <array>
 #include <boost/json/array.hpp>
@@ -10,6 +8,7 @@
 #include <boost/json/value.hpp>
 
 #include "config/address.hpp"
+#include "core/base64.hpp"
 #include "core/encoding.hpp"
 #include "core/route_rule.hpp"
 
@@ -56,10 +55,8 @@ void add_body(json::object& object, const std::string& body) {
     object["body"] = body;
     return;
   }
-  std::string encoded((body.size() + 2) / 3 * 4, '\0');
-  EVP_EncodeBlock(reinterpret_cast<unsigned char*>(encoded.data()),
-                  reinterpret_cast<const unsigned char*>(body.data()),
-                  static_cast<int>(body.size()));
+  std::string encoded;
+  append_base64(encoded, body);
   object["body-base64"] = encoded;
 }
 
