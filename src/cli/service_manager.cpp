@@ -10,9 +10,9 @@
 #include <string>
 #include <system_error>
 
+#include "base/descriptor.hpp"
 #include "base/log.hpp"
 #include "core/text.hpp"
-#include "http/descriptor.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -31,7 +31,7 @@ void notify(const std::string& state) {
   if (name.front() == '@') {
     address.sun_path[0] = '\0';
   }
-  const http::Descriptor sender(socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  const Descriptor sender(socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0));
   const timeval patience{.tv_sec = 5, .tv_usec = 0};
   if (!sender ||
       setsockopt(sender.get(), SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience) != 0 ||

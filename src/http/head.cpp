@@ -4,6 +4,7 @@
 #include <array>
 #include <utility>
 
+#include "core/spoofing.hpp"
 #include "core/text.hpp"
 #include "http/websocket.hpp"
 
@@ -29,14 +30,6 @@ constexpr std::array<std::pair<std::string_view, Role>, 15> kRoles{{
     {"forwarded", Role::provenance},
     {"x-real-ip", Role::provenance},
 }};
-
-/// CGI and its heirs make one variable of `a-b` and `a_b`, and PHP of `a.b` too.
-bool reads_as(std::string_view name, std::string_view known) {
-  return name.size() == known.size() &&
-         std::equal(name.begin(), name.end(), known.begin(), [](char sent, char wanted) {
-           return ascii_lower(sent) == wanted || (wanted == '-' && (sent == '_' || sent == '.'));
-         });
-}
 
 constexpr Fault malformed(std::string_view detail) {
   return {Failure::malformed_request, detail};
@@ -183,15 +176,14 @@ std::optional<Fault> settle_target(Head& head) {
 
 Role role_of(std::string_view name) {
   for (const auto& [known, role] : kRoles) {
-    if (reads_as(name, known)) {
+    if (reads_like(name, known)) {
       // A look-alike of a framing field frames nothing here, and must not do so further on.
       const bool frames = role == Role::content_length || role == Role::transfer_encoding;
       return frames && name[known.find('-')] != '-' ? Role::hop_by_hop : role;
     }
   }
   constexpr std::string_view kForwarded = "x-forwarded-";
-  return reads_as(name.substr(0, kForwarded.size()), kForwarded) ? Role::provenance
-                                                                 : Role::end_to_end;
+  return starts_like(name, kForwarded) ? Role::provenance : Role::end_to_end;
 }
 
 void Head::clear() {

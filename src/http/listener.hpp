@@ -5,8 +5,8 @@
 #include <memory>
 #include <string>
 
+#include "base/descriptor.hpp"
 #include "base/event_loop.hpp"
-#include "http/descriptor.hpp"
 
 namespace saltgate::http {
 

@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "http/descriptor.hpp"
+#include "base/descriptor.hpp"
 #include "saltgate/time.hpp"
 
 namespace saltgate::http {

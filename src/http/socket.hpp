@@ -6,8 +6,8 @@
 #include <span>
 #include <string_view>
 
+#include "base/descriptor.hpp"
 #include "http/address.hpp"
-#include "http/descriptor.hpp"
 #include "http/poller.hpp"
 
 namespace saltgate::http {

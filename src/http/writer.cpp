@@ -8,6 +8,7 @@
 #include <ctime>
 #include <string>
 
+#include "core/headers.hpp"
 #include "core/text.hpp"
 #include "http/head.hpp"
 
@@ -19,12 +20,6 @@ void write_number(Buffer& out, std::uint64_t number, int base = 10) {
   char* const first = out.prepare(kMostDigits).data();
   const char* const last = std::to_chars(first, first + kMostDigits, number, base).ptr;
   out.commit(static_cast<std::size_t>(last - first));
-}
-
-bool is_token(std::string_view name) {
-  return !name.empty() && std::all_of(name.begin(), name.end(), [](char letter) {
-    return is_alphanumeric(letter) || letter == '-' || contains("!#$%&'*+.^_`|~", letter);
-  });
 }
 
 std::string date_field(std::time_t moment) {

@@ -19,8 +19,8 @@ class Receiver final : http::Socket::Owner {
   explicit Receiver(http::Message message) : message_(message) {
     std::array<int, 2> ends{};
     require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends.data()) == 0, "socketpair");
-    sender_ = http::Descriptor(ends[0]);
-    require(socket_.adopt(http::Descriptor(ends[1])), "the socket is adopted");
+    sender_ = Descriptor(ends[0]);
+    require(socket_.adopt(Descriptor(ends[1])), "the socket is adopted");
   }
 
   std::string receive(std::string_view bytes, std::size_t piece) {
@@ -68,7 +68,7 @@ class Receiver final : http::Socket::Owner {
   http::Message message_;
   http::Poller poller_;
   http::Socket socket_{poller_, *this};
-  http::Descriptor sender_;
+  Descriptor sender_;
   http::Reader reader_;
   bool has_head_ = false;
   std::string body_;

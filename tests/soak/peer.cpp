@@ -20,8 +20,8 @@ int checked(int result, const char* call) {
   return result;
 }
 
-http::Descriptor new_socket() {
-  return http::Descriptor(checked(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket"));
+Descriptor new_socket() {
+  return Descriptor(checked(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket"));
 }
 
 sockaddr_in loopback(std::uint16_t port) {
@@ -45,7 +45,7 @@ std::uint64_t leading_number(std::string_view text) {
   return number;
 }
 
-Peer::Peer(http::Descriptor descriptor) : descriptor_(std::move(descriptor)) {
+Peer::Peer(Descriptor descriptor) : descriptor_(std::move(descriptor)) {
   const int on = 1;
   checked(::setsockopt(descriptor_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on), "setsockopt");
 }
@@ -99,7 +99,7 @@ Listener::Listener() : descriptor_(new_socket()) {
 
 Peer Listener::accept() const {
   return Peer(
-      http::Descriptor(checked(::accept4(descriptor(), nullptr, nullptr, SOCK_CLOEXEC), "accept")));
+      Descriptor(checked(::accept4(descriptor(), nullptr, nullptr, SOCK_CLOEXEC), "accept")));
 }
 
 }  // namespace saltgate::soak

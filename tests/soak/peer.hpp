@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "http/descriptor.hpp"
+#include "base/descriptor.hpp"
 
 namespace saltgate::soak {
 
@@ -24,7 +24,7 @@ std::uint64_t leading_number(std::string_view text);
 /// One end of a loopback connection, whose messages state their length.
 class Peer {
  public:
-  explicit Peer(http::Descriptor descriptor);
+  explicit Peer(Descriptor descriptor);
   static Peer connect(std::uint16_t port);
 
   [[nodiscard]] int descriptor() const { return descriptor_.get(); }
@@ -36,7 +36,7 @@ class Peer {
   std::optional<Message> next();
 
  private:
-  http::Descriptor descriptor_;
+  Descriptor descriptor_;
   std::string input_;
   std::size_t taken_ = 0;
 };
@@ -51,7 +51,7 @@ class Listener {
   [[nodiscard]] Peer accept() const;
 
  private:
-  http::Descriptor descriptor_;
+  Descriptor descriptor_;
   std::uint16_t port_ = 0;
 };
 

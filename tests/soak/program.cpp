@@ -15,7 +15,7 @@
 #include <thread>
 #include <utility>
 
-#include "http/descriptor.hpp"
+#include "base/descriptor.hpp"
 #include "peer.hpp"
 
 namespace saltgate::soak {
@@ -51,8 +51,8 @@ void Program::write_config(std::string_view text) const {
 
 std::uint16_t Program::start() {
   const std::string config = config_file();
-  const http::Descriptor log(::open("/dev/null", O_WRONLY | O_CLOEXEC));
-  const http::Descriptor errors(
+  const Descriptor log(::open("/dev/null", O_WRONLY | O_CLOEXEC));
+  const Descriptor errors(
       ::open((folder_ / "stderr").c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0600));
   process_ = ::fork();
   if (process_ == 0) {

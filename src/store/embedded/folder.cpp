@@ -7,6 +7,7 @@
 #include <array>
 #include <cerrno>
 #include <system_error>
+#include <utility>
 
 namespace saltgate::store::embedded {
 namespace {
@@ -15,12 +16,6 @@ constexpr std::string_view kPriceOfRemoval =
     "The limits then count from zero, and a request used before can be replayed until it expires.";
 
 }  // namespace
-
-Descriptor::~Descriptor() {
-  if (number_ >= 0) {
-    ::close(number_);
-  }
-}
 
 Folder::Folder(std::filesystem::path path)
     : path_(std::move(path)),

@@ -18,6 +18,7 @@ TEST_F(Proxy, PassesOnEndToEndFieldsOnly) {
       "Upgrade: websocket\r\nKeep-Alive: 5\r\nTE: trailers\r\nTrailer: A\r\n"
       "Proxy-Connection: close\r\nProxy-Authorization: a\r\nX-Private: 1\r\n"
       "X-Forwarded-For: a\r\nx_forwarded_host: a\r\nX-Forwarded-Port: 1\r\nForwarded: for=a\r\n"
+      "X~Real~IP: a\r\n"
       "X-Real-IP: a\r\nX_Real_IP: a\r\nTransfer_Encoding: chunked\r\nContent_Length: 1\r\n"
       "accept: b\r\n\r\n");
   EXPECT_EQ(upstream.accept().read_head().head,

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "http/descriptor.hpp"
+#include "base/descriptor.hpp"
 
 namespace saltgate::http::test {
 
