@@ -10,7 +10,7 @@
 namespace saltgate::http {
 namespace {
 
-constexpr std::size_t kMostIdle = 512;
+constexpr std::size_t kMostIdle = 1024;
 /// Idle connections go before five seconds are up. Many servers close theirs then, and a request
 /// that crosses such a close is lost.
 constexpr Millis kIdleLife = 3 * kSecond;

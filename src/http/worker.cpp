@@ -6,7 +6,7 @@
 namespace saltgate::http {
 namespace {
 
-constexpr std::size_t kMostSpareTransactions = 256;
+constexpr std::size_t kMostSpareTransactions = 1024;
 
 }  // namespace
 
