@@ -13,6 +13,8 @@ constexpr std::size_t kQueuedMessages = 1024;
 
 struct Output {
   Output() { logger->set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %l: %v"); }
+  // The thread ends before the logger that it writes through.
+  ~Output() { writer.reset(); }
 
   std::shared_ptr<spdlog::details::thread_pool> writer =
       std::make_shared<spdlog::details::thread_pool>(kQueuedMessages, 1);
