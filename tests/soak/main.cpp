@@ -26,6 +26,7 @@ using std::chrono::steady_clock;
 /// Each rotates the keys. Only those of the first half end in a kill, which would hide a leak.
 constexpr std::uint64_t kRounds = 20;
 constexpr std::uint64_t kMostGrowthKib = 4096;
+constexpr std::uint64_t kLedgerBytesEach = 32;
 /// For a wait outside the loop that keeps the time limit.
 constexpr unsigned kGraceSeconds = 30;
 
@@ -47,7 +48,7 @@ class Soak {
     for (std::uint64_t round = 1; round <= kRounds; ++round) {
       rotate_keys();
       drive_until([&] { return judge_.answers() >= requests_ * round / kRounds; });
-      resident_kib_.push_back(program_.resident_kib());
+      memory_.push_back(program_.memory());
       if (round <= kRounds / 2) {
         kill_and_restart();
       }
@@ -116,9 +117,9 @@ class Soak {
     for (const auto& [outcome, count] : judge_.tally()) {
       std::cout << "  " << outcome << ' ' << count << '\n';
     }
-    std::cout << "Resident KiB after each round:";
-    for (const std::uint64_t kib : resident_kib_) {
-      std::cout << ' ' << kib;
+    std::cout << "Resident KiB after each round, heap+files:";
+    for (const auto& [heap_kib, files_kib] : memory_) {
+      std::cout << ' ' << heap_kib << '+' << files_kib;
     }
     std::cout << '\n';
   }
@@ -133,16 +134,29 @@ class Soak {
     }
   }
 
-  /// Compares the peaks of the last two quarters, which one process served.
-  void require_flat_memory() const {
+  /// How far the last quarter's peak lies above the third's. One process served both.
+  [[nodiscard]] std::uint64_t growth_kib(std::uint64_t Program::Memory::* part) const {
     constexpr auto kQuarter = static_cast<std::ptrdiff_t>(kRounds / 4);
-    const auto last_quarter = resident_kib_.end() - kQuarter;
-    const std::uint64_t before = *std::max_element(last_quarter - kQuarter, last_quarter);
-    const std::uint64_t after = *std::max_element(last_quarter, resident_kib_.end());
+    const auto peak = [&](auto first) {
+      return (*std::ranges::max_element(first, first + kQuarter, {}, part)).*part;
+    };
+    const std::uint64_t before = peak(memory_.end() - 2 * kQuarter);
+    return std::max(peak(memory_.end() - kQuarter), before) - before;
+  }
+
+  void require_flat_memory() const {
     if constexpr (SOAK_JUDGES_MEMORY == 0) {
       std::cout << "Memory is not judged under a sanitizer.\n";
-    } else if (after > before + kMostGrowthKib) {
-      throw std::runtime_error("memory grew by " + std::to_string(after - before) + " KiB");
+      return;
+    }
+    if (const std::uint64_t kib = growth_kib(&Program::Memory::heap_kib); kib > kMostGrowthKib) {
+      throw std::runtime_error("the heap grew by " + std::to_string(kib) + " KiB");
+    }
+    // A nonce is kept for five minutes whatever the ttl, so the ledger may still be filling.
+    const std::uint64_t accepted = judge_.tally().at("honest: ok") / 4;
+    if (const std::uint64_t kib = growth_kib(&Program::Memory::files_kib);
+        kib > kMostGrowthKib + accepted * kLedgerBytesEach / 1024) {
+      throw std::runtime_error("the ledger grew by " + std::to_string(kib) + " KiB");
     }
   }
 
@@ -155,7 +169,7 @@ class Soak {
   Traffic traffic_;
   Driver driver_{judge_, traffic_, upstream_};
   int key_ = 1;
-  std::vector<std::uint64_t> resident_kib_;
+  std::vector<Program::Memory> memory_;
 };
 
 void run(const char* binary, std::uint64_t requests, unsigned seconds) {

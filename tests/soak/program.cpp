@@ -101,14 +101,16 @@ std::size_t Program::reloads_done() const {
   return count;
 }
 
-std::uint64_t Program::resident_kib() const {
+Program::Memory Program::memory() const {
   std::ifstream pages("/proc/" + std::to_string(process_) + "/statm");
   std::uint64_t mapped = 0;
   std::uint64_t resident = 0;
-  if (!(pages >> mapped >> resident)) {
+  std::uint64_t of_files = 0;
+  if (!(pages >> mapped >> resident >> of_files)) {
     throw std::runtime_error("cannot read the gateway's memory use");
   }
-  return resident * static_cast<std::uint64_t>(::getpagesize()) / 1024;
+  const auto page_kib = static_cast<std::uint64_t>(::getpagesize()) / 1024;
+  return {(resident - of_files) * page_kib, of_files * page_kib};
 }
 
 }  // namespace saltgate::soak

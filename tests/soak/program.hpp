@@ -31,7 +31,13 @@ class Program {
   [[nodiscard]] std::string messages() const;
   [[nodiscard]] std::size_t reloads_done() const;
   /// The mapped ledger included.
-  [[nodiscard]] std::uint64_t resident_kib() const;
+
+  /// Resident memory. The mapped files are the program's own, and the ledger's.
+  struct Memory {
+    std::uint64_t heap_kib;
+    std::uint64_t files_kib;
+  };
+  [[nodiscard]] Memory memory() const;
 
  private:
   std::string binary_;
