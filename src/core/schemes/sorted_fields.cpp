@@ -46,6 +46,11 @@ Check SortedScheme::read_fields(Inspection& inspection) const {
   const Parameter* usual = parameters.find(names.signature);
   const bool other = (usual == nullptr || usual->value.empty()) && !names.other_signature.empty() &&
                      parameters.find(names.other_signature) != nullptr;
+  // It is only absent if it is not given again.
+  if (Check refusal =
+          other ? parameters.read_field(names.signature, credentials.signature) : Check()) {
+    return refusal;
+  }
   credentials.signature_field = other ? names.other_signature : names.signature;
   credentials.app = rule_.only_app;
 

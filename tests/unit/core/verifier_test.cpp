@@ -176,6 +176,7 @@ TEST(Signer, RefusesWhatTheGatewayWouldRefuse) {
   EXPECT_THROW(
       (void)signer.sign(post("/a", "application/x-www-form-urlencoded", "sign=?&signature=?")),
       SigningError);
+  EXPECT_THROW((void)signer.sign({.target = "/a?sign=4&signature="}), SigningError);
   EXPECT_THROW((void)signer.sign({.target = "/a/../b"}), SigningError);
   EXPECT_THROW((void)signer.sign(post("/a", "application/json", "{")), SigningError);
   EXPECT_THROW(Signer({.app = "app1"}), SigningError);
