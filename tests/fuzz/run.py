@@ -54,6 +54,9 @@ def main():
     parser.add_argument("--seconds", type=int, default=0, help="of CPU time for each target")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     options = parser.parse_args()
+    # The state file's target would spend its time waiting for a disk.
+    if os.access("/dev/shm", os.W_OK):
+        os.environ["TMPDIR"] = "/dev/shm"
     with ProcessPoolExecutor(options.jobs) as pool:
         results = list(pool.map(fuzz, options.targets, [options] * len(options.targets)))
     print(f"{sum(results)} passed, {len(results) - sum(results)} failed")

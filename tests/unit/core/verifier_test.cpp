@@ -176,7 +176,8 @@ TEST(Signer, RefusesWhatTheGatewayWouldRefuse) {
   EXPECT_THROW(
       (void)signer.sign(post("/a", "application/x-www-form-urlencoded", "sign=?&signature=?")),
       SigningError);
-  EXPECT_THROW((void)signer.sign({.target = "/a?sign=4&signature="}), SigningError);
+  EXPECT_THROW((void)Signer(signing_as("accesskey")).sign({.target = "/a?sign=4&signature="}),
+               SigningError);
   EXPECT_THROW((void)signer.sign({.target = "/a/../b"}), SigningError);
   EXPECT_THROW((void)signer.sign(post("/a", "application/json", "{")), SigningError);
   EXPECT_THROW(Signer({.app = "app1"}), SigningError);
