@@ -90,6 +90,7 @@ def test_the_secret_is_in_a_private_file_alone(demo):
     assert str(demo.dotenv) in demo.program.stdout
     assert demo.settings["API_BASE_URL"] == demo.program.url
     assert demo.partner.secret not in demo.program.stdout + demo.program.stderr
+    assert "verdict" not in demo.program.stdout, "log lines would push the guide off the screen"
 
 
 def test_the_api_is_protected(demo):

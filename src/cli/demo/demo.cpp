@@ -1,5 +1,7 @@
 #include "cli/demo/demo.hpp"
 
+#include <fcntl.h>
+
 #include <atomic>
 #include <cstdio>
 #include <cstdlib>
@@ -10,6 +12,7 @@
 #include <utility>
 
 #include "admin/server.hpp"
+#include "base/descriptor.hpp"
 #include "cli/curl_line.hpp"
 #include "cli/demo/desktop.hpp"
 #include "cli/demo/samples.hpp"
@@ -116,14 +119,15 @@ int run_demo(const config::ListenAddress& listen, const config::ListenAddress& a
   const Clock clock = [&lag] { return system_time() - lag.load(); };
   config::Settings settings;
   settings.listen = listen;
-  // Its lines would push the guide off the screen.
-  settings.access_log = false;
   settings.upstream = url_of("127.0.0.1", shop.port());
   settings.admin = config::Admin{.listen = admin_listen, .token = token};
   settings.state_dir = folder.path() / "state";
   settings.database = database;
   settings.routes = demo::file_routes();
-  const gateway::Gateway gateway(std::move(settings), {.clock = clock});
+  // The access log would push the guide off the screen, and the console shows the refusals.
+  const Descriptor nowhere(::open("/dev/null", O_WRONLY | O_CLOEXEC));
+  const gateway::Gateway gateway(std::move(settings),
+                                 {.clock = clock, .log_descriptor = nowhere.get()});
   const admin::Server admin_server(gateway);
 
   const std::string url = url_of(listen.host, gateway.port());
