@@ -1,12 +1,11 @@
 """Every SDK calls a live gateway: what it signs passes, and fails once a value is changed."""
 
 import json
-import subprocess
 from urllib.parse import parse_qsl
 
 import pytest
 from cases import ALGORITHMS, MARK, SECRET, awkward_cases
-from support.program import ROOT, environment
+from support.program import ROOT, run
 from support.upstream import Upstream
 
 SDKS = ["python", "typescript", "go", "rust", "java", "kotlin", "csharp", "php", "cpp"]
@@ -37,23 +36,14 @@ PATIENCE = 900
 pytestmark = pytest.mark.parametrize("sdk", SDKS)
 
 
-def run(command, folder, env=None):
-    return subprocess.run(
-        command,
-        cwd=folder,
-        env=environment(env),
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        timeout=PATIENCE,
-        check=False,
-    )
+def run_sdk(sdk, *arguments, cwd, env=None):
+    return run(ROOT / "sdk" / sdk / "run.sh", *arguments, cwd=cwd, env=env, timeout=PATIENCE)
 
 
 def verdicts(sdk, folder, url, cases):
     file = folder / "cases.json"
     file.write_text(json.dumps({"base_url": url, "cases": cases}))
-    done = run([ROOT / "sdk" / sdk / "run.sh", "crosscheck", file], folder)
+    done = run_sdk(sdk, "crosscheck", file, cwd=folder)
     assert done.returncode == 0, done.stderr
     lines = done.stdout.splitlines()
     assert len(lines) == len(cases), done.stdout + done.stderr
@@ -129,12 +119,11 @@ def test_the_example_reads_dotenv_and_the_environment(sdk, gateway, upstream, tm
         f"CHANNEL_ID='channel hmac-sha256'\r\nAPI_BASE_URL={gateway.url}\r\n"
         "SIGN_ALGORITHM=hmac-sha256\r\n".encode()
     )
-    command = [ROOT / "sdk" / sdk / "run.sh", "example"]
-    done = run(command, tmp_path)
+    done = run_sdk(sdk, "example", cwd=tmp_path)
     assert done.returncode == 0, done.stderr
     assert '{"served":true}' in done.stdout
 
-    done = run(command, tmp_path, {"SECRET_KEY": "not-the-secret"})
+    done = run_sdk(sdk, "example", cwd=tmp_path, env={"SECRET_KEY": "not-the-secret"})
     assert done.returncode != 0
     assert "bad_signature" in done.stdout + done.stderr
     assert "not-the-secret" not in done.stdout + done.stderr

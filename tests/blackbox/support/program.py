@@ -51,7 +51,7 @@ def free_port():
     raise AssertionError("no port is free below net.ipv4.ip_local_port_range; raise its start")
 
 
-def run(*command, cwd=None, env=None):
+def run(*command, cwd=None, env=None, timeout=DEADLINE):
     """Runs a command to its end, and returns the CompletedProcess with its output as text."""
     return subprocess.run(
         [str(word) for word in command],
@@ -60,7 +60,7 @@ def run(*command, cwd=None, env=None):
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
-        timeout=DEADLINE,
+        timeout=timeout,
         check=False,
     )
 
