@@ -134,6 +134,10 @@ class Connection:
     def __init__(self, port, source="127.0.0.1"):
         self.host = f"127.0.0.1:{port}"
         self.socket = socket.create_connection(("127.0.0.1", port), DEADLINE, (source, 0))
+        # Where nothing listens, the kernel may pick that very port as the source, and join the two.
+        if self.socket.getsockname() == ("127.0.0.1", port):
+            self.socket.close()
+            raise ConnectionRefusedError(f"nothing listens on port {port}")
         self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         self.stream = self.socket.makefile("rb")
 

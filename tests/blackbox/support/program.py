@@ -7,7 +7,7 @@ import resource
 import signal
 import socket
 import subprocess
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from .client import Connection, Request
@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parents[3]
 BINARY = Path(os.environ.get("SALTGATE_BIN") or ROOT / "build" / "saltgate").resolve()
 READY = re.compile(r"saltgate listening on https?://\S+:(\d+)\s")
 RELOADED = re.compile(r": (reloaded .*|the reload failed.*)\n")
-PORT_CLAIMS = []
+UNTIL_EXIT = ExitStack()
 
 
 def environment(extra=None):
@@ -30,11 +30,11 @@ def environment(extra=None):
     return {**kept, **(extra or {})}
 
 
-def free_port():
-    """A loopback port, for a server that cannot take port 0.
+def free_port(holder=UNTIL_EXIT):
+    """A port below those that the kernel hands out, kept until `holder` closes.
 
-    It lies below those that the kernel hands out. Other test processes keep off it for as long as
-    this one holds its name in the abstract name space.
+    Other test processes keep off it for as long as this one holds its name in the abstract name
+    space.
     """
     first_ephemeral = int(Path("/proc/sys/net/ipv4/ip_local_port_range").read_text().split()[0])
     for port in range(first_ephemeral - 1, 1023, -1):
@@ -46,7 +46,7 @@ def free_port():
         except OSError:
             claim.close()
         else:
-            PORT_CLAIMS.append(claim)
+            holder.enter_context(claim)
             return port
     raise AssertionError("no port is free below net.ipv4.ip_local_port_range; raise its start")
 
@@ -98,7 +98,7 @@ class Program:
         return self.process is not None and self.process.poll() is None
 
     def kill(self):
-        """As `kill -9`. After it, `start` runs the same command again, on a new port."""
+        """As `kill -9`. After it, `start` runs the same command again."""
         self.process.kill()
         self.process.wait(DEADLINE)
 
@@ -172,6 +172,7 @@ class Launcher:
     def __init__(self, folders):
         self._folders = folders
         self._programs = []
+        self._ports = ExitStack()
 
     def program(self, *arguments, env=None, stdout=None, folder=None):
         program = Program(folder or self._folders.mktemp("saltgate"), arguments, env, stdout)
@@ -182,7 +183,9 @@ class Launcher:
         """Runs `serve` on a free port, with the YAML text `config` as saltgate.yaml."""
         folder = self._folders.mktemp("saltgate")
         (folder / "saltgate.yaml").write_text(config, "utf-8")
-        command = ["serve", "--config", folder / "saltgate.yaml", "--listen", "127.0.0.1:0"]
+        # A port of the kernel's choice could go to another test while this gateway is down.
+        address = f"127.0.0.1:{free_port(self._ports)}"
+        command = ["serve", "--config", folder / "saltgate.yaml", "--listen", address]
         if upstream is not None:
             command += ["--upstream", upstream.url]
         return self.program(*command, *arguments, env=env, stdout=stdout, folder=folder)
@@ -196,3 +199,4 @@ class Launcher:
         finally:
             for program in started:
                 program.kill()
+            self._ports.close()
