@@ -73,7 +73,7 @@ fuzz:
 	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzzers
 	$(PYTHON) tests/fuzz/run.py --build $(BUILD)/fuzz --jobs $(JOBS) $(ARGS)
 
-# It fails once SOAK_SECONDS have passed. A short run: make soak SOAK_REQUESTS=100000
+# The requests are spread over SOAK_SECONDS. A short run: make soak SOAK_REQUESTS=100000 SOAK_SECONDS=0
 SOAK_REQUESTS ?= 10000000
 SOAK_SECONDS ?= 900
 soak:

@@ -10,7 +10,7 @@
 
 namespace saltgate::soak {
 
-/// Short, so that the ledger soon drops as much as it gains.
+/// Short, so that replays soon cross it.
 inline constexpr Millis kTtl = 4 * kSecond;
 
 /// A request. Its copies have the same number, which is also in its path.

@@ -27,27 +27,36 @@ using std::chrono::steady_clock;
 constexpr std::uint64_t kRounds = 20;
 constexpr std::uint64_t kMostGrowthKib = 4096;
 constexpr std::uint64_t kLedgerBytesEach = 32;
+/// A nonce is kept for five minutes whatever the ttl. The ledger is level soon after that.
+constexpr std::chrono::seconds kLedgerFills{360};
+constexpr std::chrono::seconds kMostOverrun{300};
 /// For a wait outside the loop that keeps the time limit.
-constexpr unsigned kGraceSeconds = 30;
+constexpr std::chrono::seconds kGrace{30};
 
 std::vector<DeclaredScheme> first_configuration(const Program& program, const Listener& upstream) {
   program.write_config(configuration(upstream.port(), 1, 1));
   return config::load_schemes(program.config_file(), config::process_environment);
 }
 
+struct Plan {
+  std::uint64_t requests;
+  /// The requests are spread over at least this long.
+  std::chrono::seconds length;
+};
+
 class Soak {
  public:
-  Soak(Program& program, std::uint64_t requests, std::chrono::seconds limit)
+  Soak(Program& program, Plan plan)
       : program_(program),
-        requests_(requests),
-        deadline_(started_ + limit),
+        plan_(plan),
+        deadline_(started_ + plan.length + kMostOverrun),
         traffic_(judge_, first_configuration(program, upstream_)) {}
 
   void run() {
     driver_.connect(program_.start());
     for (std::uint64_t round = 1; round <= kRounds; ++round) {
       rotate_keys();
-      drive_until([&] { return judge_.answers() >= requests_ * round / kRounds; });
+      drive_until([&] { return judge_.answers() >= plan_.requests * round / kRounds; });
       memory_.push_back(program_.memory());
       if (round <= kRounds / 2) {
         kill_and_restart();
@@ -76,9 +85,17 @@ class Soak {
   template <typename Condition>
   void drive_until(Condition done) {
     do {
-      driver_.send();
+      if (!is_ahead()) {
+        driver_.send();
+      }
       receive();
     } while (!done());
+  }
+
+  [[nodiscard]] bool is_ahead() const {
+    const std::chrono::duration<double> passed = steady_clock::now() - started_;
+    return plan_.length * static_cast<double>(judge_.answers()) >
+           passed * static_cast<double>(plan_.requests);
   }
 
   void reload(int oldest_key, int newest_key) {
@@ -152,16 +169,16 @@ class Soak {
     if (const std::uint64_t kib = growth_kib(&Program::Memory::heap_kib); kib > kMostGrowthKib) {
       throw std::runtime_error("the heap grew by " + std::to_string(kib) + " KiB");
     }
-    // A nonce is kept for five minutes whatever the ttl, so the ledger may still be filling.
-    const std::uint64_t accepted = judge_.tally().at("honest: ok") / 4;
+    const bool still_filling = plan_.length / 2 < kLedgerFills;
+    const std::uint64_t gained = still_filling ? judge_.tally().at("honest: ok") / 4 : 0;
     if (const std::uint64_t kib = growth_kib(&Program::Memory::files_kib);
-        kib > kMostGrowthKib + accepted * kLedgerBytesEach / 1024) {
+        kib > kMostGrowthKib + gained * kLedgerBytesEach / 1024) {
       throw std::runtime_error("the ledger grew by " + std::to_string(kib) + " KiB");
     }
   }
 
   Program& program_;
-  std::uint64_t requests_;
+  Plan plan_;
   steady_clock::time_point started_ = steady_clock::now();
   steady_clock::time_point deadline_;
   Listener upstream_;
@@ -172,11 +189,11 @@ class Soak {
   std::vector<Program::Memory> memory_;
 };
 
-void run(const char* binary, std::uint64_t requests, unsigned seconds) {
-  ::alarm(seconds + kGraceSeconds);
+void run(const char* binary, Plan plan) {
+  ::alarm(static_cast<unsigned>((plan.length + kMostOverrun + kGrace).count()));
   Program program(binary);
   try {
-    Soak(program, requests, std::chrono::seconds(seconds)).run();
+    Soak(program, plan).run();
   } catch (const std::exception&) {
     std::cerr << program.messages();
     throw;
@@ -188,13 +205,13 @@ void run(const char* binary, std::uint64_t requests, unsigned seconds) {
 
 int main(int count, char** arguments) {
   using saltgate::soak::leading_number;
-  if (count != 4 || leading_number(arguments[2]) == 0 || leading_number(arguments[3]) == 0) {
-    std::cerr << "Usage: soak SALTGATE REQUESTS MOST_SECONDS\n";
+  if (count != 4 || leading_number(arguments[2]) == 0) {
+    std::cerr << "Usage: soak SALTGATE REQUESTS SECONDS\n";
     return 2;
   }
   try {
-    saltgate::soak::run(arguments[1], leading_number(arguments[2]),
-                        static_cast<unsigned>(leading_number(arguments[3])));
+    saltgate::soak::run(arguments[1], {leading_number(arguments[2]),
+                                       std::chrono::seconds(leading_number(arguments[3]))});
   } catch (const std::exception& error) {
     std::cerr << "FAILED: " << error.what() << '\n';
     return EXIT_FAILURE;

@@ -30,7 +30,6 @@ class Program {
   /// Its standard error, since the last start.
   [[nodiscard]] std::string messages() const;
   [[nodiscard]] std::size_t reloads_done() const;
-  /// The mapped ledger included.
 
   /// Resident memory. The mapped files are the program's own, and the ledger's.
   struct Memory {
