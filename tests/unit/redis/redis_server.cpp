@@ -3,10 +3,12 @@
 #include <netinet/in.h>
 #include <spawn.h>
 #include <sys/socket.h>
+#include <sys/un.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <csignal>
+#include <cstddef>
 #include <fstream>
 #include <thread>
 
@@ -16,17 +18,31 @@
 namespace saltgate::testing {
 namespace {
 
-int free_port() {
-  const int probe = ::socket(AF_INET, SOCK_STREAM, 0);
-  sockaddr_in address{.sin_family = AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
-  socklen_t size = sizeof address;
-  auto* generic = reinterpret_cast<sockaddr*>(&address);
-  const bool found = ::bind(probe, generic, size) == 0 && ::getsockname(probe, generic, &size) == 0;
-  ::close(probe);
-  if (!found) {
-    throw std::runtime_error("no free port");
+template <typename Address>
+bool binds(const Descriptor& socket, const Address& address, std::size_t size) {
+  return ::bind(socket.get(), reinterpret_cast<const sockaddr*>(&address),
+                static_cast<socklen_t>(size)) == 0;
+}
+
+/// A port below those that the kernel hands out, so that no connection takes it while Redis is
+/// down. All tests keep off it while `claim` holds its name in the abstract name space.
+int reserve_port(Descriptor& claim) {
+  int port = 0;
+  std::ifstream("/proc/sys/net/ipv4/ip_local_port_range") >> port;
+  while (--port >= 1024) {
+    sockaddr_un name{.sun_family = AF_UNIX};
+    const std::size_t length = concat("saltgate-test-port-", std::to_string(port))
+                                   .copy(&name.sun_path[1], sizeof name.sun_path - 1);
+    const sockaddr_in address{.sin_family = AF_INET,
+                              .sin_port = htons(static_cast<std::uint16_t>(port)),
+                              .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    claim = Descriptor(::socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0));
+    if (binds(claim, name, offsetof(sockaddr_un, sun_path) + 1 + length) &&
+        binds(Descriptor(::socket(AF_INET, SOCK_STREAM, 0)), address, sizeof address)) {
+      return port;
+    }
   }
-  return ntohs(address.sin_port);
+  throw std::runtime_error("no port is free below net.ipv4.ip_local_port_range; raise its start");
 }
 
 }  // namespace
@@ -42,7 +58,7 @@ void wait_until(const std::function<bool()>& done) {
 }
 
 RedisServer::RedisServer(std::vector<std::string> options)
-    : options_(std::move(options)), port_(std::to_string(free_port())) {
+    : options_(std::move(options)), port_(std::to_string(reserve_port(port_claim_))) {
   start();
 }
 
@@ -58,8 +74,13 @@ void RedisServer::start() {
     throw std::runtime_error("cannot start redis-server; install it");
   }
   wait_until([&] {
+    const bool ended = ::waitpid(process_, nullptr, WNOHANG) != 0;
     std::string text;
     std::getline(std::ifstream(log), text, '\0');
+    if (ended) {
+      process_ = 0;
+      throw std::runtime_error("redis-server ended:\n" + text);
+    }
     return text.find("Ready to accept connections") != std::string::npos;
   });
 }

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/descriptor.hpp"
 #include "store/embedded_fixture.hpp"
 #include "store/redis/connection.hpp"
 
@@ -34,6 +35,7 @@ class RedisServer {
  private:
   TemporaryFolder folder_;
   std::vector<std::string> options_;
+  Descriptor port_claim_;
   std::string port_;
   pid_t process_ = 0;
 };
