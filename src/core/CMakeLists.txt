@@ -1,4 +1,5 @@
 saltgate_library(core
+  authentication.cpp
   base64.cpp
   body_type.cpp
   canonical.cpp

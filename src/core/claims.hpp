@@ -9,6 +9,15 @@
 
 namespace saltgate {
 
+/// How long after its signing time a nonce or signature is remembered. A ledger notes the lengths
+/// that it has seen, since a longer one must not revive what a shorter one let it forget.
+struct Window {
+  enum class Kind { none, nonce, single_use };
+
+  Kind kind = Kind::none;
+  Millis length = 0;
+};
+
 /// Something that may happen a limited number of times. Nonces, signatures and salts are three
 /// separate name spaces, and within each an entry is named by `app` and `key` together.
 struct Claim {
@@ -40,6 +49,19 @@ struct Claim {
   std::string_view content;
   /// `use_signature` only: it is no good unless it was issued for this content.
   bool only_as_issued = false;
+  Window window;
+
+  /// A nonce or signature of that signing time.
+  static Claim within(Window window, Millis signed_at, Kind kind, std::string_view app,
+                      std::string_view key) {
+    return {.kind = kind,
+            .app = app,
+            .key = key,
+            .expires = signed_at + window.length,
+            .window = window};
+  }
+  /// For a claim that has a window.
+  [[nodiscard]] Millis signed_at() const { return expires - window.length; }
 };
 
 /// At most `limit` accepted requests in the window that ends just before `resets`.

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "core/claims.hpp"
 #include "core/hash_index.hpp"
 #include "core/path.hpp"
 #include "core/pattern_index.hpp"
@@ -75,8 +76,10 @@ class Directory {
 
   /// How long after its own time a nonce, or a single-use signature, is good on any route. What was
   /// signed for one route often fits another, so the longest window decides how long to remember.
-  [[nodiscard]] Millis longest_nonce_ttl() const { return longest_nonce_ttl_; }
-  [[nodiscard]] Millis longest_single_use_ttl() const { return longest_single_use_ttl_; }
+  [[nodiscard]] Window nonce_window() const { return {Window::Kind::nonce, longest_nonce_ttl_}; }
+  [[nodiscard]] Window single_use_window() const {
+    return {Window::Kind::single_use, longest_single_use_ttl_};
+  }
 
  private:
   /// Where a caller lies and what it points to, so that all of it can be fetched at once.

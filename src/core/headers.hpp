@@ -37,6 +37,27 @@ inline Check read_single_header(std::span<const Header> headers, std::string_vie
   return std::nullopt;
 }
 
+/// Refuses a `Connection` header that names one which `is_needed`. That one would be dropped on the
+/// way, so the upstream would not get what we checked.
+template <typename Predicate>
+Check check_connection_spares(std::span<const Header> headers, const Predicate& is_needed) {
+  for (const Header& header : headers) {
+    std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
+    while (!names.empty()) {
+      if (const std::string_view name = trim(take_until(names, ',')); is_needed(name)) {
+        return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
+                      ", which must reach the upstream; take it out of that list.");
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+inline Check check_not_hop_by_hop(std::span<const Header> headers, std::string_view name) {
+  return check_connection_spares(
+      headers, [name](std::string_view listed) { return equals_ignoring_case(listed, name); });
+}
+
 /// Whether a CGI-style back end, which reads `App_Id` as `App-Id`, takes two names for one.
 inline bool is_same_header(std::string_view first, std::string_view second) {
   return std::ranges::equal(first, second, [](char a, char b) {

@@ -201,10 +201,11 @@ Check Issuer::generate_signature() {
              secret);
   // Callers who ask in the same millisecond get the same signature, so each adds a use to it.
   if (single_use_) {
-    verdict_.claims.claims.push_back({Claim::Kind::issue_signature, asked_.app,
-                                      inspection_.signature.bytes(),
-                                      now_ + directory.longest_single_use_ttl(), true});
-    verdict_.claims.claims.back().content = inspection_.content.bytes();
+    Claim& issue = verdict_.claims.claims.emplace_back(
+        Claim::within(directory.single_use_window(), now_, Claim::Kind::issue_signature, asked_.app,
+                      inspection_.signature.bytes()));
+    issue.from_stranger = true;
+    issue.content = inspection_.content.bytes();
   }
 
   const std::string signature = to_hex(inspection_.signature.bytes());
@@ -234,7 +235,7 @@ Check Issuer::validate_signature() {
   inspection_.credentials = {
       .app = asked_.app, .time = asked_.time, .signature = asked_.signature, .path = asked_.path};
   inspection_.signature = Digest::from_hex(asked_.signature);
-  if (Check refusal = authenticate(inspection_, now_, verdict_)) {
+  if (Check refusal = authenticate(*inspection_.directory, inspection_, now_, verdict_)) {
     return refusal;
   }
   write_valid(answer_, language_, "sign",

@@ -8,201 +8,13 @@
 namespace saltgate {
 namespace {
 
-constexpr std::size_t kLongestTimestamp = 18;
-constexpr std::size_t kUsualMessageBytes = 256;
-
-std::string in_seconds(Millis duration) {
-  return concat(std::to_string((duration + kSecond - 1) / kSecond), " s");
-}
-
-/// A time that is off by a factor of a thousand was sent in the other unit.
-std::string time_advice(const Scheme::Traits& scheme, Millis signed_at, Millis now) {
-  const bool wrong_unit = signed_at < now / 100 || signed_at / 100 > now;
-  return wrong_unit
-             ? concat("send Unix time in ", scheme.time_unit == 1 ? "milliseconds." : "seconds.")
-             : "sign afresh, and check the client's clock.";
-}
-
-Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis now) {
-  if (Check refusal = read_timestamp(scheme.time_field, inspection.credentials.time,
-                                     scheme.time_unit, inspection.signed_at)) {
-    return refusal;
-  }
-  const RouteRule& rule = *inspection.rule;
-  const Millis behind = scheme.has_nonce ? rule.nonce_ttl : rule.ttl;
-  const Millis ahead = scheme.has_nonce ? kNonceWindow : inspection.directory->policy().max_future;
-  const Millis age = now - inspection.signed_at;
-  if (age > behind) {
-    return refuse(Error::expired, scheme.time_field, " is ", in_seconds(age), " old, and ",
-                  in_seconds(behind), " is the most allowed; ",
-                  time_advice(scheme, inspection.signed_at, now));
-  }
-  if (const std::string_view stated = inspection.credentials.expires; !stated.empty()) {
-    Millis expires = 0;
-    if (Check refusal = read_timestamp("expires", stated, scheme.time_unit, expires)) {
-      return refusal;
-    }
-    if (now > expires) {
-      return refuse(Error::expired, "The signature's own expires passed ",
-                    in_seconds(now - expires), " ago; sign afresh, and check the client's clock.");
-    }
-  }
-  if (-age > ahead) {
-    return refuse(Error::not_yet_valid, scheme.time_field, " is ", in_seconds(-age),
-                  " in the future, and ", in_seconds(ahead), " is the most allowed; ",
-                  time_advice(scheme, inspection.signed_at, now));
-  }
-  return std::nullopt;
-}
-
-Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
-  const Scheme& scheme = *verdict.scheme;
-  const std::string_view public_key =
-      verdict.caller == nullptr ? std::string_view() : verdict.caller->app.public_key;
-  if (scheme.matches_public_key(inspection, public_key)) {
-    static const Secret none;
-    verdict.secret = &none;
-    return std::nullopt;
-  }
-  std::string cause = "wrong signature";
-  if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
-    // The same work as for a known app, so that timing does not tell which apps exist.
-    static const App nobody;
-    scheme.matches(inspection, nobody, "no secret");
-    // Only the start is logged: a client that has swapped its two keys sends its secret here.
-    cause = verdict.caller == nullptr
-                ? concat("unknown app ", excerpt(inspection.credentials.app, 8))
-            : public_key.empty() ? "the app has no secret"
-                                 : "wrong signature for the app's public key";
-  } else {
-    for (const Key& key : verdict.caller->app.keys) {
-      if (is_usable(key, now) &&
-          scheme.matches(inspection, verdict.caller->app, key.secret.reveal())) {
-        verdict.secret = &key.secret;
-        return std::nullopt;
-      }
-    }
-  }
-  std::string message;
-  message.reserve(kUsualMessageBytes);
-  append(message, "The signature does not match; check the app code and the secret, and ",
-         scheme.mismatch_advice(inspection), '.');
-  return Refusal(Error::bad_signature, std::move(message), std::move(cause));
-}
-
-/// A header that `Connection` names is dropped on the way, so the upstream would not get what we
-/// checked.
-Check check_connection_header(const Request& request) {
-  for (const Header& header : request.headers) {
-    std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
-    while (!names.empty()) {
-      const std::string_view name = trim(take_until(names, ','));
-      if (starts_with_ignoring_case(name, "Sign-") || starts_with_ignoring_case(name, "Content-")) {
-        return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
-                      ", which must reach the upstream; take it out of that list.");
-      }
-    }
-  }
-  return std::nullopt;
-}
-
-Check check_grants(const Directory& apps, const Inspection& inspection, const Caller& caller,
-                   Millis now) {
-  if (apps.permits(caller, inspection.path, now)) {
-    return std::nullopt;
-  }
-  return refuse(Error::path_not_permitted, "This app may not call ",
-                excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
-}
-
-Check check_caller(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict) {
-  const Scheme& scheme = *verdict.scheme;
-  const Credentials& sent = inspection.credentials;
-  verdict.caller = apps.find_caller(sent.app);
-  if (Check refusal = check_time(inspection, scheme.traits(), now)) {
-    return refusal;
-  }
-  if (Check refusal = scheme.check_scope(inspection)) {
-    return refusal;
-  }
-  if (Check refusal = check_signature(inspection, now, verdict)) {
-    return refusal;
-  }
-  if (Check refusal = scheme.check_body(inspection)) {
-    return refusal;
-  }
-  // Which values go unsigned is known only now that the client's dialect is.
-  if (inspection.dialect->skip == Dialect::Skip::falsy) {
-    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
-      return refusal;
-    }
-  }
-  const Caller& caller = *verdict.caller;
-  if (Check refusal = check_standing(caller.app, now)) {
-    return refusal;
-  }
-  if (!sent.channel.empty() && sent.channel != caller.app.channel_id) {
-    return refuse(Error::channel_mismatch, "The channel ", excerpt(sent.channel),
-                  " is not this app's; send the one that came with the key.");
-  }
-  if (Check refusal = check_grants(apps, inspection, caller, now)) {
-    return refusal;
-  }
-  if (caller.issued_until && inspection.rule->level == Level::backend) {
-    return refuse(Error::path_not_permitted,
-                  "This route is for back ends, and this is a front-end app; call it with an app "
-                  "that keeps its secret.");
-  }
-  if (caller.issued_until && scheme.traits().refuses_front_ends) {
-    return refuse(Error::path_not_permitted,
-                  "What is issued to a front-end app could pass for this scheme's signature; call "
-                  "with an app that keeps its secret.");
-  }
-  if (inspection.rule->strict || scheme.traits().signs_message) {
-    if (Check refusal = scheme.check_coverage(inspection)) {
-      return refusal;
-    }
-  }
-  verdict.claims.signed_at = inspection.signed_at;
-  scheme.add_claims(inspection, caller, verdict.claims);
-  return std::nullopt;
+Check check_signing_headers_survive(const Request& request) {
+  return check_connection_spares(request.headers, [](std::string_view name) {
+    return starts_with_ignoring_case(name, "Sign-") || starts_with_ignoring_case(name, "Content-");
+  });
 }
 
 }  // namespace
-
-Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time) {
-  // With a leading zero allowed, the 0 that ends /orders/10 could move into the time.
-  if (text.empty() || text.size() > kLongestTimestamp || !std::ranges::all_of(text, is_digit) ||
-      (text.size() > 1 && text.front() == '0')) {
-    return refuse(Error::bad_timestamp, field, " is no timestamp; send Unix time in ",
-                  unit == 1 ? "milliseconds" : "seconds",
-                  " as at most 18 digits, with no sign or leading zero.");
-  }
-  time = 0;
-  for (const char digit : text) {
-    time = time * 10 + (digit - '0');
-  }
-  time = std::min(time, kNever / 2 / unit) * unit;
-  return std::nullopt;
-}
-
-Check check_standing(const App& app, Millis now) {
-  if (!app.enabled) {
-    return refuse(Error::app_disabled, "This app is disabled; ask the API's owner to enable it.");
-  }
-  if (now > app.expires.value_or(kNever)) {
-    return refuse(Error::app_expired, "This app has expired; ask the API's owner to extend it.");
-  }
-  return std::nullopt;
-}
-
-Check check_permitted(const Inspection& inspection, const Caller& caller, Millis now) {
-  return check_grants(*inspection.directory, inspection, caller, now);
-}
-
-Check authenticate(Inspection& inspection, Millis now, Verdict& verdict) {
-  return check_caller(*inspection.directory, inspection, now, verdict);
-}
 
 Refusal no_route(std::string_view method, const RequestPath& path) {
   return refuse(Error::no_route, "No route serves ", method.substr(0, 20),
@@ -240,7 +52,7 @@ Check Verifier::route(const Directory& directory, const Request& request) {
     choose_scheme();
     verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
   }
-  return check_connection_header(request);
+  return check_signing_headers_survive(request);
 }
 
 void Verifier::choose_scheme() {
@@ -305,7 +117,7 @@ Check Verifier::verify(const Request& request, Millis now) {
 }
 
 Check Verifier::authenticate_among(const Directory& apps, Millis now) {
-  return check_caller(apps, inspection_, now, verdict_);
+  return authenticate(apps, inspection_, now, verdict_);
 }
 
 Check Verifier::read(const Request& request) {

@@ -11,7 +11,6 @@ saltgate_library(gateway
   proxy_call.cpp
   proxy_call_issuing.cpp
   refusals.cpp
-  replay_horizon.cpp
   stores.cpp
   upstream_view.cpp)
 target_link_libraries(saltgate_gateway PUBLIC saltgate_base saltgate_monitor

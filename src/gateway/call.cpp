@@ -90,11 +90,6 @@ void Call::add_quotas(Millis now) {
 
 void Call::settle(Millis now) {
   const Claims& claims = state_.verdict->claims;
-  if (state_.snapshot->horizon.hides(claims, now)) {
-    return refuse({Error::expired,
-                   "This request is older than the window in force when it was signed; sign "
-                   "afresh."});
-  }
   const std::optional<store::Settlement> settlement =
       claims.empty() ? store::Settlement{} : worker_.ledger->settle(claims, now, *this);
   if (settlement) {

@@ -53,7 +53,7 @@ class Gateway::Impl {
         clock_(std::move(surroundings.clock)),
         issuing_limiter_(settings_.issuing_rate_limit),
         log_(surroundings.log_descriptor),
-        directory_(settings_, clock_),
+        directory_(settings_),
         ledger_(open_ledger(settings_, clock_)) {
     const Certificates certificates = load_certificates(settings_, clock_());
     note_expiries(certificates);

@@ -65,6 +65,10 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
       return Refusal(is_about(Claim::Kind::use_salt) ? Error::salt_expired : Error::expired,
                      "This was signed before the gateway's record of used requests begins, so it "
                      "cannot be told from a replay; start afresh, and check the client's clock.");
+    case Result::past_former_window:
+      return refuse(Error::expired,
+                    "This request is older than the window in force when it was signed; sign "
+                    "afresh.");
     case Result::unavailable:
       break;
   }

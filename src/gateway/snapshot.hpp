@@ -9,7 +9,6 @@
 
 #include "config/settings.hpp"
 #include "core/directory.hpp"
-#include "gateway/replay_horizon.hpp"
 
 namespace saltgate::gateway {
 
@@ -17,7 +16,6 @@ namespace saltgate::gateway {
 struct Snapshot {
   std::shared_ptr<const config::Settings> settings;
   std::unique_ptr<const Directory> directory;
-  ReplayHorizon horizon;
 };
 
 /// The snapshot that is in force. Any thread may replace it, whole.

@@ -21,8 +21,8 @@ std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, con
                                                           clock, settings.public_capacity});
 }
 
-DirectoryKeeper::DirectoryKeeper(const config::Settings& settings, const Clock& clock)
-    : clock_(clock), settings_(std::make_shared<const config::Settings>(settings)) {
+DirectoryKeeper::DirectoryKeeper(const config::Settings& settings)
+    : settings_(std::make_shared<const config::Settings>(settings)) {
   if (settings.secrets_from_redis) {
     secrets_.emplace(settings.redis, [this] { refresh_secrets(); });
   }
@@ -74,10 +74,8 @@ void DirectoryKeeper::publish(store::Listing listing, const SharedSettings& sett
   }
   auto directory = std::make_unique<const Directory>(settings->policy, std::move(listing.apps),
                                                      std::move(listing.routes));
-  horizon_.advance(*directory, clock_());
   settings_ = settings;
-  current_.publish(
-      std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory), horizon_}));
+  current_.publish(std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory)}));
 }
 
 monitor::Health health_of(const config::Settings& settings, const DirectoryKeeper& directory,

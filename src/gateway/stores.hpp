@@ -21,7 +21,7 @@ std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, con
 class DirectoryKeeper {
  public:
   /// The snapshot is ready when this returns. Throws if a source cannot be read.
-  DirectoryKeeper(const config::Settings& settings, const Clock& clock);
+  explicit DirectoryKeeper(const config::Settings& settings);
   ~DirectoryKeeper();
 
   [[nodiscard]] const CurrentSnapshot& current() const { return current_; }
@@ -41,11 +41,9 @@ class DirectoryKeeper {
   void refresh_secrets();
   void publish(store::Listing listing, const SharedSettings& settings);
 
-  const Clock& clock_;
   CurrentSnapshot current_;
   std::mutex mutex_;
   SharedSettings settings_;
-  ReplayHorizon horizon_;
   /// Kept only where secrets can change apart from it.
   std::optional<store::Listing> without_secrets_;
   std::optional<store::redis::SecretSource> secrets_;

@@ -9,7 +9,8 @@ saltgate_library(store
   embedded/shard.cpp
   embedded/shard_file.cpp
   embedded/state_folder.cpp
-  embedded/transaction.cpp)
+  embedded/transaction.cpp
+  embedded/windows.cpp)
 target_link_libraries(saltgate_store PUBLIC saltgate_base PRIVATE ${SODIUM_LIBRARY})
 
 add_subdirectory(redis)

@@ -25,6 +25,8 @@ struct Settlement {
     quota_exceeded,
     /// Signed before the ledger last lost its memory, so it cannot be told from a replay.
     forgotten,
+    /// Signed while a shorter window was in force, and older than that one.
+    past_former_window,
     /// The ledger is full or out of reach.
     unavailable,
   };

@@ -156,14 +156,36 @@ def test_a_missing_file_changes_nothing(serve):
     assert verdict(gateway, "app") == "ok"
 
 
-def test_a_longer_window_revives_no_forgotten_nonce(serve):
-    longer = config(routes=[{"path": "/keyed", "scheme": "accesskey", "ttl": "1h"}])
-    old = keyed(time=now_ms() - 10 * 60_000)
-    assert serve(longer).send(old).verdict == "ok"
-    gateway = serve(config())
-    reload(gateway, longer)
-    assert gateway.send(old).verdict == "expired"
-    assert gateway.send(keyed(time=now_ms() - 60_000)).verdict == "ok"
+@pytest.mark.parametrize("restart", [False, True])
+@pytest.mark.parametrize("ledger", ["embedded", "redis"])
+def test_a_longer_window_revives_no_forgotten_nonce(serve, new_redis, ledger, restart):
+    stores = {"redis": new_redis().url()} if ledger == "redis" else {}
+
+    def with_ttl(ttl):
+        return config(routes=[{"path": "/keyed", "scheme": "accesskey", "ttl": ttl}], **stores)
+
+    gateway = serve(with_ttl("5m"))
+
+    def use_one_at_the_end_of_its_window():
+        call = keyed(time=now_ms() - 5 * 60_000 + 500)
+        return call if gateway.send(call).verdict == "ok" else None
+
+    old = wait_for(use_one_at_the_end_of_its_window, "a call to be accepted")
+    if restart:
+        gateway.stop()
+        (gateway.folder / "saltgate.yaml").write_text(with_ttl("1h"), "utf-8")
+        gateway.start()
+    else:
+        reload(gateway, with_ttl("1h"))
+
+    def answer_once_forgotten():
+        answer = gateway.send(old)
+        return None if answer.verdict == "replayed" else answer
+
+    answer = wait_for(answer_once_forgotten, "the old window to end")
+    assert answer.verdict == "expired"
+    assert "older than the window in force" in answer.json()["message"]
+    assert gateway.send(keyed()).verdict == "ok"
 
 
 def test_file_routes_reload_while_the_database_is_unreadable(serve, database, migrated):

@@ -20,6 +20,7 @@ from support.site import (
     app,
     caller,
     database_config,
+    front_end,
     grant,
     keyed,
     local_config,
@@ -53,6 +54,24 @@ def site(request, directory, serve, new_database, migrated, new_redis):
 
 def tally(gateway, requests):
     return Counter(answer.verdict for answer in send_together([gateway], requests))
+
+
+def test_a_flooded_front_end_leaves_room_for_another(site):
+    others = ["kiosk", "mini", "tablet", "watch"]
+    gateway = site(
+        route("/many/**"),
+        *(row for code in others for row in (app(code), grant(code, "/**"), front_end(code))),
+        server={"limits": {"issued-entries": 40}},
+        sign={"dynamic-salt": {"validate-from-database": True}},
+    )
+
+    def salts(code, count):
+        asked = [{"appCode": code, "path": f"/many/{number}"} for number in range(count)]
+        return Counter(ask(gateway, SALT, each).verdict for each in asked)
+
+    assert salts("web", 60) == {"ok": 40, "unavailable": 20}
+    # In the embedded ledger one app in 256 is counted with the flooded one.
+    assert 5 <= sum(salts(code, 20)["ok"] for code in others) <= 10
 
 
 def test_who_may_call_what(site, upstream):

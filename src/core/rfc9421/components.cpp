@@ -32,15 +32,6 @@ bool append_authority(std::string& out, const Request& request, std::string_view
   return true;
 }
 
-bool is_listed(std::string_view name, std::string_view list) {
-  while (!list.empty()) {
-    if (equals_ignoring_case(trim(take_until(list, ',')), name)) {
-      return true;
-    }
-  }
-  return false;
-}
-
 }  // namespace
 
 bool append_field(std::string& out, std::span<const Header> headers, std::string_view name) {
@@ -92,11 +83,8 @@ Check check_field_survives(const RequestIndex& request, std::string_view name) {
     return refuse(Error::ambiguous_request, "The signature covers ", excerpt(name),
                   ", which a proxy drops or rewrites; leave it out of Signature-Input.");
   }
-  for (const Header& header : request.headers_like("Connection")) {
-    if (equals_ignoring_case(header.name, "Connection") && is_listed(name, header.value)) {
-      return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
-                    ", which must reach the upstream; take it out of that list.");
-    }
+  if (Check refusal = check_not_hop_by_hop(request.headers_like("Connection"), name)) {
+    return refusal;
   }
   for (const Header& header : request.headers_like(name)) {
     if (reads_like(header.name, name) && !equals_ignoring_case(header.name, name)) {

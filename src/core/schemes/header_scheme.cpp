@@ -110,9 +110,9 @@ class HeaderScheme final : public Scheme {
       return;
     }
     Claim& use = claims.claims.emplace_back(
-        Claim{Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes(),
-              inspection.signed_at + inspection.directory->longest_single_use_ttl(),
-              caller.issued_until.has_value()});
+        Claim::within(inspection.directory->single_use_window(), inspection.signed_at,
+                      Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes()));
+    use.from_stranger = caller.issued_until.has_value();
     if (!compares_content(inspection)) {
       return;
     }

@@ -15,7 +15,6 @@ namespace {
 constexpr std::string_view kInput = "Signature-Input";
 constexpr std::string_view kSignature = "Signature";
 constexpr std::string_view kContentDigest = "Content-Digest";
-constexpr std::size_t kLongestNonce = 128;
 constexpr std::size_t kNonceBytes = 16;
 constexpr std::size_t kHmacBytes = 32;
 constexpr Dialect kNoDialect;
@@ -221,9 +220,9 @@ class Rfc9421Scheme final : public Scheme {
   void add_claims(const Inspection& inspection, const Caller& caller,
                   Claims& claims) const override {
     if (!inspection.credentials.nonce.empty()) {
-      claims.claims.push_back({Claim::Kind::use_nonce, caller.app.code,
-                               inspection.credentials.nonce,
-                               inspection.signed_at + inspection.directory->longest_nonce_ttl()});
+      claims.claims.push_back(Claim::within(inspection.directory->nonce_window(),
+                                            inspection.signed_at, Claim::Kind::use_nonce,
+                                            caller.app.code, inspection.credentials.nonce));
     }
   }
 

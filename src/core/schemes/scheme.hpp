@@ -17,6 +17,8 @@
 
 namespace saltgate {
 
+inline constexpr std::size_t kLongestNonce = 128;
+
 /// What a request says of itself, not yet believed.
 struct Credentials {
   std::string_view app;
@@ -43,6 +45,8 @@ struct Inspection {
   bool with_params = false;
   Credentials credentials;
   Millis signed_at = 0;
+  /// How much later a request could be dated that is cut from the same string to sign.
+  Millis later_reading = 0;
   Digest signature;
   /// How the client wrote what it signed; set by `Scheme::matches`.
   const Dialect* dialect = nullptr;

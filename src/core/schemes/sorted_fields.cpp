@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <array>
+#include <charconv>
+#include <optional>
 #include <utility>
 
 #include "core/headers.hpp"
@@ -9,7 +11,19 @@
 namespace saltgate {
 namespace {
 
-constexpr std::size_t kLongestNonce = 128;
+/// It bounds how long a caller's user can make the ledger hold an entry.
+constexpr Millis kLongestLaterReading = kDay;
+
+/// A number that is small enough to be multiplied by a time unit.
+std::optional<Millis> short_number(std::string_view text) {
+  constexpr std::size_t kMostDigits = 15;
+  Millis number = 0;
+  if (text.size() > kMostDigits || !std::ranges::all_of(text, is_digit) ||
+      std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc()) {
+    return std::nullopt;
+  }
+  return number;
+}
 
 /// Reads a header that the upstream must get, and read as we do.
 Check read_field_header(std::span<const Header> headers, std::string_view name,
@@ -19,13 +33,9 @@ Check read_field_header(std::span<const Header> headers, std::string_view name,
       return refuse(Error::ambiguous_request, "The header ", excerpt(header.name),
                     " could be taken for ", name, "; send only the latter.");
     }
-    std::string_view listed = equals_ignoring_case(header.name, "Connection") ? header.value : "";
-    while (!listed.empty()) {
-      if (equals_ignoring_case(trim(take_until(listed, ',')), name)) {
-        return refuse(Error::ambiguous_request, "The Connection header names ", name,
-                      ", which must reach the upstream; take it out of that list.");
-      }
-    }
+  }
+  if (Check refusal = check_not_hop_by_hop(headers, name)) {
+    return refusal;
   }
   return read_single_header(headers, name, value);
 }
@@ -113,6 +123,34 @@ Check SortedScheme::sort_in_fields(Inspection& inspection) const {
   return std::nullopt;
 }
 
+// A value such as `x&timestamp=…` lets the same string be cut into a request of that time. Honest
+// callback URLs read so too, so the signature is rather remembered until that time has passed.
+Check SortedScheme::find_later_reading(Inspection& inspection) const {
+  const std::string_view sent = inspection.credentials.time;
+  const std::optional<Millis> own = short_number(sent);
+  if (!own) {
+    return std::nullopt;
+  }
+  for (const Parameter& parameter : inspection.parameters.all()) {
+    std::string_view rest = is_signed(parameter, rule_.dialects.front()) ? parameter.value : "";
+    take_until(rest, '&');
+    while (!rest.empty()) {
+      std::string_view time = take_until(rest, '&');
+      if (take_until(time, '=') != rule_.fields.time || time.size() != sent.size()) {
+        continue;
+      }
+      const Millis later = (short_number(time).value_or(0) - *own) * rule_.time_unit;
+      if (later > kLongestLaterReading) {
+        return refuse(Error::ambiguous_request, "The value of ", excerpt(parameter.name),
+                      " holds a time more than a day ahead, which could pass for the request's "
+                      "own; encode the value first.");
+      }
+      inspection.later_reading = std::max(inspection.later_reading, later);
+    }
+  }
+  return std::nullopt;
+}
+
 Check SortedScheme::read_credentials(Inspection& inspection) const {
   if (Check refusal = read_fields(inspection)) {
     return refusal;
@@ -123,8 +161,9 @@ Check SortedScheme::read_credentials(Inspection& inspection) const {
   }
   inspection.signature =
       rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
+  inspection.later_reading = 0;
   if (!boundaries_) {
-    return std::nullopt;
+    return encodes() ? Check() : find_later_reading(inspection);
   }
   if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
     return refusal;

@@ -160,13 +160,15 @@ Check SortedScheme::check_coverage(const Inspection& inspection) const {
 
 void SortedScheme::add_claims(const Inspection& inspection, const Caller& caller,
                               Claims& claims) const {
-  const Millis expires = inspection.signed_at + inspection.directory->longest_nonce_ttl();
+  const Window window = inspection.directory->nonce_window();
   const std::string& app = caller.app.code;
-  claims.claims.push_back({Claim::Kind::use_nonce, app, inspection.credentials.nonce, expires});
-  // Such text can be split into fields in more than one way, each with another nonce.
+  claims.claims.push_back(Claim::within(window, inspection.signed_at, Claim::Kind::use_nonce, app,
+                                        inspection.credentials.nonce));
+  // Such text can be split into fields in more than one way, each with another nonce or time.
   if (!encodes() || boundaries_) {
-    claims.claims.push_back(
-        {Claim::Kind::use_signature, app, inspection.signature.bytes(), expires});
+    claims.claims.push_back(Claim::within(window, inspection.signed_at + inspection.later_reading,
+                                          Claim::Kind::use_signature, app,
+                                          inspection.signature.bytes()));
   }
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "store/reserve.hpp"
+
 namespace saltgate::store::embedded {
 namespace {
 
@@ -24,23 +26,16 @@ bool count_if_below(std::atomic<std::int64_t>& count, std::int64_t limit) {
 }  // namespace
 
 Census::Census(std::size_t nonce_capacity, std::size_t public_capacity)
-    : nonce_capacity_(bounded(nonce_capacity)),
-      public_capacity_(bounded(public_capacity)),
-      held_by_owner_(std::size_t{1} << 16) {}
+    : apps_{bounded(nonce_capacity), Counts(std::size_t{1} << 16)},
+      strangers_{bounded(public_capacity), Counts(std::size_t{1} << 8)} {}
 
 bool Census::admit(Entry entry) {
   if (entry.space() == Space::counter) {
     return true;  // The configuration bounds their number.
   }
-  if (entry.from_stranger()) {
-    return count_if_below(held_by_strangers_, public_capacity_);
-  }
-  // Past the capacity lies a reserve, open to an app while it holds less than is left of it. So the
-  // first app to flood it takes a half, the second a quarter, and some is left for the rest.
-  std::atomic<std::int64_t>& held = held_by_owner_[entry.owner()];
-  const std::int64_t reserve = (nonce_capacity_ + 3) / 4;
-  const std::int64_t extra = std::max<std::int64_t>(reserve - held.load(kRelaxed), 0);
-  if (!count_if_below(held_by_apps_, nonce_capacity_ + extra)) {
+  Room& room = room_for(entry);
+  std::atomic<std::int64_t>& held = room.held_by_owner[entry.owner()];
+  if (!count_if_below(room.held, capacity_for_app(room.capacity, held.load(kRelaxed)))) {
     return false;
   }
   held.fetch_add(1, kRelaxed);
@@ -51,12 +46,9 @@ void Census::adjust(Entry entry, std::int64_t change) {
   if (entry.space() == Space::counter) {
     return;
   }
-  if (entry.from_stranger()) {
-    held_by_strangers_.fetch_add(change, kRelaxed);
-  } else {
-    held_by_apps_.fetch_add(change, kRelaxed);
-    held_by_owner_[entry.owner()].fetch_add(change, kRelaxed);
-  }
+  Room& room = room_for(entry);
+  room.held.fetch_add(change, kRelaxed);
+  room.held_by_owner[entry.owner()].fetch_add(change, kRelaxed);
 }
 
 }  // namespace saltgate::store::embedded

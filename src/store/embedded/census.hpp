@@ -20,17 +20,23 @@ class Census {
   void add(Entry entry) { adjust(entry, 1); }
   void remove(Entry entry) { adjust(entry, -1); }
 
-  [[nodiscard]] std::int64_t held_by_apps() const { return held_by_apps_; }
-  [[nodiscard]] std::int64_t held_by_strangers() const { return held_by_strangers_; }
+  [[nodiscard]] std::int64_t held_by_apps() const { return apps_.held; }
+  [[nodiscard]] std::int64_t held_by_strangers() const { return strangers_.held; }
 
  private:
+  using Counts = std::vector<std::atomic<std::int64_t>>;
+
+  struct alignas(64) Room {
+    std::int64_t capacity;
+    Counts held_by_owner;
+    std::atomic<std::int64_t> held = 0;
+  };
+
+  Room& room_for(Entry entry) { return entry.from_stranger() ? strangers_ : apps_; }
   void adjust(Entry entry, std::int64_t change);
 
-  std::int64_t nonce_capacity_;
-  std::int64_t public_capacity_;
-  std::vector<std::atomic<std::int64_t>> held_by_owner_;
-  alignas(64) std::atomic<std::int64_t> held_by_apps_ = 0;
-  alignas(64) std::atomic<std::int64_t> held_by_strangers_ = 0;
+  Room apps_;
+  Room strangers_;
 };
 
 }  // namespace saltgate::store::embedded

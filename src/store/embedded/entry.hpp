@@ -20,7 +20,7 @@ enum class Space : std::uint8_t { nonce, signature, salt, counter };
 /// One remembered thing, packed into a cell. All zeros is an empty slot.
 class Entry {
  public:
-  static constexpr std::uint64_t kMaxUses = (std::uint64_t{1} << 19) - 1;
+  static constexpr std::uint64_t kMaxUses = (std::uint64_t{1} << 11) - 1;
   static constexpr std::uint64_t kMaxCalls = (std::uint64_t{1} << 34) - 1;
   /// In the year 2109. What expires later is kept for ever.
   static constexpr Millis kLastMoment = (Millis{1} << 42) - 1;
@@ -35,9 +35,9 @@ class Entry {
   }
 
   static Entry issued(std::uint64_t fingerprint, Millis expires, bool from_stranger,
-                      std::uint64_t uses_left) {
+                      std::uint16_t owner, std::uint64_t uses_left) {
     return claim(fingerprint, expires, kPresent | kIssued | (from_stranger ? kStranger : 0),
-                 uses_left);
+                 uses_left << kShortOwnerBits | (owner & kShortOwner));
   }
 
   /// It outlives its window by a minute, for threads that read the clock just before the end.
@@ -67,10 +67,14 @@ class Entry {
   // All but counters.
   [[nodiscard]] bool from_stranger() const { return (cell_.second & kStranger) != 0; }
   [[nodiscard]] bool was_issued() const { return (cell_.second & kIssued) != 0; }
-  [[nodiscard]] std::uint64_t uses_left() const { return was_issued() ? detail() : 0; }
-  /// Stands for the app. Issued entries have no bits to spare for it, and share the number 0.
+  [[nodiscard]] std::uint64_t uses_left() const {
+    return was_issued() ? detail() >> kShortOwnerBits : 0;
+  }
+  /// Stands for the app. Issued entries have only a byte for it, so all of strangers' use just
+  /// that.
   [[nodiscard]] std::uint16_t owner() const {
-    return was_issued() ? 0 : static_cast<std::uint16_t>(detail());
+    return static_cast<std::uint16_t>(was_issued() || from_stranger() ? detail() & kShortOwner
+                                                                      : detail());
   }
 
  private:
@@ -78,6 +82,9 @@ class Entry {
   static constexpr std::uint64_t kStranger = 2;
   static constexpr std::uint64_t kIssued = 4;
   static constexpr int kDetailShift = 3;
+  static constexpr std::uint64_t kDetail = (std::uint64_t{1} << 19) - 1;
+  static constexpr int kShortOwnerBits = 8;
+  static constexpr std::uint64_t kShortOwner = (1 << kShortOwnerBits) - 1;
   static constexpr int kExpiryShift = 22;
   static constexpr int kMinuteShift = 35;
 
@@ -87,7 +94,7 @@ class Entry {
     return Entry({fingerprint, moment << kExpiryShift | detail << kDetailShift | flags});
   }
 
-  [[nodiscard]] std::uint64_t detail() const { return cell_.second >> kDetailShift & kMaxUses; }
+  [[nodiscard]] std::uint64_t detail() const { return cell_.second >> kDetailShift & kDetail; }
 
   Cell cell_;
 };

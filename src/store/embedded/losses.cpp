@@ -90,8 +90,11 @@ bool may_include(const ShardFile& file, Entry entry, Millis signed_at) {
   if (const Span wiped = read(file, kWipedCell); wiped.until != 0 && signed_at < wiped.until) {
     return true;
   }
-  const Millis expires = entry.expires();
-  const std::size_t first = first_cell(entry.space());
+  return may_have_dropped(file, entry.space(), entry.expires());
+}
+
+bool may_have_dropped(const ShardFile& file, Space space, Millis expires) {
+  const std::size_t first = first_cell(space);
   for (std::size_t index = first; index < first + kSpansPerSpace; ++index) {
     const Span span = read(file, index);
     if (span.until == 0) {

@@ -23,5 +23,7 @@ void note_wiped(ShardFile& file, Millis moment);
 
 /// Whether an entry like this one, for a request signed at that time, may once have been held.
 bool may_include(const ShardFile& file, Entry entry, Millis signed_at);
+/// Whether a nonce or signature with that expiry may have been dropped.
+bool may_have_dropped(const ShardFile& file, Space space, Millis expires);
 
 }  // namespace saltgate::store::embedded::losses

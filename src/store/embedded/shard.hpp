@@ -15,6 +15,7 @@
 #include "store/embedded/folder.hpp"
 #include "store/embedded/losses.hpp"
 #include "store/embedded/shard_file.hpp"
+#include "store/embedded/windows.hpp"
 
 namespace saltgate::store::embedded {
 
@@ -45,6 +46,10 @@ class alignas(64) Shard {
   [[nodiscard]] bool may_have_lost(Entry entry, Millis signed_at) const {
     return losses::may_include(file_, entry, signed_at);
   }
+  [[nodiscard]] bool may_have_outlived(const Claim& claim, Space space, Millis now) const {
+    return windows::may_have_outlived(file_, claim, space, now);
+  }
+  void note_window(const Claim& claim) { windows::note(file_, claim); }
 
   /// Adds the entry, or replaces the one with its fingerprint. The caller tells the census.
   void put(Entry entry);
@@ -67,7 +72,7 @@ class alignas(64) Shard {
   bool clean(Millis now);
 
  private:
-  static constexpr std::size_t kFirstSlot = losses::kCells;
+  static constexpr std::size_t kFirstSlot = windows::kEnd;
 
   [[nodiscard]] std::size_t slots() const { return file_.size() - kFirstSlot; }
   [[nodiscard]] Entry at(std::size_t index) const { return Entry(file_[index]); }

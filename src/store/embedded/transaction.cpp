@@ -57,7 +57,7 @@ bool is_over_capacity(const Settlement& settlement) {
 /// The entry stays with the capacity that first counted it, and its life only gets longer.
 Entry with_uses(Entry entry, std::uint64_t uses_left, Millis expires) {
   return Entry::issued(entry.fingerprint(), std::max(entry.expires(), expires),
-                       entry.from_stranger(), uses_left);
+                       entry.from_stranger(), entry.owner(), uses_left);
 }
 
 }  // namespace
@@ -126,6 +126,9 @@ Settlement Transaction::attempt(const Claims& claims, Millis now) {
   if (const Settlement room = reserve_room(); room.result != Result::accepted) {
     return room;
   }
+  for (std::size_t index = 0; index < claims.claims.size(); ++index) {
+    state_.shard(addresses_[index].shard).note_window(claims.claims[index]);
+  }
   commit(now);
   return settlement;
 }
@@ -143,7 +146,8 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
     }
     // A signature that was used before it was issued has had the use that its first issue gives.
     entry = entry.empty()
-                ? Entry::issued(address.fingerprint, claim.expires, claim.from_stranger, 1)
+                ? Entry::issued(address.fingerprint, claim.expires, claim.from_stranger,
+                                address.owner, 1)
                 : with_uses(entry, entry.was_issued() ? entry.uses_left() + 1 : 0, claim.expires);
     return Result::accepted;
   }
@@ -158,8 +162,12 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
     return Result::salt_unknown;
   }
   entry = Entry::spent(address.fingerprint, claim.expires, claim.from_stranger, address.owner);
-  return state_.shard(address.shard).may_have_lost(entry, signed_at) ? Result::forgotten
-                                                                     : Result::accepted;
+  const Shard& shard = state_.shard(address.shard);
+  if (shard.may_have_lost(entry, signed_at)) {
+    return Result::forgotten;
+  }
+  return shard.may_have_outlived(claim, entry.space(), now) ? Result::past_former_window
+                                                            : Result::accepted;
 }
 
 Result Transaction::stage_content(const Claim& claim, const Address& signature,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/encoding.hpp"
+#include "store/reserve.hpp"
 
 namespace saltgate::store::sql {
 namespace {
@@ -23,8 +24,15 @@ SaltLog::SaltLog(Database& database, std::size_t capacity)
 }
 
 void SaltLog::count() {
-  rows_ = to_integer(database_.query("SELECT count(*) FROM api_dynamic_salt_log").at(0).at(0))
-              .value_or(0);
+  const auto counts =
+      database_.query("SELECT app_code, count(*) FROM api_dynamic_salt_log GROUP BY app_code");
+  rows_ = 0;
+  rows_by_app_.clear();
+  for (const auto& row : counts) {
+    const std::int64_t held = to_integer(row.at(1)).value_or(0);
+    rows_ += held;
+    rows_by_app_[row.at(0).value_or("")] += held;
+  }
 }
 
 Settlement SaltLog::settle(const std::vector<SaltClaim>& claims, bool dry_run, Millis now) {
@@ -45,17 +53,20 @@ Settlement SaltLog::settle(const std::vector<SaltClaim>& claims, bool dry_run, M
 }
 
 Settlement SaltLog::issue(const SaltClaim& claim, bool dry_run) {
-  if (full()) {
+  std::int64_t& held = rows_by_app_[claim.app];
+  if (rows_ >= capacity_for_app(capacity_, held)) {
     return {.result = Result::unavailable, .cause = "api_dynamic_salt_log is full of live salts"};
   }
   if (!dry_run) {
     // The salt itself binds the path. The column is a record, made to fit any character set.
-    rows_ += database_.execute(
+    database_.execute(
         "INSERT INTO api_dynamic_salt_log (app_code, api_id, api_path, dynamic_salt, "
         "salt_timestamp, expire_time, used) VALUES (?, COALESCE((SELECT max(id) FROM api_info "
         "WHERE api_path = ?), 0), ?, ?, ?, ?, ?)",
         {claim.app, claim.route, kPathEncoder.encode(claim.path).substr(0, kPathWidth),
          Secret(claim.salt), claim.time, expiry_.write(claim.expires), std::int64_t{0}});
+    ++rows_;
+    ++held;
   }
   return {};
 }

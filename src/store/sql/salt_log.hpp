@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 
 #include "store/sql/database.hpp"
@@ -39,6 +40,8 @@ class SaltLog {
   TimeColumn expiry_;
   std::int64_t capacity_;
   std::int64_t rows_ = 0;
+  /// Sweeping does not lower these; the next count does.
+  std::map<std::string, std::int64_t> rows_by_app_;
 };
 
 }  // namespace saltgate::store::sql

@@ -135,6 +135,40 @@ TEST(Verifier, WhatOnlyPhpLeavesOutCannotShadowOrPassAStrictRoute) {
   EXPECT_EQ(verdict_of(directory, {.target = "/s" + query + "%26"}), "unsigned_content");
 }
 
+TEST(Verifier, EveryCutOfOneStringIsRememberedUntilItsLastTimeHasPassed) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"appid"}}});
+  const std::string sign = md5(concat(
+      "appId=app1&m=x&nonce=b&timestamp=1767229200&u=&nonce=a&timestamp=1767225600", kSecret));
+  const auto expiry = [&](std::string_view query, Millis now) {
+    const OutgoingRequest request{.target = concat("/a?appId=app1&sign=", sign, query)};
+    const Verification verification(directory, request, now);
+    EXPECT_FALSE(verification.refusal);
+    return verification.verifier.verdict().claims.claims.at(1).expires;
+  };
+  const Millis later = kNow + 60 * kMinute;
+  EXPECT_EQ(expiry("&m=x%26nonce=b%26timestamp=1767229200%26u=&nonce=a&timestamp=1767225600", kNow),
+            later + kNonceWindow);
+  EXPECT_EQ(expiry("&m=x&nonce=b&timestamp=1767229200&u=%26nonce=a%26timestamp=1767225600", later),
+            later + kNonceWindow);
+}
+
+TEST(Verifier, AValueMayNotReadAsATimeOverADayAhead) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"appid"}}});
+  const auto verdict = [&](std::string_view inner) {
+    const std::string sign =
+        md5(concat("appId=app1&m=x&", inner, "&nonce=n&timestamp=1767225600", kSecret));
+    return verdict_of(directory,
+                      {.target = concat("/a?appId=app1&nonce=n&timestamp=1767225600&sign=", sign,
+                                        "&m=x%26", inner)});
+  };
+  EXPECT_EQ(verdict("timestamp=1767312000"), "ok");
+  EXPECT_EQ(verdict("timestamp=1767312001"), "ambiguous_request");
+  for (const char* harmless : {"timestamp=1767312001000", "timestamp=1000000000",
+                               "xtimestamp=1767312001", "timestamp=176731200x"}) {
+    EXPECT_EQ(verdict(harmless), "ok") << harmless;
+  }
+}
+
 TEST(Verifier, ThePlainFormulaNeedsItsPathUnlessTheOperatorSaysOtherwise) {
   const auto signature =
       digest(Algorithm::sha256, std::array<std::string_view, 3>{"app1", kSecret, "1767225600000"});

@@ -86,16 +86,20 @@ TEST_F(RedisLedger, KeysHaveTheirDocumentedNamesAndNeverExpireEarly) {
   Node node(*this);
   Claim salt = node.client.claim(issue_salt, "ab");
   salt.from_stranger = true;
-  ASSERT_EQ(
-      node.client.settle({node.client.nonce("n"), node.client.claim(use_signature, "s"), salt},
-                         {{Quota::Kind::route_minute, "/a", 1, kThen + kTtl},
-                          {Quota::Kind::app_day, "shop", 1, kThen + kTtl}}),
-      accepted);
-  EXPECT_EQ(server.call({"DBSIZE"})->integer, 7);
-  for (const char* key : {"marker", "strangers", "nonce:4:shop:n", "sign:4:shop:s",
-                          "salt:4:shop:ab", "minute:1500000300000:/a", "day:1500000300000:shop"}) {
+  ASSERT_EQ(node.client.settle(
+                {Claim::within({Window::Kind::nonce, kTtl}, kThen, use_nonce, "shop", "n")}),
+            accepted);
+  ASSERT_EQ(node.client.settle({node.client.claim(use_signature, "s"), salt},
+                               {{Quota::Kind::route_minute, "/a", 1, kThen + kTtl},
+                                {Quota::Kind::app_day, "shop", 1, kThen + kTtl}}),
+            accepted);
+  EXPECT_EQ(server.call({"DBSIZE"})->integer, 9);
+  for (const char* key :
+       {"marker", "windows", "strangers", "strangers:shop", "nonce:4:shop:n", "sign:4:shop:s",
+        "salt:4:shop:ab", "minute:1500000300000:/a", "day:1500000300000:shop"}) {
     EXPECT_GT(server.call({"PTTL", concat("saltgate:v1:", key)})->integer, kTtl) << key;
   }
+  EXPECT_STREQ(server.call({"GET", "saltgate:v1:windows"})->str, "n300000:1500000001000 ");
 }
 
 TEST_F(RedisLedger, StrangersShareOneCapacityAndCrowdOutNoNonce) {
@@ -112,6 +116,7 @@ TEST_F(RedisLedger, StrangersShareOneCapacityAndCrowdOutNoNonce) {
   clock += kSecond + 1;
   EXPECT_EQ(issue(one, "c"), accepted);
   EXPECT_EQ(server.call({"ZCARD", "saltgate:v1:strangers"})->integer, 1);
+  EXPECT_EQ(server.call({"ZCARD", "saltgate:v1:strangers:shop"})->integer, 1);
 }
 
 TEST_F(RedisLedger, FlushIsNoticedAtOnceAndByLaterNodes) {

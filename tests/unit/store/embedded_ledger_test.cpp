@@ -170,6 +170,44 @@ TEST_F(EmbeddedLedger, StrangersHaveTheirOwnCapacity) {
   EXPECT_EQ(issue_to_stranger("b"), accepted);
 }
 
+TEST_F(EmbeddedLedger, AFloodedFrontEndLeavesRoomForOthersAfterARestartToo) {
+  options.public_capacity = 100;
+  const auto issue = [&](const std::string& app, int count) {
+    int issued = 0;
+    for (int number = 0; number < count; ++number) {
+      const std::string key = std::to_string(number);
+      Claim claim = client->claim(issue_salt, key, app);
+      claim.from_stranger = true;
+      issued += client->settle({claim}) == accepted ? 1 : 0;
+    }
+    return issued;
+  };
+  open();
+  EXPECT_EQ(issue("flooded", 200), 100);
+  open();
+  EXPECT_EQ(issue("flooded", 200), 100);
+  // One app in 256 shares the tag of the flooded one, so several are tried.
+  int others = 0;
+  for (const char* app : {"a", "b", "c", "d"}) {
+    others += issue(app, 200);
+  }
+  EXPECT_GE(others, 13);
+  EXPECT_LE(others, 25);
+}
+
+TEST_F(EmbeddedLedger, ALongerWindowAndAClockSetBackReviveNothing) {
+  open();
+  const auto use = [&](Millis length) {
+    return client->settle(
+        {Claim::within({Window::Kind::nonce, length}, kStart, use_nonce, "shop", "n")});
+  };
+  ASSERT_EQ(use(kMinute), accepted);
+  client->now += kHour;
+  idle();
+  client->now = kStart;
+  EXPECT_EQ(use(kDay), past_former_window);
+}
+
 TEST_F(EmbeddedLedger, CapacityMayChangeBetweenRuns) {
   options.nonce_capacity = 100;
   open();

@@ -14,9 +14,9 @@
 namespace saltgate::store {
 
 inline std::ostream& operator<<(std::ostream& stream, Settlement::Result result) {
-  constexpr std::array kNames{"accepted",       "replayed",      "salt_unknown",
-                              "salt_used",      "other_content", "rate_limited",
-                              "quota_exceeded", "forgotten",     "unavailable"};
+  constexpr std::array kNames{"accepted",           "replayed",     "salt_unknown",   "salt_used",
+                              "other_content",      "rate_limited", "quota_exceeded", "forgotten",
+                              "past_former_window", "unavailable"};
   return stream << kNames.at(static_cast<std::size_t>(result));
 }
 

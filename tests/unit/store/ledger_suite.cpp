@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <latch>
+#include <random>
 #include <string>
 #include <thread>
 
@@ -184,6 +185,71 @@ TEST_P(LedgerSuite, EntryIsFoundWhoeverCausedIt) {
     EXPECT_EQ(client.settle({second}), replayed);
     EXPECT_EQ(client.settle({use}), accepted);
   }
+}
+
+Result within(LedgerClient& client, Window window, Millis signed_at, Claim::Kind kind,
+              std::string_view key) {
+  return client.settle(Claims{{Claim::within(window, signed_at, kind, "shop", key)}, {}, signed_at})
+      .result;
+}
+
+TEST_P(LedgerSuite, ALongerWindowRevivesNothingEvenAfterARestart) {
+  constexpr Window kShortNonce{Window::Kind::nonce, kMinute};
+  constexpr Window kLongNonce{Window::Kind::nonce, kDay};
+  constexpr Window kShortUse{Window::Kind::single_use, kMinute};
+  constexpr Window kLongUse{Window::Kind::single_use, kDay};
+  {
+    LedgerClient before(*ledger, start);
+    ASSERT_EQ(within(before, kShortNonce, start, use_nonce, "n"), accepted);
+    ASSERT_EQ(within(before, kShortUse, start, use_signature, "used"), accepted);
+    ASSERT_EQ(within(before, kShortUse, start, issue_signature, "issued"), accepted);
+  }
+  restart();
+  LedgerClient client(*ledger, start + kMinute);
+  EXPECT_EQ(within(client, kLongNonce, start, use_nonce, "n"), replayed);
+  EXPECT_EQ(within(client, kLongNonce, start, use_nonce, "unused"), accepted);
+  client.now += 1;
+  EXPECT_EQ(within(client, kLongNonce, start, use_nonce, "n"), past_former_window);
+  EXPECT_EQ(within(client, kLongUse, start, use_signature, "used"), past_former_window);
+  EXPECT_EQ(within(client, kLongUse, start, use_signature, "issued"), past_former_window);
+  client.now += 60 * kMinute;
+  for (int number = 0; number < 200; ++number) {
+    ASSERT_EQ(within(client, kLongNonce, start + kSecond, use_nonce, std::to_string(number)),
+              accepted);
+  }
+}
+
+TEST_P(LedgerSuite, ShortNonceWindowsDoNotShortenThoseOfSignatures) {
+  LedgerClient client(*ledger, start);
+  ASSERT_EQ(within(client, {Window::Kind::nonce, kMinute}, start, use_signature, "s"), accepted);
+  client.now += 2 * kMinute;
+  EXPECT_EQ(within(client, {Window::Kind::single_use, kDay}, start, use_signature, "s"), accepted);
+}
+
+TEST_P(LedgerSuite, NoSeriesOfWindowsLetsANoncePassTwice) {
+  std::mt19937_64 random(6);
+  const auto minutes = [&](Millis least, Millis most) {
+    return std::uniform_int_distribution<Millis>(least * kMinute, most * kMinute)(random);
+  };
+  LedgerClient client(*ledger, start);
+  std::vector<Millis> signing_times;
+  int outlived = 0;
+  for (int change = 0; change < 400; ++change) {
+    const Window window{Window::Kind::nonce, minutes(5, 90)};
+    client.now += minutes(0, 10);
+    for (std::size_t used = 0; used < signing_times.size(); ++used) {
+      if (client.now - signing_times[used] <= window.length) {
+        const Result result =
+            within(client, window, signing_times[used], use_nonce, std::to_string(used));
+        ASSERT_NE(result, accepted) << change;
+        outlived += result == past_former_window ? 1 : 0;
+      }
+    }
+    signing_times.push_back(client.now + minutes(0, 5));
+    ASSERT_EQ(within(client, window, signing_times.back(), use_nonce, std::to_string(change)),
+              accepted);
+  }
+  EXPECT_GT(outlived, 100);
 }
 
 TEST_P(LedgerSuite, ClaimsSettleAllOrNone) {

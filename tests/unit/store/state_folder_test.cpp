@@ -135,6 +135,9 @@ TEST_F(StateFolder, Version1StillOpens) {
   EXPECT_EQ(client->use_nonce("0"), replayed);
   client->now += 1;
   EXPECT_EQ(client->use_nonce("0"), accepted);
+  EXPECT_EQ(client->settle({Claim::within({Window::Kind::nonce, kDay}, kStart, use_nonce, "shop",
+                                          "for a minute")}),
+            past_former_window);
 }
 
 }  // namespace

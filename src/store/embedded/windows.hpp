@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+
+#include "core/claims.hpp"
+#include "store/embedded/losses.hpp"
+#include "store/embedded/shard_file.hpp"
+
+// The window lengths that a shard's entries were made under, each with the latest signing time
+// that it was used for. They are kept in the cells after the losses.
+namespace saltgate::store::embedded::windows {
+
+inline constexpr std::size_t kPerKind = 4;
+inline constexpr std::size_t kEnd = losses::kCells + 2 * kPerKind;
+
+/// Call it before the claim's entry is stored.
+void note(ShardFile& file, const Claim& claim);
+
+/// Whether the claim may have been made under another length, and have run out since.
+bool may_have_outlived(const ShardFile& file, const Claim& claim, Space space, Millis now);
+
+}  // namespace saltgate::store::embedded::windows
