@@ -96,6 +96,9 @@ func (r sortedRule) sign(m *message, s signing) error {
 
 func (r sortedRule) read(m *message, _ route) (offer, error) {
 	o, covered, err := r.fields(m)
+	if err == nil && r.dialects[0].encode == nil {
+		err = checkNoLaterTime(r.dialects[0].write(covered), o.time)
+	}
 	o.match = func(k key) *proof {
 		for _, each := range r.dialects {
 			if k.matches(each.write(covered)+r.beforeSecret, "", o.signature) {
@@ -105,4 +108,15 @@ func (r sortedRule) read(m *message, _ route) (offer, error) {
 		return nil
 	}
 	return o, err
+}
+
+// The same text could be cut into a request of that time, and pass again once this is forgotten.
+func checkNoLaterTime(pairs, own string) error {
+	for _, pair := range strings.Split(pairs, "&") {
+		name, stated, _ := strings.Cut(pair, "=")
+		if name == "timestamp" && len(stated) == len(own) && stated > own && timestamp.MatchString(stated) {
+			return refuse("ambiguous_request", "A value holds a later timestamp than the request's; encode it first.")
+		}
+	}
+	return nil
 }

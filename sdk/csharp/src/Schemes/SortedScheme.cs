@@ -1,6 +1,7 @@
 using System;
 using System.Globalization;
 using System.Linq;
+using System.Text.RegularExpressions;
 
 namespace Saltgate
 {
@@ -71,6 +72,7 @@ internal abstract class SortedScheme : Scheme
         if (!Encodes)
         {
             offer.Claims.Add("signature:" + signature.ToLowerInvariant());
+            CheckNoLaterTime(Dialects[0].Write(parameters.All), offer.Time);
         }
         offer.Claims.Add("nonce:" + Octets.Encode(parameters.Field("nonce")));
         return offer;
@@ -79,6 +81,20 @@ internal abstract class SortedScheme : Scheme
     protected abstract string SignatureField(Parameters parameters);
 
     protected virtual string Respell(string hex) => hex;
+
+    // The same text could be cut into a request of that time, and pass again once it is forgotten.
+    private static void CheckNoLaterTime(string pairs, string own)
+    {
+        foreach (Match found in Regex.Matches(pairs, "&timestamp=([0-9]+)(?![^&])"))
+        {
+            string time = found.Groups[1].Value;
+            if (time.Length == own.Length && string.CompareOrdinal(time, own) > 0)
+            {
+                throw Refusal.Ambiguous(
+                    "A value holds a later timestamp than the request's; encode it first.");
+            }
+        }
+    }
 
     // Checks all signing fields, and removes the signature from the parameters.
     private string TakeSignature(Parameters parameters)

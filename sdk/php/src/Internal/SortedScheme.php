@@ -64,7 +64,10 @@ abstract class SortedScheme extends Scheme
         };
         // Unencoded text can be split into fields in more than one way, each with another nonce.
         $claims = ['nonce' => $fields['nonce']];
-        $claims += $this->dialects[0]->encode ? [] : ['signature' => strtolower($sent)];
+        if (!$this->dialects[0]->encode) {
+            $claims['signature'] = strtolower($sent);
+            self::checkNoLaterTime($this->dialects[0]->write($parameters), $fields['timestamp']);
+        }
         $channel = $fields[$this->channelField] ?? '';
         return new Offer($fields[$this->appField], $fields['timestamp'], $isSignedBy, $claims, $channel);
     }
@@ -76,6 +79,17 @@ abstract class SortedScheme extends Scheme
         #[\SensitiveParameter] string $secret,
     ): string {
         return Digest::hex($algorithm ?? 'md5', $dialect->write($parameters) . $this->beforeSecret . $secret, $secret);
+    }
+
+    /** The same text could be cut into a request of that time, and pass again once this is forgotten. */
+    private static function checkNoLaterTime(string $pairs, string $own): void
+    {
+        preg_match_all('/&timestamp=(\d+)(?![^&])/', $pairs, $found);
+        foreach ($found[1] as $time) {
+            if (strlen($time) === strlen($own) && strcmp($time, $own) > 0) {
+                throw Refuse::ambiguous("A value holds a later timestamp than the request's; encode it first.");
+            }
+        }
     }
 
     /** @return array{Parameters, array<string, string>, string} What to sign, the fields, and the signature. */

@@ -82,6 +82,10 @@ impl Sorted {
         };
         let signature = required(self.signature_field, &covered.single(name)?)?;
         covered.remove(name);
+        if self.dialects[0].encoder.is_none() {
+            let pairs = self.dialects[0].write(&covered);
+            check_no_later_time(&pairs, &covered.single("timestamp")?)?;
+        }
         let field = |name| required(name, &covered.single(name)?);
         Ok(Offer {
             app: field(self.app_field)?,
@@ -102,4 +106,17 @@ impl Sorted {
             }),
         })
     }
+}
+
+/// The same text could be cut into a request of that time, and pass again once this is forgotten.
+fn check_no_later_time(pairs: &[u8], own: &[u8]) -> Result<()> {
+    let holds_later = pairs
+        .split(|&byte| byte == b'&')
+        .filter_map(|pair| pair.strip_prefix(b"timestamp="))
+        .any(|time| time.len() == own.len() && time > own && time.iter().all(u8::is_ascii_digit));
+    ensure(
+        !holds_later,
+        "ambiguous_request",
+        "A value holds a later timestamp than the request's; encode it first.",
+    )
 }

@@ -58,6 +58,16 @@ function readFields(message: Message, rule: Rule) {
   };
 }
 
+// The same text could be cut into a request of that time, and pass again once this is forgotten.
+function checkNoLaterTime(pairs: Bytes, own: Bytes): void {
+  for (const [, time] of pairs.matchAll(/&timestamp=(\d+)(?![^&])/g)) {
+    if (time.length === own.length && time > own) {
+      const advice = "A value holds a later timestamp than the request's; encode it first.";
+      throw new SaltgateError("ambiguous_request", advice);
+    }
+  }
+}
+
 export function sortedScheme(rule: Rule): Scheme {
   const text = (list: Parameter[], dialect: Dialect, secret: Bytes) =>
     writePairs(list, dialect) + rule.beforeSecret + secret;
@@ -86,6 +96,8 @@ export function sortedScheme(rule: Rule): Scheme {
 
     read(message) {
       const { parameters, ...fields } = readFields(message, rule);
+      const [first] = rule.dialects;
+      if (!first.encode) checkNoLaterTime(writePairs(parameters.list, first), fields.time);
       return {
         ...fields,
         match(key) {

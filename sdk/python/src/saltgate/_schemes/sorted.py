@@ -12,6 +12,13 @@ from .._settings import App, Route, Signing
 from .base import Offer, Scheme, require
 
 
+def _check_no_later_time(pairs: bytes, own: bytes) -> None:
+    # The same text could be cut into a request of that time, and pass again once this is forgotten.
+    for time in re.findall(rb"&timestamp=(\d+)(?![^&])", pairs):
+        if len(time) == len(own) and time > own:
+            raise ambiguous("A value holds a later timestamp than the request's; encode it first.")
+
+
 class SortedScheme(Scheme):
     app_field: str
     channel_field = ""
@@ -56,6 +63,7 @@ class SortedScheme(Scheme):
         # Unencoded text can be split into fields in more than one way, each with another nonce.
         if not self.dialects[0].encode:
             claims["signature"] = signature.lower()
+            _check_no_later_time(self.dialects[0].write(parameters), fields["timestamp"])
         channel = fields.get(self.channel_field, b"")
         return Offer(fields[self.app_field], fields["timestamp"], is_signed_by, claims, channel)
 

@@ -3,12 +3,15 @@ package saltgate;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** What the schemes share whose fields travel among the sorted parameters. */
 abstract class SortedScheme implements Rules {
   /** The fields' names. Those that a scheme lacks are empty. */
   record Fields(String app, String channel, String signature, String otherSignature) {}
+
+  private static final Pattern TIME_FIELD = Pattern.compile("&timestamp=(\\d+)(?![^&])");
 
   private final Fields names;
   private final String beforeSecret;
@@ -42,7 +45,24 @@ abstract class SortedScheme implements Rules {
 
   @Override
   public Offer read(Request request, Route route) {
-    return offer(Parameters.read(request, formsOnly));
+    Parameters sent = Parameters.read(request, formsOnly);
+    Offer offer = offer(sent);
+    if (offer.claimsSignature()) {
+      checkNoLaterTime(dialects.get(0).write(sent), offer.time());
+    }
+    return offer;
+  }
+
+  // The same text could be cut into a request of that time, and pass again once this is forgotten.
+  private static void checkNoLaterTime(String pairs, String own) {
+    if (TIME_FIELD
+        .matcher(pairs)
+        .results()
+        .map(found -> found.group(1))
+        .anyMatch(time -> time.length() == own.length() && time.compareTo(own) > 0)) {
+      throw SaltgateException.ambiguous(
+          "A value holds a later timestamp than the request's; encode it first.");
+    }
   }
 
   private Offer offer(Parameters sent) {
