@@ -39,6 +39,7 @@ saltgate_library(core
   schemes/boundaries.cpp
   schemes/declaration.cpp
   schemes/header_scheme.cpp
+  schemes/later_reading.cpp
   schemes/presets.cpp
   schemes/registry.cpp
   schemes/rfc9421_scheme.cpp

@@ -1,29 +1,14 @@
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <optional>
 #include <utility>
 
 #include "core/headers.hpp"
+#include "core/schemes/later_reading.hpp"
 #include "core/schemes/sorted_scheme.hpp"
 
 // How a sorted scheme reads its signing fields.
 namespace saltgate {
 namespace {
-
-/// It bounds how long a caller's user can make the ledger hold an entry.
-constexpr Millis kLongestLaterReading = kDay;
-
-/// A number that is small enough to be multiplied by a time unit.
-std::optional<Millis> short_number(std::string_view text) {
-  constexpr std::size_t kMostDigits = 15;
-  Millis number = 0;
-  if (text.size() > kMostDigits || !std::ranges::all_of(text, is_digit) ||
-      std::from_chars(text.data(), text.data() + text.size(), number).ec != std::errc()) {
-    return std::nullopt;
-  }
-  return number;
-}
 
 /// Reads a header that the upstream must get, and read as we do.
 Check read_field_header(std::span<const Header> headers, std::string_view name,
@@ -123,34 +108,6 @@ Check SortedScheme::sort_in_fields(Inspection& inspection) const {
   return std::nullopt;
 }
 
-// A value such as `x&timestamp=…` lets the same string be cut into a request of that time. Honest
-// callback URLs read so too, so the signature is rather remembered until that time has passed.
-Check SortedScheme::find_later_reading(Inspection& inspection) const {
-  const std::string_view sent = inspection.credentials.time;
-  const std::optional<Millis> own = short_number(sent);
-  if (!own) {
-    return std::nullopt;
-  }
-  for (const Parameter& parameter : inspection.parameters.all()) {
-    std::string_view rest = is_signed(parameter, rule_.dialects.front()) ? parameter.value : "";
-    take_until(rest, '&');
-    while (!rest.empty()) {
-      std::string_view time = take_until(rest, '&');
-      if (take_until(time, '=') != rule_.fields.time || time.size() != sent.size()) {
-        continue;
-      }
-      const Millis later = (short_number(time).value_or(0) - *own) * rule_.time_unit;
-      if (later > kLongestLaterReading) {
-        return refuse(Error::ambiguous_request, "The value of ", excerpt(parameter.name),
-                      " holds a time more than a day ahead, which could pass for the request's "
-                      "own; encode the value first.");
-      }
-      inspection.later_reading = std::max(inspection.later_reading, later);
-    }
-  }
-  return std::nullopt;
-}
-
 Check SortedScheme::read_credentials(Inspection& inspection) const {
   if (Check refusal = read_fields(inspection)) {
     return refusal;
@@ -163,7 +120,7 @@ Check SortedScheme::read_credentials(Inspection& inspection) const {
       rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
   inspection.later_reading = 0;
   if (!boundaries_) {
-    return encodes() ? Check() : find_later_reading(inspection);
+    return encodes() ? Check() : find_later_reading(rule_, inspection);
   }
   if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
     return refusal;

@@ -84,7 +84,6 @@ class SortedScheme final : public Scheme {
   /// All of `read` that follows the parameters.
   Check read_credentials(Inspection& inspection) const;
   Check read_fields(Inspection& inspection) const;
-  Check find_later_reading(Inspection& inspection) const;
   Check sort_in_fields(Inspection& inspection) const;
   static TextTemplate::Values values(const Inspection& inspection, std::string_view pairs,
                                      std::string_view secret);

@@ -152,19 +152,36 @@ TEST(Verifier, EveryCutOfOneStringIsRememberedUntilItsLastTimeHasPassed) {
             later + kNonceWindow);
 }
 
-TEST(Verifier, AValueMayNotReadAsATimeOverADayAhead) {
+TEST(Verifier, AValueMayNotLetTheStringBeCutAtATimeOverADayAhead) {
   const Directory directory({}, {make_app()}, {{"/a", {}, {"appid"}}});
-  const auto verdict = [&](std::string_view inner) {
-    const std::string sign =
-        md5(concat("appId=app1&m=x&", inner, "&nonce=n&timestamp=1767225600", kSecret));
+  // In order, with '|' for each '&' inside a value.
+  const auto verdict = [&](std::string_view fields) {
+    std::string text = concat("appId=app1&", fields);
+    std::string query;
+    for (char& letter : text) {
+      query += letter == '|' ? "%26" : std::string(1, letter);
+      letter = letter == '|' ? '&' : letter;
+    }
     return verdict_of(directory,
-                      {.target = concat("/a?appId=app1&nonce=n&timestamp=1767225600&sign=", sign,
-                                        "&m=x%26", inner)});
+                      {.target = concat("/a?", query, "&sign=", md5(concat(text, kSecret)))});
   };
-  EXPECT_EQ(verdict("timestamp=1767312000"), "ok");
-  EXPECT_EQ(verdict("timestamp=1767312001"), "ambiguous_request");
-  for (const char* harmless : {"timestamp=1767312001000", "timestamp=1000000000",
-                               "xtimestamp=1767312001", "timestamp=176731200x"}) {
+  for (const char* cuttable : {
+           "nonce=n&p=x|timestamp=1767312001|u=&timestamp=1767225600",
+           "nonce=n&p=1&timestamp=1767225600&u=x|timestamp=1767312001",
+           "nonce=n&timestamp=1767225600&u=x|nonce=b|timestamp=1767312001",
+           "m=x|nonce=b|timestamp=1767312001|u=&nonce=n&timestamp=1767225600",
+       }) {
+    EXPECT_EQ(verdict(cuttable), "ambiguous_request") << cuttable;
+  }
+  for (const char* harmless : {
+           "nonce=n&timestamp=1767225600&u=x|timestamp=1767312001",
+           "m=x|timestamp=1767312001&nonce=n&timestamp=1767225600",
+           "nonce=n&p=x|timestamp=1767312000&timestamp=1767225600",
+           "nonce=n&p=x|timestamp=1767312001000&timestamp=1767225600",
+           "nonce=n&p=x|timestamp=1000000000&timestamp=1767225600",
+           "nonce=n&p=x|xtimestamp=1767312001&timestamp=1767225600",
+           "nonce=n&p=x|timestamp=176731200x&timestamp=1767225600",
+       }) {
     EXPECT_EQ(verdict(harmless), "ok") << harmless;
   }
 }

@@ -195,6 +195,24 @@ TEST_F(EmbeddedLedger, AFloodedFrontEndLeavesRoomForOthersAfterARestartToo) {
   EXPECT_LE(others, 25);
 }
 
+TEST_F(EmbeddedLedger, MoreWindowsThanAShardHasCellsForStillHoldToTheShortest) {
+  open();
+  const auto use = [&](Millis length, Millis signed_at) {
+    return client->settle(
+        {Claim::within({Window::Kind::nonce, length}, signed_at, use_nonce, "shop", "n")});
+  };
+  ASSERT_EQ(use(kMinute, kStart), accepted);
+  client->now += 2 * kMinute;
+  for (int number = 0; number < 2000; ++number) {
+    const Window longer{Window::Kind::nonce, kHour + number};
+    const std::string key = std::to_string(number);
+    ASSERT_EQ(client->settle({Claim::within(longer, client->now, use_nonce, "shop", key)}),
+              accepted);
+  }
+  EXPECT_EQ(use(kDay, kStart), past_former_window);
+  EXPECT_EQ(use(kDay, client->now), accepted);
+}
+
 TEST_F(EmbeddedLedger, ALongerWindowAndAClockSetBackReviveNothing) {
   open();
   const auto use = [&](Millis length) {
