@@ -106,11 +106,11 @@ Check read_timestamp(std::string_view field, std::string_view text, Millis unit,
                   unit == 1 ? "milliseconds" : "seconds",
                   " as at most 18 digits, with no sign or leading zero.");
   }
-  time = 0;
+  Millis stated = 0;
   for (const char digit : text) {
-    time = time * 10 + (digit - '0');
+    stated = stated * 10 + (digit - '0');
   }
-  time = std::min(time, kNever / 2 / unit) * unit;
+  time = std::min(stated, kNever / 2 / unit) * unit;
   return std::nullopt;
 }
 

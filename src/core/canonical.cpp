@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 #include <cstdint>
+#include <utility>
 
 #include "core/java_number.hpp"
 
@@ -70,6 +71,28 @@ void write_styled_pairs(std::string& out, std::span<const Parameter> parameters,
   }
 }
 
+/// Writes short pairs that need no escapes in one pass, and returns whether these were such.
+bool write_bare_pairs(std::string& out, std::span<const Parameter> parameters,
+                      const Dialect& dialect) {
+  std::array<char, 512> text;
+  char* end = text.data();
+  for (const Parameter& each : parameters) {
+    if (each.kind != Kind::text ||
+        std::cmp_greater(each.name.size() + each.value.size() + 2,
+                         text.data() + text.size() - end) ||
+        !dialect.encoder->copy_bare(each.name, end)) {
+      return false;
+    }
+    *end++ = '=';
+    if (!dialect.encoder->copy_bare(each.value, end)) {
+      return false;
+    }
+    *end++ = '&';
+  }
+  out.append(text.data(), parameters.empty() ? 0 : static_cast<std::size_t>(end - text.data()) - 1);
+  return true;
+}
+
 Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
   return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
                 excerpt(parameter.name), ": ", why_and_cure, '.');
@@ -106,6 +129,10 @@ void write_pairs(std::string& out, std::span<const Parameter> parameters, const 
   out.clear();
   if (dialect.style != nullptr) {
     write_styled_pairs(out, parameters, dialect);
+    return;
+  }
+  if (dialect.encoder != nullptr && dialect.skip == Dialect::Skip::none &&
+      write_bare_pairs(out, parameters, dialect)) {
     return;
   }
   for (const Parameter& parameter : parameters) {

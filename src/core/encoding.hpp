@@ -41,6 +41,18 @@ class PercentEncoder {
 
   void append(std::string& out, std::string_view text) const;
   [[nodiscard]] std::string encode(std::string_view text) const;
+  /// Copies the text to `out` and moves that on. Returns whether it needed no encoding.
+  bool copy_bare(std::string_view text, char*& out) const {
+    bool bare = true;
+    char* end = out;
+#pragma GCC unroll 4
+    for (const char letter : text) {
+      bare &= bare_[static_cast<unsigned char>(letter)];
+      *end++ = letter;
+    }
+    out = end;
+    return bare;
+  }
 
   /// Whether this byte is written as anything but a percent escape.
   [[nodiscard]] bool spares(char letter) const {

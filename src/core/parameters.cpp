@@ -21,6 +21,17 @@ bool is_encoded(std::string_view text) {
   return contains(text, '%') || contains(text, '+');
 }
 
+// Most names differ in their first byte, which saves a call of memcmp.
+inline int compare_names(std::string_view left, std::string_view right) {
+  return !left.empty() && !right.empty() && left.front() != right.front()
+             ? static_cast<unsigned char>(left.front()) - static_cast<unsigned char>(right.front())
+             : left.compare(right);
+}
+
+inline bool is_named(const Parameter& parameter, std::string_view name) {
+  return parameter.name.size() == name.size() && compare_names(parameter.name, name) == 0;
+}
+
 Refusal too_many(std::size_t most) {
   return refuse(Error::too_large, "The request has more than ", std::to_string(most),
                 " parameters; send fewer, or raise the gateway's limit.");
@@ -133,14 +144,14 @@ Check Parameters::merge() {
     parameter.position = position++;
   }
   std::sort(list_.begin(), list_.end(), [](const Parameter& left, const Parameter& right) {
-    const int order = left.name.compare(right.name);
+    const int order = compare_names(left.name, right.name);
     return order != 0 ? order < 0 : left.position < right.position;
   });
 
   auto kept = list_.begin();
   for (auto first = list_.begin(); first != list_.end();) {
     auto end = first + 1;
-    while (end != list_.end() && end->name == first->name) {
+    while (end != list_.end() && is_named(*end, first->name)) {
       ++end;
     }
     if (end == first + 1) {
@@ -174,7 +185,7 @@ Check Parameters::merge() {
 
 const Parameter* Parameters::find(std::string_view name) const {
   for (const Parameter& each : list_) {
-    if (each.name == name) {
+    if (is_named(each, name)) {
       return &each;
     }
   }
@@ -184,7 +195,7 @@ const Parameter* Parameters::find(std::string_view name) const {
 Check Parameters::read_field(std::string_view name, std::string_view& value) const {
   const Parameter* found = find(name);
   value = found != nullptr && found->kind != Parameter::Kind::nested ? found->value : "";
-  if (found != nullptr && found != &list_.back() && found[1].name == name) {
+  if (found != nullptr && found != &list_.back() && is_named(found[1], name)) {
     return refuse(Error::ambiguous_request, "The parameter ", name,
                   " is given twice; send it once.");
   }
@@ -196,7 +207,7 @@ void Parameters::insert(std::string_view name, std::string_view value) {
 }
 
 void Parameters::remove(std::string_view name) {
-  std::erase_if(list_, [&](const Parameter& each) { return each.name == name; });
+  std::erase_if(list_, [&](const Parameter& each) { return is_named(each, name); });
 }
 
 }  // namespace saltgate

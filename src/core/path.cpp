@@ -23,10 +23,16 @@ char32_t fold(char32_t letter) {
 }  // namespace
 
 void fold_case(std::string_view text, std::string& out) {
-  out.clear();
+  const auto is_ascii = [](char letter) { return static_cast<unsigned char>(letter) < 0x80; };
+  out.resize(text.size());
+  std::size_t plain = 0;
+  for (; plain < text.size() && is_ascii(text[plain]); ++plain) {
+    out[plain] = ascii_lower(text[plain]);
+  }
+  out.erase(plain);
+  text.remove_prefix(plain);
   while (!text.empty()) {
-    const bool ascii = static_cast<unsigned char>(text.front()) < 0x80;
-    const CodePoint letter = ascii ? CodePoint{} : first_code_point(text);
+    const CodePoint letter = is_ascii(text.front()) ? CodePoint{} : first_code_point(text);
     if (letter.size == 0) {
       out += ascii_lower(text.front());
     } else {

@@ -34,7 +34,9 @@ PatternIndex::NodeId PatternIndex::add_child(NodeId parent, Rank rank, std::stri
   const auto child = static_cast<NodeId>(nodes_.size());
   children_.add(hash_of(parent, glob), child);
   nodes_.push_back({.glob = std::move(glob), .parent = parent, .rank = rank});
-  if (rank == Rank::partly_literal) {
+  if (rank == Rank::literal) {
+    nodes_[parent].has_literals = true;
+  } else if (rank == Rank::partly_literal) {
     nodes_[child].next_glob = std::exchange(nodes_[parent].first_glob, child);
   } else if (rank == Rank::one_segment) {
     nodes_[parent].one_segment = child;
@@ -79,7 +81,8 @@ void PatternIndex::find(std::string_view folded_path, std::vector<Id>& found) co
       if (node.rank == Rank::any_segments) {
         enter(id, next);
       }
-      if (const NodeId literal = find_child(id, Rank::literal, segment); literal != 0) {
+      if (const NodeId literal = node.has_literals ? find_child(id, Rank::literal, segment) : 0;
+          literal != 0) {
         enter(literal, next);
       }
       for (NodeId child = node.first_glob; child != 0; child = nodes_[child].next_glob) {

@@ -40,6 +40,7 @@ class PatternIndex {
     /// The first pattern that ends here; the others follow through `next_ids_`.
     Id first_id = kNoId;
     Pattern::Rank rank = Pattern::Rank::end;
+    bool has_literals = false;
   };
 
   [[nodiscard]] NodeId find_child(NodeId parent, Pattern::Rank rank, std::string_view glob) const;

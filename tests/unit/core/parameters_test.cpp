@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/canonical.hpp"
 #include "core/java_number.hpp"
 #include "core/json_writer.hpp"
 #include "core/method_override.hpp"
@@ -188,6 +189,20 @@ TEST(MethodOverride, IsFoundInWhatOnlyOtherParsersWouldRead) {
   }
   EXPECT_TRUE(finds("multipart/mixed", one_part("name=_method")));
   EXPECT_FALSE(finds("application/octet-stream", "_method=PUT"));
+}
+
+TEST(Parameters, AreWrittenAlikeAtAnyLengthWithOrWithoutEscapes) {
+  std::string written = "stale";
+  write_pairs(written, {}, {.encoder = &kRfc3986});
+  EXPECT_EQ(written, "");
+  for (std::size_t size = 0; size < 600; ++size) {
+    const std::string value(size, 'v');
+    for (const auto& [last, encoded] : {std::pair{"z", "z"}, std::pair{"z z", "z%20z"}}) {
+      const std::vector<Parameter> pairs{{"a", value}, {"b", last}};
+      write_pairs(written, pairs, {.encoder = &kRfc3986});
+      ASSERT_EQ(written, concat("a=", value, "&b=", encoded));
+    }
+  }
 }
 
 }  // namespace
