@@ -140,8 +140,8 @@ def common_options(description: str) -> argparse.ArgumentParser:
     parser.add_argument(
         "--nginx-lua", type=Path, default=Path("build/nginx-lua"), help="see unpack-nginx-lua.sh"
     )
-    parser.add_argument("--rounds", type=positive, default=5)
-    parser.add_argument("--seconds", type=duration, default=2, help="for each peer in each round")
+    parser.add_argument("--rounds", type=positive, default=11)
+    parser.add_argument("--seconds", type=duration, default=1, help="for each peer in each round")
     return parser
 
 

@@ -64,7 +64,10 @@ class BeastParser final : public wire::basic_parser<kIsRequest> {
 
   void on_field_impl(wire::field /*field*/, Text name, Text value, error_code& /*error*/) override {
     if (!this->is_header_done()) {
-      head_.fields.push_back({name, value});
+      // In place: copying a header that was only just written stalls the processor.
+      Header& field = head_.fields.emplace_back();
+      field.name = name;
+      field.value = value;
       head_.roles.push_back(role_of(name));
     }
   }
