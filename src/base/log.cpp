@@ -3,13 +3,16 @@
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
+#include <chrono>
 #include <memory>
 #include <string>
+#include <thread>
 
 namespace saltgate::log {
 namespace {
 
 constexpr std::size_t kQueuedMessages = 1024;
+constexpr std::chrono::seconds kPatience{5};
 
 struct Output {
   Output() { logger->set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %l: %v"); }
@@ -23,8 +26,12 @@ struct Output {
       spdlog::async_overflow_policy::overrun_oldest);
 };
 
+const Output& output() {
+  static const Output one;
+  return one;
+}
+
 void write(spdlog::level::level_enum level, std::string_view message) {
-  static const Output output;
   std::string line;
   for (const char letter : message) {
     const auto byte = static_cast<unsigned char>(letter);
@@ -34,10 +41,19 @@ void write(spdlog::level::level_enum level, std::string_view message) {
       line += letter;
     }
   }
-  output.logger->log(level, line);
+  output().logger->log(level, line);
 }
 
 }  // namespace
+
+void catch_up() {
+  // Once this request has left the queue, all that came before it is written.
+  output().logger->flush();
+  const auto give_up = std::chrono::steady_clock::now() + kPatience;
+  while (output().writer->queue_size() != 0 && std::chrono::steady_clock::now() < give_up) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  }
+}
 
 void info(std::string_view message) {
   write(spdlog::level::info, message);

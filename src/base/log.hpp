@@ -2,12 +2,15 @@
 
 #include <string_view>
 
-// Messages for the operator, on standard error. They never block the calling thread, and control
+// Messages for the operator, on standard error. Writing one never blocks the caller, and control
 // characters in them are escaped. The access log is separate.
 namespace saltgate::log {
 
 void info(std::string_view message);
 void warn(std::string_view message);
 void error(std::string_view message);
+
+/// Waits, for a few seconds at most, until the messages so far are written.
+void catch_up();
 
 }  // namespace saltgate::log

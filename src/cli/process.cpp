@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <string>
 
+#include "base/log.hpp"
 #include "config/address.hpp"
 
 namespace saltgate::cli {
@@ -35,6 +36,8 @@ void prepare_to_serve() {
 }
 
 void announce_listening(const config::ListenAddress& address, bool tls) {
+  // Whoever waits for this line has then seen all that the start had to say.
+  log::catch_up();
   const std::string line = "saltgate listening on " + config::to_url(address, tls) + '\n';
   std::fputs(line.c_str(), stderr);
 }

@@ -73,8 +73,9 @@ def test_a_bad_row_is_reported_and_closes_only_itself(database, migrated, serve)
     assert gateway.get("/broken/1").verdict == "no_route"
     assert gateway.get("/wide/other").verdict == "ok"
     assert gateway.get("/wide/narrow").verdict != "ok"
+    said_at_start = gateway.stderr.partition("saltgate listening on")[0]
     for name in ("keyless", "fenced", "/broken/{"):
-        assert name in gateway.stderr
+        assert name in said_at_start
     assert SECRET_MARK not in gateway.stderr
 
     database.sql(f"UPDATE api_users SET secret_key = '{APP.secret}' WHERE app_code = 'keyless'")
