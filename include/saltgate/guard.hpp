@@ -74,8 +74,9 @@ class Guard {
   /// Throws std::invalid_argument for a faulty setting, or one that only the gateway can enforce.
   explicit Guard(GuardOptions options);
 
-  /// A request that passes has used its nonce, so check each once. If `find_app`, the clock or the
-  /// store throws, the refusal is `unavailable`, with the reason in its `cause`.
+  /// A rightly signed request has used its nonce, even if it is refused, so check each once. If
+  /// `find_app`, the clock or the store throws, the refusal is `unavailable`, with the reason in
+  /// its `cause`.
   Decision check(const Request& request) const;
 
  private:

@@ -54,6 +54,7 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
 
 Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
   const Scheme& scheme = *verdict.scheme;
+  verdict.secret = nullptr;
   const std::string_view public_key =
       verdict.caller == nullptr ? std::string_view() : verdict.caller->app.public_key;
   if (scheme.matches_public_key(inspection, public_key)) {
@@ -63,14 +64,12 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
   }
   std::string cause = "wrong signature";
   if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
-    // The same work as for a known app, so that timing does not tell which apps exist.
+    // The work that an app with one MD5 key would cost, so that no answer comes at once.
     static const App nobody;
     scheme.matches(inspection, nobody, "no secret");
-    // Only the start is logged: a client that has swapped its two keys sends its secret here.
-    cause = verdict.caller == nullptr
-                ? concat("unknown app ", excerpt(inspection.credentials.app, 8))
-            : public_key.empty() ? "the app has no secret"
-                                 : "wrong signature for the app's public key";
+    cause = verdict.caller == nullptr ? unknown_app(inspection.credentials.app)
+            : public_key.empty()      ? "the app has no secret"
+                                      : "wrong signature for the app's public key";
   } else {
     for (const Key& key : verdict.caller->app.keys) {
       if (is_usable(key, now) &&
@@ -96,6 +95,74 @@ Check check_grants(const Directory& apps, const Inspection& inspection, const Ca
                 excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
 }
 
+Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis now,
+                           Verdict& verdict) {
+  verdict.caller = apps.find_caller(inspection.credentials.app);
+  if (Check refusal = check_time(inspection, verdict.scheme->traits(), now)) {
+    return refusal;
+  }
+  return verdict.scheme->check_scope(inspection);
+}
+
+/// A key may expire while the body arrives.
+bool still_holds(const Verdict& verdict, Millis now) {
+  return verdict.held_early && std::ranges::none_of(verdict.caller->app.keys, [&](const Key& key) {
+           return &key.secret == verdict.secret && !is_usable(key, now);
+         });
+}
+
+bool passes_for_issued(const Verdict& verdict) {
+  return verdict.caller->issued_until && verdict.scheme->traits().refuses_front_ends;
+}
+
+/// Whether the app that signed the request may make it.
+Check check_signed_request(const Directory& apps, const Inspection& inspection, Millis now,
+                           const Verdict& verdict) {
+  // Which values go unsigned is known only now that the client's dialect is.
+  if (inspection.dialect->skip == Dialect::Skip::falsy) {
+    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
+      return refusal;
+    }
+  }
+  const Caller& caller = *verdict.caller;
+  if (Check refusal = check_standing(caller.app, now)) {
+    return refusal;
+  }
+  // It is not quoted: a client that has mixed up its keys sends its secret here.
+  if (const std::string_view channel = inspection.credentials.channel;
+      !channel.empty() && channel != caller.app.channel_id) {
+    return refuse(Error::channel_mismatch,
+                  "The channel is not this app's; send the one that came with the key.");
+  }
+  if (Check refusal = check_grants(apps, inspection, caller, now)) {
+    return refusal;
+  }
+  if (caller.issued_until && inspection.rule->level == Level::backend) {
+    return refuse(Error::path_not_permitted,
+                  "This route is for back ends, and this is a front-end app; call it with an app "
+                  "that keeps its secret.");
+  }
+  if (passes_for_issued(verdict)) {
+    return refuse(Error::path_not_permitted,
+                  "What is issued to a front-end app could pass for this scheme's signature; call "
+                  "with an app that keeps its secret.");
+  }
+  const Scheme& scheme = *verdict.scheme;
+  return inspection.rule->strict || scheme.traits().signs_message
+             ? scheme.check_coverage(inspection)
+             : Check();
+}
+
+void keep_for_refusal(Verdict& verdict, Millis now) {
+  verdict.claims.keep_for_refusal();
+  // Whoever stole the secret of a disabled app must not crowd out other apps' nonces.
+  if (!in_good_standing(verdict.caller->app, now)) {
+    for (Claim& claim : verdict.claims.claims) {
+      claim.from_stranger = true;
+    }
+  }
+}
+
 }  // namespace
 
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time) {
@@ -114,6 +181,13 @@ Check read_timestamp(std::string_view field, std::string_view text, Millis unit,
   return std::nullopt;
 }
 
+std::string unknown_app(std::string_view code) {
+  // A client that has swapped its two keys sends its secret here.
+  constexpr std::size_t kShorterThanSecrets = 7;
+  return concat("unknown app ",
+                excerpt(code, code.size() <= kShorterThanSecrets ? code.size() : 3));
+}
+
 Check check_standing(const App& app, Millis now) {
   if (!app.enabled) {
     return refuse(Error::app_disabled, "This app is disabled; ask the API's owner to enable it.");
@@ -128,57 +202,46 @@ Check check_permitted(const Inspection& inspection, const Caller& caller, Millis
   return check_grants(*inspection.directory, inspection, caller, now);
 }
 
+Check authenticate_head(const Directory& apps, Inspection& inspection, Millis now,
+                        Verdict& verdict) {
+  Check refusal = check_time_and_scope(apps, inspection, now, verdict);
+  if (!refusal && verdict.scheme->traits().signs_body_by_digest) {
+    refusal = check_signature(inspection, now, verdict);
+    verdict.held_early = !refusal;
+  }
+  return refusal;
+}
+
 Check authenticate(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict) {
-  const Scheme& scheme = *verdict.scheme;
-  const Credentials& sent = inspection.credentials;
-  verdict.caller = apps.find_caller(sent.app);
-  if (Check refusal = check_time(inspection, scheme.traits(), now)) {
+  if (Check refusal = check_time_and_scope(apps, inspection, now, verdict)) {
     return refusal;
   }
-  if (Check refusal = scheme.check_scope(inspection)) {
+  if (Check refusal =
+          still_holds(verdict, now) ? Check() : check_signature(inspection, now, verdict)) {
     return refusal;
   }
-  if (Check refusal = check_signature(inspection, now, verdict)) {
+  Check refusal = verdict.scheme->check_body(inspection);
+  if (refusal && refusal->error == Error::bad_signature) {
     return refusal;
   }
-  if (Check refusal = scheme.check_body(inspection)) {
-    return refusal;
+  if (!refusal) {
+    refusal = check_signed_request(apps, inspection, now, verdict);
   }
-  // Which values go unsigned is known only now that the client's dialect is.
-  if (inspection.dialect->skip == Dialect::Skip::falsy) {
-    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
-      return refusal;
-    }
+  // Anyone can come by such a signature, and no copy of it passes, so it takes no room.
+  if (!passes_for_issued(verdict)) {
+    verdict.claims.signed_at = inspection.signed_at;
+    verdict.scheme->add_claims(inspection, *verdict.caller, verdict.claims);
   }
-  const Caller& caller = *verdict.caller;
-  if (Check refusal = check_standing(caller.app, now)) {
-    return refusal;
+  if (refusal) {
+    keep_for_refusal(verdict, now);
   }
-  if (!sent.channel.empty() && sent.channel != caller.app.channel_id) {
-    return refuse(Error::channel_mismatch, "The channel ", excerpt(sent.channel),
-                  " is not this app's; send the one that came with the key.");
+  return refusal;
+}
+
+void claim_if_signed(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict) {
+  if (!authenticate(apps, inspection, now, verdict)) {
+    keep_for_refusal(verdict, now);
   }
-  if (Check refusal = check_grants(apps, inspection, caller, now)) {
-    return refusal;
-  }
-  if (caller.issued_until && inspection.rule->level == Level::backend) {
-    return refuse(Error::path_not_permitted,
-                  "This route is for back ends, and this is a front-end app; call it with an app "
-                  "that keeps its secret.");
-  }
-  if (caller.issued_until && scheme.traits().refuses_front_ends) {
-    return refuse(Error::path_not_permitted,
-                  "What is issued to a front-end app could pass for this scheme's signature; call "
-                  "with an app that keeps its secret.");
-  }
-  if (inspection.rule->strict || scheme.traits().signs_message) {
-    if (Check refusal = scheme.check_coverage(inspection)) {
-      return refusal;
-    }
-  }
-  verdict.claims.signed_at = inspection.signed_at;
-  scheme.add_claims(inspection, caller, verdict.claims);
-  return std::nullopt;
 }
 
 }  // namespace saltgate

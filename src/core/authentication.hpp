@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "core/check.hpp"
@@ -23,12 +24,22 @@ struct Verdict {
   bool needs_body = false;
   /// The unread body must pass a `MethodOverrideSearch` on its way to the upstream.
   bool watch_body = false;
-  /// Still to be settled with the ledger before the request may pass.
+  /// Still to be settled with the ledger before the request is answered. A refused request has
+  /// them too if its signature held; its refusal stands whatever the ledger says.
   Claims claims;
+  /// The signature was found to hold before the body was read.
+  bool held_early = false;
 };
 
 /// Reads a timestamp, in that unit, as milliseconds; one far in the future is clamped.
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time);
+
+/// The cause to log for a code that no app has.
+std::string unknown_app(std::string_view code);
+
+inline bool in_good_standing(const App& app, Millis now) {
+  return app.enabled && now <= app.expires.value_or(kNever);
+}
 
 /// Whether an app whose identity is not in doubt may be served at all.
 Check check_standing(const App& app, Millis now);
@@ -37,5 +48,13 @@ Check check_permitted(const Inspection& inspection, const Caller& caller, Millis
 /// Every check from the time window on, for credentials that have been read. It fills in the rest
 /// of a verdict that has its scheme, taking the app and its grants from `apps`.
 Check authenticate(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict);
+
+/// The checks of `authenticate` that need no body, for credentials that are all in the head.
+Check authenticate_head(const Directory& apps, Inspection& inspection, Millis now,
+                        Verdict& verdict);
+
+/// For a `checkable` request that was refused as it was read: adds its claims if it is rightly
+/// signed.
+void claim_if_signed(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict);
 
 }  // namespace saltgate

@@ -1,5 +1,8 @@
 #include "core/body_type.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "core/headers.hpp"
 
 namespace saltgate {
@@ -31,6 +34,14 @@ bool is_media_type(std::string_view text) {
 
 }  // namespace
 
+bool is_content_coding(std::string_view encoding) {
+  constexpr auto kPlain = std::to_array<std::string_view>(
+      {"", "identity", "utf-8", "utf8", "us-ascii", "ascii", "iso-8859-1", "latin1", "windows-1252",
+       "gbk", "gb2312", "gb18030", "big5", "shift_jis", "euc-jp", "euc-kr"});
+  return std::ranges::none_of(
+      kPlain, [&](std::string_view name) { return equals_ignoring_case(encoding, name); });
+}
+
 Check read_body_type(const Request& request, BodyType& type) {
   type = {};
   if (Check refusal = read_single_header(request.headers, "Content-Type", type.attributes)) {
@@ -42,14 +53,16 @@ Check read_body_type(const Request& request, BodyType& type) {
   const std::string_view media_type = trim(take_until(type.attributes, ';'));
   // PHP ends the type at a comma or a space, and would read a form where we saw none.
   if (!media_type.empty() && !is_media_type(media_type)) {
-    return refuse(Error::malformed_request, "The Content-Type ", excerpt(media_type),
-                  " is no media type; send one such as application/json.");
+    return Refusal(Error::malformed_request,
+                   concat("The Content-Type ", name_excerpt(media_type),
+                          " is no media type; send one such as application/json."),
+                   "the Content-Type is no media type");
   }
   type.media_type = media_type;
   type.kind = kind_of(media_type);
   for (const Header& header : request.headers) {
-    type.compressed |= equals_ignoring_case(header.name, "Content-Encoding") &&
-                       !header.value.empty() && !equals_ignoring_case(header.value, "identity");
+    type.compressed |=
+        equals_ignoring_case(header.name, "Content-Encoding") && is_content_coding(header.value);
   }
   return std::nullopt;
 }

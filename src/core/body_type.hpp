@@ -26,6 +26,10 @@ struct BodyType {
   std::string_view media_type;
 };
 
+/// Whether a body with this `Content-Encoding` must be decoded before it can be read. Clients also
+/// put a charset's name there, which is none unless ASCII has other bytes in it, as in UTF-16.
+bool is_content_coding(std::string_view encoding);
+
 /// Refuses a `Content-Type` that two programs could read differently.
 Check read_body_type(const Request& request, BodyType& type);
 

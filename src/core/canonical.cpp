@@ -95,18 +95,29 @@ bool write_bare_pairs(std::string& out, std::span<const Parameter> parameters,
 
 Refusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
   return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
-                excerpt(parameter.name), ": ", why_and_cure, '.');
+                name_excerpt(parameter.name), ": ", why_and_cure, '.');
 }
 
 Refusal uncovered_file(const Parameter& file) {
   return uncovered(file, "it is a file; upload it to a route that is not strict");
 }
 
+/// Anyone could have added the unsigned value, and many back ends read only the first or the last.
+Refusal partly_signed(const Parameter& left_out) {
+  const std::string_view cure =
+      left_out.kind == Kind::file ? "files are not signed, so give the file a name of its own"
+      : left_out.value.empty()
+          ? "this scheme signs no empty value, so leave the empty one out of the request"
+          : "the client left out zero or false, so sign those values too";
+  return refuse(Error::ambiguous_request, "The parameter ", name_excerpt(left_out.name),
+                " is given both with a signed value and with an unsigned one; ", cure, '.');
+}
+
 }  // namespace
 
 bool is_signed(const Parameter& parameter, const Dialect& dialect) {
   if (parameter.kind > Kind::boolean) {
-    return false;
+    return parameter.joined && dialect.joins_arrays;
   }
   switch (dialect.skip) {
     case Dialect::Skip::none:
@@ -159,15 +170,13 @@ Check check_names(std::span<const Parameter> parameters, const Dialect& dialect)
   const Parameter* previous = nullptr;
   for (const Parameter& parameter : parameters) {
     if (dialect.encoder == nullptr && holds_separator(parameter.name, dialect.style)) {
-      return refuse(Error::ambiguous_request, "The parameter name ", excerpt(parameter.name),
+      return refuse(Error::ambiguous_request, "The parameter name ", name_excerpt(parameter.name),
                     " holds ", dialect.style == nullptr ? "'&' or '='" : "a separator",
                     ", which this scheme cannot sign; rename it.");
     }
     if (previous != nullptr && previous->name == parameter.name &&
         is_signed(*previous, dialect) != is_signed(parameter, dialect)) {
-      return refuse(Error::ambiguous_request, "The parameter ", excerpt(parameter.name),
-                    " is given both with a signed value and with an unsigned one; send only the "
-                    "signed one.");
+      return partly_signed(is_signed(parameter, dialect) ? *previous : parameter);
     }
     previous = &parameter;
   }

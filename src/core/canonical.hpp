@@ -38,6 +38,8 @@ struct Dialect {
   bool upper_case_hex = false;
   /// Null for `name=value` joined by `&`.
   const PairStyle* style = nullptr;
+  /// Arrays of scalars are signed, once `Parameters::join_arrays` has given them a text.
+  bool joins_arrays = false;
 };
 
 bool is_signed(const Parameter& parameter, const Dialect& dialect);

@@ -75,7 +75,7 @@ struct Quota {
   Millis resets;
 };
 
-/// What a request that has passed every other check still needs from the ledger.
+/// What a request whose signature holds still needs from the ledger.
 struct Claims {
   std::vector<Claim> claims;
   std::vector<Quota> quotas;
@@ -87,6 +87,14 @@ struct Claims {
   std::string uncovered;
 
   [[nodiscard]] bool empty() const { return claims.empty() && quotas.empty(); }
+  /// Leaves what a refused request still uses up, so that no changed copy of it can pass. Its
+  /// signature is spent unless it was issued for other content, to which the ledger holds it.
+  void keep_for_refusal() {
+    quotas.clear();
+    for (Claim& claim : claims) {
+      claim.only_as_issued = false;
+    }
+  }
   void clear() {
     claims.clear();
     quotas.clear();

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "core/java_number.hpp"
@@ -28,7 +28,7 @@ class Normaliser {
         out += take_string();
         break;
       default:
-        write_word(out, take(std::min(rest_.size(), rest_.find_first_of(",]}"))));
+        write_word(out, take_word());
     }
     return std::nullopt;
   }
@@ -50,14 +50,25 @@ class Normaliser {
     return take(end + 1);
   }
 
-  static void write_word(std::string& out, std::string_view word) {
+  std::string_view take_word() {
+    const auto end =
+        std::ranges::find_if(rest_, [](char c) { return c == ',' || c == ']' || c == '}'; });
+    return take(static_cast<std::size_t>(end - rest_.begin()));
+  }
+
+  void write_word(std::string& out, std::string_view word) {
+    constexpr std::size_t kMostPlainDigits = 7;
     if (word.front() != '-' && !is_digit(word.front())) {
       out += word;
+    } else if (word.size() <= kMostPlainDigits && std::ranges::all_of(word, is_digit)) {
+      out += word;
+      out += word == "0" ? "" : ".0";
     } else if (trim(word.substr(0, word.find_first_of("eE")), "-0.").empty()) {
       out += '0';
     } else {
       // That layout is one for each decimal value, and rounds nothing.
-      append_java_number(out, concat(word, is_decimal(word) ? "" : ".0"));
+      scratch_ = word;
+      append_java_number(out, is_decimal(word) ? scratch_ : scratch_ += ".0");
     }
   }
 
@@ -73,32 +84,60 @@ class Normaliser {
     return std::nullopt;
   }
 
+  /// Where an object's member lies in the output, with its comma.
+  struct Member {
+    std::size_t start;
+    std::size_t name_size;
+    std::size_t size;
+  };
+
   Check write_object(std::string& out) {
-    using Member = std::pair<std::string_view, std::string>;
-    std::vector<Member> members;
-    for (skip('{'); !skip('}'); skip(',')) {
-      Member& member = members.emplace_back(take_string(), "");
-      skip(':');
-      if (Check refusal = write_value(member.second)) {
+    out += take(1);
+    const std::size_t start = out.size();
+    const std::size_t outer = members_.size();
+    for (; !skip('}'); skip(',')) {
+      const std::size_t at = out.size();
+      const std::string_view name = take_string();
+      append(out, name, take(1));
+      if (Check refusal = write_value(out)) {
         return refusal;
       }
+      out += ',';
+      members_.push_back({at, name.size(), out.size() - at});
     }
-    std::ranges::sort(members, {}, &Member::first);
-    if (const auto twin = std::ranges::adjacent_find(members, {}, &Member::first);
-        twin != members.end()) {
+    Check refusal = sort_members(out, start, std::span(members_).subspan(outer));
+    members_.resize(outer);
+    out += '}';
+    return refusal;
+  }
+
+  Check sort_members(std::string& out, std::size_t start, std::span<Member> members) {
+    const auto name_of = [&](const Member& member) {
+      return std::string_view(out).substr(member.start, member.name_size);
+    };
+    const bool in_order = std::ranges::is_sorted(members, {}, name_of);
+    if (!in_order) {
+      std::ranges::sort(members, {}, name_of);
+    }
+    if (const auto twin = std::ranges::adjacent_find(members, {}, name_of); twin != members.end()) {
       return refuse(Error::ambiguous_request, "The nested JSON member ",
-                    excerpt(twin->first.substr(1, twin->first.size() - 2)),
+                    name_excerpt(name_of(*twin).substr(1, twin->name_size - 2)),
                     " is given twice; send it once.");
     }
-    out += '{';
-    for (const auto& [name, value] : members) {
-      append(out, name, ':', value, ',');
+    if (!in_order) {
+      scratch_.assign(out, start);
+      out.resize(start);
+      for (const Member& member : members) {
+        out.append(scratch_, member.start - start, member.size);
+      }
     }
-    out += '}';
     return std::nullopt;
   }
 
   std::string_view rest_;
+  /// Of every object that is still open.
+  std::vector<Member> members_;
+  std::string scratch_;
 };
 
 void write_counted(std::string& out, char tag, std::string_view text) {

@@ -47,6 +47,14 @@ Refusal unavailable(std::string cause) {
           std::move(cause)};
 }
 
+/// A refusal stands, whatever becomes of spending its signature.
+void despite_failure(const auto& spend) {
+  try {
+    spend();
+  } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch)
+  }
+}
+
 /// All that can be checked before the app is known.
 Check read_request(Verifier& verifier, const Directory& routes, const Request& request) {
   // The head goes first, as in the gateway, so that no body is parsed before its size is checked.
@@ -61,7 +69,7 @@ Check read_request(Verifier& verifier, const Directory& routes, const Request& r
   const std::size_t most = routes.policy().max_body_bytes;
   if (verifier.verdict().needs_body && request.body.size() > most) {
     return refuse(Error::too_large, "A signed body may have ", std::to_string(most),
-                  " bytes at most; send less.");
+                  " bytes at most; send less, or raise Policy::max_body_bytes.");
   }
   if (Check refusal = verifier.read(request)) {
     return refusal;
@@ -94,18 +102,26 @@ class Guard::Checker {
 
   /// Fills in `decision` for a request that passes.
   Check check(Verifier& verifier, const Request& request, Decision& decision) const {
+    const Verdict& verdict = verifier.verdict();
+    const Inspection& inspection = verifier.inspection();
     if (Check refusal = read_request(verifier, routes_, request)) {
+      if (inspection.checkable) {
+        despite_failure([&] {
+          const std::shared_ptr<const Directory> apps = look_up(inspection.credentials.app);
+          verifier.claim_if_signed_among(*apps, clock_());
+          spend(verdict);
+        });
+      }
       return refusal;
     }
-    const Verdict& verdict = verifier.verdict();
     const Route& route = verdict.rule->route;
     if (verdict.scheme == nullptr) {
       decision.caller_.route = route.path;
       return std::nullopt;
     }
-    const Inspection& inspection = verifier.inspection();
     std::shared_ptr<const Directory> apps = look_up(inspection.credentials.app);
     if (Check refusal = verifier.authenticate_among(*apps, clock_())) {
+      despite_failure([&] { spend(verdict); });
       return refusal;
     }
     if (Check refusal = settle(verdict.claims)) {
@@ -129,6 +145,13 @@ class Guard::Checker {
     const std::shared_ptr<const App> app =
         identifier_problem(code).empty() ? find_app_(code) : nullptr;
     return apps_.directory_of(app.get());
+  }
+
+  /// For a refused request. The store keeps no room apart for a disabled app, so that gets none.
+  void spend(const Verdict& verdict) const {
+    if (!verdict.claims.empty() && in_good_standing(verdict.caller->app, clock_())) {
+      static_cast<void>(settle(verdict.claims));
+    }
   }
 
   [[nodiscard]] Check settle(const Claims& claims) const {

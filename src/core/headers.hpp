@@ -45,7 +45,7 @@ Check check_connection_spares(std::span<const Header> headers, const Predicate& 
     std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
     while (!names.empty()) {
       if (const std::string_view name = trim(take_until(names, ',')); is_needed(name)) {
-        return refuse(Error::ambiguous_request, "The Connection header names ", excerpt(name),
+        return refuse(Error::ambiguous_request, "The Connection header names ", name_excerpt(name),
                       ", which must reach the upstream; take it out of that list.");
       }
     }

@@ -4,6 +4,7 @@
 #include <functional>
 #include <limits>
 #include <string>
+#include <utility>
 
 #include "core/json_writer.hpp"
 #include "core/text.hpp"
@@ -33,6 +34,8 @@ class MemberReader {
     } else if (copying()) {
       separate();
       nested_ += bracket;
+    } else {
+      joining_ = options_.join_arrays && is_object_ && depth_ == 2 && bracket == '[';
     }
     return true;
   }
@@ -44,13 +47,16 @@ class MemberReader {
     if (--depth_ != 1 || !is_object_) {
       return true;
     }
-    const std::string_view text = options_.keep_nested ? arena_.keep(nested_) : "";
+    if (joining_ && !nested_.empty()) {
+      nested_.pop_back();
+    }
+    const std::string_view text = options_.keep_nested || joining_ ? arena_.keep(nested_) : "";
     nested_.clear();
     return add(text, Kind::nested);
   }
 
   bool piece(std::string_view text) {
-    if (at_member() || copying()) {
+    if (at_member() || copying() || joining_) {
       pieces_ += text;
     }
     return true;
@@ -72,6 +78,9 @@ class MemberReader {
     }
     if (copying()) {
       copy(last_piece, kind);
+    } else if (joining_) {
+      append(nested_, pieces_, last_piece, ',');
+      pieces_.clear();
     }
     return true;
   }
@@ -81,7 +90,7 @@ class MemberReader {
   [[nodiscard]] bool copying() const { return options_.keep_nested && is_object_ && depth_ > 1; }
 
   bool add(std::string_view text, Kind kind) {
-    members_.push_back({name_, text, kind, true});
+    members_.push_back({name_, text, kind, true, std::exchange(joining_, false)});
     return members_.size() <= options_.max_members;
   }
 
@@ -122,6 +131,8 @@ class MemberReader {
   std::string& pieces_;
   std::size_t depth_ = 0;
   bool is_object_ = false;
+  /// Inside a member that has so far been an array of scalars.
+  bool joining_ = false;
   std::string_view name_;
   std::string nested_;
 };

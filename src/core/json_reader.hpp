@@ -15,6 +15,8 @@ struct JsonOptions {
   std::size_t max_members = 1000;
   /// Give objects and arrays their compact JSON text as the value, with numbers as sent.
   bool keep_nested = false;
+  /// Instead, give each array of scalars the text that JavaScript does: `[1,"a",null]` is `1,a,`.
+  bool join_arrays = false;
 };
 
 enum class JsonShape { object, not_an_object, broken, too_deep, too_many_members };

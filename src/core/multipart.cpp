@@ -77,13 +77,22 @@ std::optional<std::string_view> read_boundary(std::string_view attributes) {
   return usable ? boundary : std::nullopt;
 }
 
+/// Such as `size` and `modification-date`. No parser, however lax, can find a name in it.
+bool is_remark(const Attribute& attribute) {
+  return !contains_ignoring_case(attribute.name, "name") &&
+         attribute.value.find_first_of(";=\\") == std::string_view::npos;
+}
+
 Check read_disposition(std::string_view disposition, Parameter& part) {
   if (!equals_ignoring_case(trim(take_until(disposition, ';')), "form-data")) {
     return broken("a part has no 'Content-Disposition: form-data'");
   }
+  constexpr std::string_view kBadAttribute =
+      "a Content-Disposition has a broken, repeated or unknown attribute";
   std::optional<std::string_view> name;
   std::optional<std::string_view> file_name;
   bool encoded_file_name = false;
+  bool needs_file = false;
   for (disposition = trim(disposition); !disposition.empty();) {
     const std::optional<Attribute> attribute = take_attribute(disposition);
     if (attribute && !name && equals_ignoring_case(attribute->name, "name")) {
@@ -92,16 +101,24 @@ Check read_disposition(std::string_view disposition, Parameter& part) {
       file_name = attribute->value;
     } else if (attribute && equals_ignoring_case(attribute->name, "filename*")) {
       encoded_file_name = true;
+    } else if (attribute && is_remark(*attribute)) {
+      // On a signed part, one such as `charset` might change how the value is read.
+      needs_file |= !equals_ignoring_case(attribute->name, "size");
     } else {
-      return broken("a Content-Disposition has a broken, repeated or unknown attribute");
+      return broken(kBadAttribute);
     }
   }
   if (!name || contains(*name, '\\')) {
     return broken("a part has no name, or one with a backslash");
   }
-  // Some back ends take these for a text field, which would then go unsigned.
+  // Some back ends take these for a text field and others for a file, so signing would not help.
   if (file_name ? file_name->empty() && !part.value.empty() : encoded_file_name) {
-    return broken("a file part has no plain file name");
+    return refuse(Error::malformed_request, "The part ", name_excerpt(*name),
+                  " has no plain file name, so back ends differ on whether it is a file; give it a "
+                  "filename that is not empty, or none at all if it is text.");
+  }
+  if (needs_file && !file_name) {
+    return broken(kBadAttribute);
   }
   part.name = *name;
   if (file_name) {

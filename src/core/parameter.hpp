@@ -14,6 +14,8 @@ struct Parameter {
   std::string_view value;
   Kind kind = Kind::text;
   bool in_body = false;
+  /// A `nested` array of scalars, whose value is their texts joined by commas.
+  bool joined = false;
   /// Its place in the request, which keeps sorting stable.
   std::uint32_t position = 0;
 };

@@ -1,6 +1,7 @@
 #include "core/parameters.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/encoding.hpp"
 #include "core/json_reader.hpp"
@@ -34,16 +35,31 @@ inline bool is_named(const Parameter& parameter, std::string_view name) {
 
 Refusal too_many(std::size_t most) {
   return refuse(Error::too_large, "The request has more than ", std::to_string(most),
-                " parameters; send fewer, or raise the gateway's limit.");
+                " parameters; send fewer, or raise server.limits.parameters.");
+}
+
+Refusal unsupported_type() {
+  return refuse(Error::unsupported_body,
+                "This type of body cannot be signed; send JSON, a form or multipart/form-data.");
 }
 
 }  // namespace
+
+Check check_readable(const BodyType& type) {
+  if (type.compressed) {
+    return refuse(Error::unsupported_body,
+                  "A signed body cannot have a Content-Encoding; send it uncompressed, and without "
+                  "that header.");
+  }
+  return type.kind == BodyType::Kind::other ? unsupported_type() : Check();
+}
 
 void Parameters::clear() {
   list_.clear();
   arena_.clear();
   body_uncovered_ = false;
   body_is_json_ = false;
+  arrays_joined_ = false;
 }
 
 Check Parameters::read(std::string_view query, std::string_view body, const BodyType& type,
@@ -81,7 +97,7 @@ Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most
     }
     std::string_view name = take_until(value, '=');
     if (encoded && (!decode(name) || !decode(value))) {
-      return refuse(Error::malformed_request, "The parameter ", excerpt(name),
+      return refuse(Error::malformed_request, "The parameter ", name_excerpt(name),
                     " has a broken percent escape; send '%' itself as %25.");
     }
     list_.push_back({name, value, Parameter::Kind::text, in_body});
@@ -105,7 +121,7 @@ Check Parameters::add_json(std::string_view body, BodyReading reading, const Pol
     case JsonShape::too_deep:
       return refuse(Error::too_large, "The JSON body nests deeper than ",
                     std::to_string(limits.max_json_depth),
-                    " levels; flatten it, or raise the gateway's limit.");
+                    " levels; flatten it, or raise server.limits.json-depth.");
     case JsonShape::too_many_members:
       return too_many(limits.max_parameters);
   }
@@ -115,9 +131,8 @@ Check Parameters::add_json(std::string_view body, BodyReading reading, const Pol
 Check Parameters::add_body(std::string_view body, const BodyType& type, BodyReading reading,
                            const Policy& limits) {
   using Kind = BodyType::Kind;
-  if (type.compressed) {
-    return refuse(Error::unsupported_body,
-                  "A signed body cannot have a Content-Encoding; send it uncompressed.");
+  if (Check refusal = check_readable(type)) {
+    return refusal;
   }
   const char first = first_visible(body);
   if (type.kind == Kind::form) {
@@ -134,8 +149,27 @@ Check Parameters::add_body(std::string_view body, const BodyType& type, BodyRead
   if (type.kind == Kind::json || (type.kind == Kind::untyped && first == '{')) {
     return add_json(body, reading, limits);
   }
-  return refuse(Error::unsupported_body,
-                "This type of body cannot be signed; send JSON, a form or multipart/form-data.");
+  return unsupported_type();
+}
+
+bool Parameters::has_nested() const {
+  return std::ranges::find(list_, Parameter::Kind::nested, &Parameter::kind) != list_.end();
+}
+
+bool Parameters::join_arrays(std::string_view body, const Policy& limits) {
+  if (has_nested() && !std::exchange(arrays_joined_, true)) {
+    std::vector<Parameter> members;
+    read_json_members(body, {limits.max_json_depth, limits.max_parameters, false, true}, arena_,
+                      members);
+    for (const Parameter& member : members) {
+      const auto same = std::ranges::lower_bound(list_, member.name, {}, &Parameter::name);
+      if (member.joined && same != list_.end() && is_named(*same, member.name)) {
+        same->value = member.value;
+        same->joined = true;
+      }
+    }
+  }
+  return std::ranges::any_of(list_, &Parameter::joined);
 }
 
 Check Parameters::merge() {
@@ -160,13 +194,13 @@ Check Parameters::merge() {
     }
     const Parameter& last = *(end - 1);
     if (body_is_json_ && (end - 2)->in_body) {
-      return refuse(Error::ambiguous_request, "The JSON member ", excerpt(last.name),
+      return refuse(Error::ambiguous_request, "The JSON member ", name_excerpt(last.name),
                     " is given twice; send it once.");
     }
     if (first->in_body != last.in_body) {
       const bool scalar = last.kind <= Parameter::Kind::boolean;
       if (end - first > 2 || !scalar || first->value != last.value) {
-        return refuse(Error::ambiguous_request, "The parameter ", excerpt(last.name),
+        return refuse(Error::ambiguous_request, "The parameter ", name_excerpt(last.name),
                       " differs between the query and the body; send it in one place.");
       }
       // The query's copy stays text to the upstream, so the body's may not be read more loosely.

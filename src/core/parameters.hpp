@@ -28,6 +28,9 @@ constexpr bool reads(BodyReading reading, const BodyType& type) {
          (reading != BodyReading::forms && type.kind != Kind::absent);
 }
 
+/// Refuses a body that, by its headers alone, cannot give parameters.
+Check check_readable(const BodyType& type);
+
 /// A request's query and body, merged and sorted. They point into the request, or into this object.
 class Parameters {
  public:
@@ -35,9 +38,13 @@ class Parameters {
   Check read(std::string_view query, std::string_view body, const BodyType& type,
              BodyReading reading, const Policy& limits);
   void clear();
+  /// Gives the arrays of scalars in the `body` that was read their `joined` text. False if there
+  /// are none.
+  bool join_arrays(std::string_view body, const Policy& limits);
 
   /// Sorted by the bytes of the name, then in the order sent.
   [[nodiscard]] std::span<const Parameter> all() const { return list_; }
+  [[nodiscard]] bool has_nested() const;
   /// Whether there is a body that gave no parameters and so is not signed.
   [[nodiscard]] bool body_uncovered() const { return body_uncovered_; }
 
@@ -61,6 +68,7 @@ class Parameters {
   TextArena arena_;
   bool body_uncovered_ = false;
   bool body_is_json_ = false;
+  bool arrays_joined_ = false;
 };
 
 }  // namespace saltgate

@@ -1,12 +1,15 @@
 #include "core/verifier.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/headers.hpp"
 #include "core/method_override.hpp"
 
 namespace saltgate {
 namespace {
+
+constexpr int kUnauthorized = 401;
 
 Check check_signing_headers_survive(const Request& request) {
   return check_connection_spares(request.headers, [](std::string_view name) {
@@ -30,6 +33,8 @@ Check Verifier::route(const Directory& directory, const Request& request) {
   inspection_.request = &request;
   inspection_.credentials = {};
   inspection_.body_type = {};
+  inspection_.checkable = false;
+  proven_ = false;
   if (Check refusal = inspection_.path.read(request.target)) {
     return refusal;
   }
@@ -109,8 +114,48 @@ Check Verifier::check_method_override(bool body_parsed) {
   return found ? method_override_refusal() : Check();
 }
 
+Check Verifier::screen(Millis now) {
+  Check refusal = verdict_.needs_body ? screen_credentials(now) : Check();
+  if (!refusal) {
+    proven_ = verdict_.held_early && in_good_standing(verdict_.caller->app, now);
+    return std::nullopt;
+  }
+  if (refusal->status != kUnauthorized) {
+    return refusal;
+  }
+  // `verify` would have found these first.
+  const bool parsed = verdict_.scheme->parses_body(inspection_);
+  Check earlier = parsed ? check_readable(inspection_.body_type) : Check();
+  if (!earlier && depends_on_method_) {
+    earlier = check_method_override(parsed);
+  }
+  return earlier ? earlier : refusal;
+}
+
+Check Verifier::screen_credentials(Millis now) {
+  const Scheme& scheme = *verdict_.scheme;
+  const bool in_parameters = scheme.traits().fields_in_parameters;
+  if (in_parameters && inspection_.rule->schemes.size() > 1 &&
+      scheme.find_offer(inspection_) != Offer::signature_and_app) {
+    return std::nullopt;
+  }
+  const BodyType type = std::exchange(inspection_.body_type, {});
+  Check refusal = scheme.read(inspection_);
+  inspection_.body_type = type;
+  if (!refusal) {
+    return authenticate_head(*inspection_.directory, inspection_, now, verdict_);
+  }
+  // The body may have the missing fields, or complete a signature that is to be spent.
+  const bool undecided =
+      inspection_.checkable || (in_parameters && scheme.parses_body(inspection_));
+  return undecided ? Check() : refusal;
+}
+
 Check Verifier::verify(const Request& request, Millis now) {
   if (Check refusal = read(request)) {
+    if (inspection_.checkable) {
+      claim_if_signed_among(*inspection_.directory, now);
+    }
     return refusal;
   }
   return verdict_.scheme == nullptr ? Check() : authenticate_among(*inspection_.directory, now);
@@ -120,8 +165,14 @@ Check Verifier::authenticate_among(const Directory& apps, Millis now) {
   return authenticate(apps, inspection_, now, verdict_);
 }
 
+void Verifier::claim_if_signed_among(const Directory& apps, Millis now) {
+  claim_if_signed(apps, inspection_, now, verdict_);
+}
+
 Check Verifier::read(const Request& request) {
   inspection_.request = &request;
+  inspection_.checkable = false;
+  verdict_.claims.clear();
   if (verdict_.scheme == nullptr) {
     return depends_on_method_ ? check_method_override(false) : Check();
   }
@@ -130,7 +181,9 @@ Check Verifier::read(const Request& request) {
     if (Check refusal = read_body_type(request, inspection_.body_type)) {
       return refusal;
     }
+    const Scheme* screened = verdict_.scheme;
     choose_scheme();
+    verdict_.held_early &= verdict_.scheme == screened;
   }
   const Scheme& scheme = *verdict_.scheme;
   const bool body_signed = scheme.reads_body(inspection_);

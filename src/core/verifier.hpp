@@ -14,13 +14,21 @@ class Verifier {
  public:
   /// The first step, which needs only the head.
   Check route(const Directory& directory, const Request& request);
-  /// The second step, for the same request, now with its body if the verdict asked for that.
+  /// Optional, for a verdict that `needs_body`, while the request given to `route` is still without
+  /// it. Refuses what the head alone shows that `verify` would, and leaves no claims.
+  Check screen(Millis now);
+  /// Whether `screen` found the signature of an app in good standing. It may still be a replay.
+  [[nodiscard]] bool proven() const { return proven_; }
+  /// The second step, for the same request, now with its body if the verdict asked for that. The
+  /// verdict's claims are to be settled even after a refusal.
   Check verify(const Request& request, Millis now);
 
   /// `verify` in two halves, for apps that are fetched once the request has named one. The second
   /// is for a verdict that has a scheme, and takes the app and its grants from `apps`.
   Check read(const Request& request);
   Check authenticate_among(const Directory& apps, Millis now);
+  /// Takes the second half's place where `read` has refused a request that is `checkable`.
+  void claim_if_signed_among(const Directory& apps, Millis now);
 
   /// For a caller that settles the claims with the issuer's ledger. A strict, single-use route then
   /// leaves it to the ledger to refuse content that the signature was not issued for.
@@ -32,11 +40,13 @@ class Verifier {
 
  private:
   void choose_scheme();
+  Check screen_credentials(Millis now);
   Check check_method_override(bool body_parsed);
 
   Inspection inspection_;
   Verdict verdict_;
   bool depends_on_method_ = false;
+  bool proven_ = false;
 };
 
 }  // namespace saltgate

@@ -60,7 +60,7 @@ Check MessageSignature::read_input(std::string_view signature_input, const Reque
   const sf::Node& input = input_.members().front();
   const std::span<const sf::Node> components = input_.items(input);
   if (const std::string_view twice = find_repeated(components); !twice.empty()) {
-    return malformed("Signature-Input", concat(excerpt(twice), " is covered twice"));
+    return malformed("Signature-Input", concat(excerpt_to("=&?:, ", twice), " is covered twice"));
   }
   const RequestIndex index(request, components.size());
   for (const sf::Node& component : components) {
@@ -88,9 +88,13 @@ Check MessageSignature::read_component(const sf::Node& component, const RequestI
     return named ? Check() : malformed("Signature-Input", "@query-param takes a name, and no more");
   }
   if (!parameters.empty() || !(is_token(name) || note_derived(name, covers))) {
-    return refuse(Error::malformed_request, "The component ", excerpt(component.text),
-                  " is not supported; cover headers, @method, @path, @query, @target-uri, "
-                  "@request-target, @authority or @scheme with no parameters, or @query-param.");
+    // Its text may be the value that the client meant to cover.
+    return Refusal(
+        Error::malformed_request,
+        concat("The component ", excerpt_to("=&?:, ", component.text),
+               " is not supported; cover headers, @method, @path, @query, @target-uri, "
+               "@request-target, @authority or @scheme with no parameters, or @query-param."),
+        "a component is not supported");
   }
   covers.content_digest |= name == "content-digest";
   covers.content_type |= name == "content-type";

@@ -110,6 +110,12 @@ bool Boundaries::holds_earlier_time(std::string_view text, std::size_t first_pai
   return false;
 }
 
+bool Boundaries::could_be_continued(const TextTemplate::Message& message) const {
+  // The padding that a continued hash must include always has a zero byte.
+  return extendable_ &&
+         std::ranges::any_of(message, [](std::string_view piece) { return contains(piece, '\0'); });
+}
+
 Check Boundaries::check(const TextTemplate& text, const TextTemplate::Values& values) const {
   const TextTemplate::Message message = text.fill(values);
   std::string whole;
@@ -123,8 +129,7 @@ Check Boundaries::check(const TextTemplate& text, const TextTemplate::Values& va
     first_pair = slot == Slot::params ? std::min(first_pair, whole.size()) : first_pair;
     whole += message.pieces[at];
   }
-  // The padding that a continued hash must include always has a zero byte.
-  if (extendable_ && contains(whole, '\0')) {
+  if (could_be_continued(message)) {
     return refuse(Error::ambiguous_request,
                   "A signed value holds a zero byte, which this scheme cannot sign safely; send it "
                   "as Base64.");

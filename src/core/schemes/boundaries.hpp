@@ -27,6 +27,8 @@ class Boundaries {
     return time_fixed_ || !before_time_.empty() || !after_time_.empty();
   }
 
+  /// Whether a forger could have made the string's hash by continuing another, with no secret.
+  [[nodiscard]] bool could_be_continued(const TextTemplate::Message& message) const;
   /// Refuses a request whose string could be a forger's reading of another request.
   [[nodiscard]] Check check(const TextTemplate& text, const TextTemplate::Values& values) const;
 

@@ -43,17 +43,19 @@ class HeaderScheme final : public Scheme {
         return refusal;
       }
     }
-    if (Check refusal = read_parameters(inspection)) {
+    if (Check refusal = read_parameters(inspection, BodyReading::forms_and_json)) {
       return refusal;
     }
+    Check ambiguity = check_names(inspection.parameters.all(), kHeaderDialect);
     for (const auto& [name, value] : fields) {
       if (value->empty() && name != kPathHeader) {
-        return missing_field("header", name);
+        return ambiguity ? ambiguity : missing_field("header", name);
       }
     }
     sent.signature_field = kSignatureHeader;
     inspection.signature = Digest::from_hex(sent.signature);
-    return std::nullopt;
+    inspection.checkable = true;
+    return ambiguity;
   }
 
   Check check_scope(Inspection& inspection) const override {
@@ -70,10 +72,12 @@ class HeaderScheme final : public Scheme {
     if (contains(path, '{')) {
       return undeclared_template(path);
     }
-    return refuse(Error::path_mismatch, "Sign-path is ", excerpt(path),
-                  ", but must be this request's path, without its query",
-                  rule.is_template ? concat(", or the template ", excerpt(rule.route.path)) : "",
-                  '.');
+    return Refusal(
+        Error::path_mismatch,
+        concat("Sign-path is ", path_excerpt(path),
+               ", but must be this request's path, without its query",
+               rule.is_template ? concat(", or the template ", excerpt(rule.route.path)) : "", '.'),
+        contains(path, '?') ? "Sign-path has a query" : "Sign-path is another path");
   }
 
   bool matches(Inspection& inspection, const App& /*app*/, std::string_view secret) const override {
@@ -89,6 +93,25 @@ class HeaderScheme final : public Scheme {
                   "appCode + secret + path + time with ",
                   to_string(header_algorithm(inspection.directory->policy(), with_params)),
                   ", the path being ", excerpt(inspection.credentials.path));
+  }
+
+  Check check_body(Inspection& inspection) const override {
+    if (!inspection.ledger_knows_content || !binds_content(*inspection.rule)) {
+      return std::nullopt;
+    }
+    Check refusal;
+    if (inspection.parameters.has_nested()) {
+      refusal = read_parameters(inspection, BodyReading::with_nested_text);
+    }
+    if (!refusal) {
+      refusal = digest_content(inspection.parameters, inspection.request->body,
+                               inspection.directory->policy(), inspection.content);
+    }
+    if (refusal) {
+      // Nothing is issued for such content, so it must use up nothing that was.
+      inspection.content = digest(Algorithm::sha256, std::array<std::string_view, 1>{"?"});
+    }
+    return refusal;
   }
 
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override {
@@ -161,24 +184,14 @@ class HeaderScheme final : public Scheme {
     return inspection.content.size != 0 && binds_content(*inspection.rule);
   }
 
-  static Check read_parameters(Inspection& inspection) {
-    Parameters& parameters = inspection.parameters;
-    parameters.clear();
+  static Check read_parameters(Inspection& inspection, BodyReading reading) {
+    inspection.parameters.clear();
     inspection.content.size = 0;
-    if (!inspection.with_params) {
-      return std::nullopt;
-    }
-    const Policy& policy = inspection.directory->policy();
-    const std::string_view body = inspection.request->body;
-    const bool bound = inspection.ledger_knows_content && binds_content(*inspection.rule);
-    Check refusal = parameters.read(
-        inspection.path.query(), body, inspection.body_type,
-        bound ? BodyReading::with_nested_text : BodyReading::forms_and_json, policy);
-    if (!refusal) {
-      refusal = check_names(parameters.all(), kHeaderDialect);
-    }
-    return refusal || !bound ? refusal
-                             : digest_content(parameters, body, policy, inspection.content);
+    return inspection.with_params
+               ? inspection.parameters.read(inspection.path.query(), inspection.request->body,
+                                            inspection.body_type, reading,
+                                            inspection.directory->policy())
+               : Check();
   }
 
   static bool matches_as(const Dialect& dialect, Inspection& inspection, std::string_view secret) {
@@ -200,7 +213,7 @@ class HeaderScheme final : public Scheme {
 }  // namespace
 
 Refusal undeclared_template(std::string_view path) {
-  return refuse(Error::path_mismatch, "The template ", excerpt(path),
+  return refuse(Error::path_mismatch, "The template ", path_excerpt(path),
                 " is not the route for this path; declare it under routes, or sign the request's "
                 "own path.");
 }

@@ -44,7 +44,7 @@ class Cuts {
 
 }  // namespace
 
-Check find_later_reading(const SortedRule& rule, Inspection& inspection) {
+Check find_later_reading(const SortedRule& rule, const Dialect& dialect, Inspection& inspection) {
   const std::string_view sent = inspection.credentials.time;
   const std::optional<Millis> own = short_number(sent);
   if (!own) {
@@ -52,7 +52,7 @@ Check find_later_reading(const SortedRule& rule, Inspection& inspection) {
   }
   Cuts cuts(rule.fields);
   for (const Parameter& parameter : inspection.parameters.all()) {
-    if (!is_signed(parameter, rule.dialects.front())) {
+    if (!is_signed(parameter, dialect)) {
       continue;
     }
     cuts.could_be_time(parameter.name);
@@ -64,12 +64,12 @@ Check find_later_reading(const SortedRule& rule, Inspection& inspection) {
         continue;
       }
       const Millis later = (short_number(time).value_or(0) - *own) * rule.time_unit;
+      inspection.later_reading = std::clamp(later, inspection.later_reading, kLongestLaterReading);
       if (later > kLongestLaterReading) {
-        return refuse(Error::ambiguous_request, "The value of ", excerpt(parameter.name),
+        return refuse(Error::ambiguous_request, "The value of ", name_excerpt(parameter.name),
                       " holds a time more than a day ahead, which could pass for the request's "
                       "own; encode the value first.");
       }
-      inspection.later_reading = std::max(inspection.later_reading, later);
     }
   }
   return std::nullopt;

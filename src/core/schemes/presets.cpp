@@ -4,6 +4,7 @@ namespace saltgate {
 namespace {
 
 constexpr Dialect kNodeAndJava{.upper_case_hex = true};
+constexpr Dialect kNodeWithArrays{.upper_case_hex = true, .joins_arrays = true};
 constexpr Dialect kPhp{
     .skip = Dialect::Skip::falsy, .true_as_one = true, .trims_final_ampersands = true};
 
@@ -39,6 +40,7 @@ const SortedScheme& appid_scheme() {
       .text = TextTemplate::parse("{params}{secret}"),
       .dialects = {kNodeAndJava, kPhp},
       .signs_responses = true,
+      .array_dialect = kNodeWithArrays,
   });
   return scheme;
 }

@@ -17,6 +17,8 @@ constexpr std::string_view kSignature = "Signature";
 constexpr std::string_view kContentDigest = "Content-Digest";
 constexpr std::size_t kNonceBytes = 16;
 constexpr std::size_t kHmacBytes = 32;
+/// Of the names that RFC 9421 registers. More of what stands there is not repeated.
+constexpr std::size_t kLongestAlgorithm = 17;
 constexpr Dialect kNoDialect;
 
 /// The curve's base point: a key to spend the usual time on where an app has none.
@@ -104,7 +106,8 @@ class Rfc9421Scheme final : public Scheme {
                 .time_field = "created",
                 .time_unit = kSecond,
                 .has_nonce = true,
-                .signs_message = true}) {}
+                .signs_message = true,
+                .signs_body_by_digest = true}) {}
 
   Offer find_offer(Inspection& inspection) const override {
     // Other schemes too may call a header Signature, so that alone leaves the choice open.
@@ -156,7 +159,8 @@ class Rfc9421Scheme final : public Scheme {
       return missing_field(kKind, message.created.empty() ? "created" : "keyid");
     }
     const bool needs_nonce = inspection.rule->route.single_use.value_or(true);
-    return needs_nonce && message.nonce.empty() ? missing_field(kKind, "nonce") : Check();
+    inspection.checkable = !needs_nonce || !message.nonce.empty();
+    return inspection.checkable ? Check() : missing_field(kKind, "nonce");
   }
 
   bool matches(Inspection& inspection, const App& /*app*/, std::string_view secret) const override {
@@ -183,7 +187,8 @@ class Rfc9421Scheme final : public Scheme {
   [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override {
     const MessageSignature& message = inspection.message;
     if (message.alg && message.alg != "hmac-sha256" && message.alg != "ed25519") {
-      return concat("sign with hmac-sha256 or ed25519, not ", excerpt(*message.alg));
+      return concat("sign with hmac-sha256 or ed25519, not ",
+                    excerpt(*message.alg, kLongestAlgorithm));
     }
     std::string base;
     if (const auto absent = message.write_base(*inspection.request, "https", base)) {

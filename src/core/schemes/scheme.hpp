@@ -44,6 +44,8 @@ struct Inspection {
   /// The `header` scheme's choice of formula.
   bool with_params = false;
   Credentials credentials;
+  /// `Scheme::read` got all that the signature is made from, even if it then refused the request.
+  bool checkable = false;
   Millis signed_at = 0;
   /// How much later a request could be dated that is cut from the same string to sign.
   Millis later_reading = 0;
@@ -82,6 +84,8 @@ class Scheme {
     bool refuses_front_ends = false;
     /// The client chooses what is signed, so every route checks the coverage, strict or not.
     bool signs_message = false;
+    /// The signature is made from the head alone, which has a digest of the body.
+    bool signs_body_by_digest = false;
   };
 
   explicit Scheme(Traits traits) : traits_(std::move(traits)) {}
@@ -107,7 +111,7 @@ class Scheme {
   virtual bool matches(Inspection& inspection, const App& app, std::string_view secret) const = 0;
   /// Cause and cure for a signature that does not match.
   [[nodiscard]] virtual std::string mismatch_advice(const Inspection& inspection) const = 0;
-  /// Checks the body against a digest that the matching signature covers.
+  /// The work on the body that can wait until the signature has matched.
   virtual Check check_body(Inspection& /*inspection*/) const { return std::nullopt; }
   /// For a strict route: refuses what the matching signature leaves out.
   [[nodiscard]] virtual Check check_coverage(const Inspection& inspection) const = 0;

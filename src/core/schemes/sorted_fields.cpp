@@ -71,17 +71,19 @@ Check SortedScheme::read_fields(Inspection& inspection) const {
     return refuse(Error::malformed_request, "The ", names.nonce,
                   " is longer than 128 bytes; send a shorter one.");
   }
+  return missing.empty() ? Check()
+                         : missing_field(rule_.in_headers ? "header" : "parameter", missing);
+}
+
+Check SortedScheme::check_separators(const Inspection& inspection) const {
   const Dialect& dialect = rule_.dialects.front();
-  if (!encodes() && rule_.fields_in_params && holds_separator(credentials.nonce, dialect.style)) {
-    return refuse(Error::ambiguous_request, "The ", names.nonce, " holds ",
+  if (!encodes() && rule_.fields_in_params &&
+      holds_separator(inspection.credentials.nonce, dialect.style)) {
+    return refuse(Error::ambiguous_request, "The ", rule_.fields.nonce, " holds ",
                   dialect.style == nullptr ? "'&' or '='" : "a separator",
                   ", which this scheme cannot sign; use letters and digits.");
   }
-  if (Check refusal = check_names(parameters.all(), dialect)) {
-    return refusal;
-  }
-  return missing.empty() ? Check()
-                         : missing_field(rule_.in_headers ? "header" : "parameter", missing);
+  return check_names(inspection.parameters.all(), dialect);
 }
 
 Check SortedScheme::sort_in_fields(Inspection& inspection) const {
@@ -109,9 +111,19 @@ Check SortedScheme::sort_in_fields(Inspection& inspection) const {
 }
 
 Check SortedScheme::read_credentials(Inspection& inspection) const {
-  if (Check refusal = read_fields(inspection)) {
+  Check refusal = read_fields(inspection);
+  if (refusal && refusal->error != Error::missing_field) {
     return refusal;
   }
+  // An ambiguous request is read to its end all the same, so that its signature can be spent.
+  Check ambiguity = check_separators(inspection);
+  if (!refusal) {
+    refusal = read_signed_text(inspection);
+  }
+  return ambiguity ? std::move(ambiguity) : std::move(refusal);
+}
+
+Check SortedScheme::read_signed_text(Inspection& inspection) const {
   const Credentials& sent = inspection.credentials;
   if (!rule_.in_headers) {
     inspection.parameters.remove(sent.signature_field);
@@ -120,7 +132,8 @@ Check SortedScheme::read_credentials(Inspection& inspection) const {
       rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
   inspection.later_reading = 0;
   if (!boundaries_) {
-    return encodes() ? Check() : find_later_reading(rule_, inspection);
+    inspection.checkable = true;
+    return encodes() ? Check() : find_later_reading(rule_, rule_.dialects.front(), inspection);
   }
   if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
     return refusal;
@@ -130,7 +143,9 @@ Check SortedScheme::read_credentials(Inspection& inspection) const {
         to_hex(digest(Algorithm::sha256, std::array{inspection.request->body}).bytes());
   }
   write_pairs(inspection.pairs, inspection.parameters.all(), rule_.dialects.front());
-  return boundaries_->check(rule_.text, values(inspection, inspection.pairs, {}));
+  const TextTemplate::Values filling = values(inspection, inspection.pairs, {});
+  inspection.checkable = !boundaries_->could_be_continued(rule_.text.fill(filling));
+  return boundaries_->check(rule_.text, filling);
 }
 
 }  // namespace saltgate

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/headers.hpp"
+#include "core/schemes/later_reading.hpp"
 
 namespace saltgate {
 namespace {
@@ -115,7 +116,16 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
       return true;
     }
   }
-  return false;
+  return rule_.array_dialect &&
+         inspection.parameters.join_arrays(inspection.request->body,
+                                           inspection.directory->policy()) &&
+         matches_as(*rule_.array_dialect);
+}
+
+Check SortedScheme::check_body(Inspection& inspection) const {
+  // The arrays have turned out to be part of the string, so they too can hold a time.
+  const Dialect& dialect = *inspection.dialect;
+  return dialect.joins_arrays ? find_later_reading(rule_, dialect, inspection) : Check();
 }
 
 std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
@@ -152,7 +162,8 @@ Check SortedScheme::check_coverage(const Inspection& inspection) const {
         rule_.fields_in_params && !each.name.empty() &&
         (each.name == names.app || each.name == names.time || each.name == names.nonce);
     if (!is_field) {
-      return uncovered(excerpt(each.name), ", as this scheme signs no query; send it in the body");
+      return uncovered(name_excerpt(each.name),
+                       ", as this scheme signs no query; send it in the body");
     }
   }
   return std::nullopt;

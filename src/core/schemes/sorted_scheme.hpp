@@ -46,6 +46,8 @@ struct SortedRule {
   std::string only_app;
   /// Owns what the dialects point to. Null for a preset.
   std::shared_ptr<const PairStyle> style;
+  /// Tried last, on a JSON body that has arrays of scalars.
+  std::optional<Dialect> array_dialect;
 };
 
 /// The one engine behind every `SortedRule`.
@@ -73,6 +75,7 @@ class SortedScheme final : public Scheme {
   Check read(Inspection& inspection) const override;
   bool matches(Inspection& inspection, const App& app, std::string_view secret) const override;
   [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override;
+  Check check_body(Inspection& inspection) const override;
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override;
   void add_claims(const Inspection& inspection, const Caller& caller,
                   Claims& claims) const override;
@@ -84,6 +87,9 @@ class SortedScheme final : public Scheme {
   /// All of `read` that follows the parameters.
   Check read_credentials(Inspection& inspection) const;
   Check read_fields(Inspection& inspection) const;
+  [[nodiscard]] Check check_separators(const Inspection& inspection) const;
+  /// For fields that are all there: completes the string to sign, and checks how it can be cut.
+  Check read_signed_text(Inspection& inspection) const;
   Check sort_in_fields(Inspection& inspection) const;
   static TextTemplate::Values values(const Inspection& inspection, std::string_view pairs,
                                      std::string_view secret);

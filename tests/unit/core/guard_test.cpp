@@ -68,7 +68,8 @@ TEST_F(GuardTest, TheAppIsAskedForEachTimeAndNeedsAGrantAndTheVeryCode) {
   app = make_app("APP1");
   EXPECT_EQ(verdict(guard, call()), "bad_signature");
   app = make_app();
-  EXPECT_EQ(verdict(guard, call()), "ok");
+  EXPECT_EQ(verdict(guard, call()), "replayed");
+  EXPECT_EQ(verdict(guard, call("n2")), "ok");
 }
 
 TEST_F(GuardTest, AnAppThatIsChangedInPlaceCountsAtOnce) {
