@@ -3,7 +3,7 @@ find_package(CLI11 CONFIG REQUIRED)
 # What the commands are made of, the demo among them.
 saltgate_library(cli
   curl_line.cpp http_client.cpp json_output.cpp process.cpp service_manager.cpp signed_call.cpp table.cpp
-  terminal.cpp)
+  terminal.cpp warning_text.cpp)
 target_compile_definitions(saltgate_cli PUBLIC SALTGATE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(saltgate_cli
   PUBLIC saltgate_config

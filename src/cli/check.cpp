@@ -3,6 +3,7 @@
 #include "cli/json_output.hpp"
 #include "cli/table.hpp"
 #include "cli/terminal.hpp"
+#include "cli/warning_text.hpp"
 #include "config/load.hpp"
 #include "config/warnings.hpp"
 #include "gateway/certificates.hpp"
@@ -10,23 +11,8 @@
 namespace saltgate::cli {
 namespace {
 
-constexpr std::size_t kSubjectsShown = 8;
-
 std::string counted(std::size_t count, std::string_view noun) {
   return concat(std::to_string(count), " ", noun, count == 1 ? "" : "s");
-}
-
-std::string describe(const config::Warning& warning) {
-  std::string text = concat("warning (", warning.name, "): ", warning.message, "\n");
-  const std::size_t shown = std::min(warning.subjects.size(), kSubjectsShown);
-  for (std::size_t index = 0; index < shown; ++index) {
-    append(text, "    ", harmless(warning.subjects[index]), "\n");
-  }
-  if (shown < warning.subjects.size()) {
-    append(text, "    and ", std::to_string(warning.subjects.size() - shown),
-           " more, which --json lists\n");
-  }
-  return text;
 }
 
 int report(const CheckOptions& options) {
@@ -34,8 +20,8 @@ int report(const CheckOptions& options) {
   gateway::load_certificates(loaded.settings, system_time());
   const std::vector<std::string> bad_rows = inspect_stores(loaded);
   const int status = bad_rows.empty() ? kSuccess : kFailure;
-  const std::vector<config::Warning> warnings =
-      config::find_warnings(loaded.settings, system_time());
+  std::vector<config::Warning> warnings = config::find_warnings(loaded.settings, system_time());
+  warnings.insert(warnings.begin(), loaded.warnings.begin(), loaded.warnings.end());
   if (options.json) {
     print(check_json(loaded, warnings, bad_rows));
     return status;
@@ -45,7 +31,7 @@ int report(const CheckOptions& options) {
     append(text, harmless(notice), "\n");
   }
   for (const config::Warning& warning : warnings) {
-    text += describe(warning);
+    text += warning_text(warning);
   }
   for (const std::string& problem : bad_rows) {
     append(text, "bad row: ", harmless(problem), "\n");

@@ -14,6 +14,8 @@
 namespace saltgate::cli {
 namespace {
 
+using Form = config::DotEnv::Form;
+
 /// The environment's variables, and behind them those of `.env`.
 class Variables {
  public:
@@ -25,13 +27,13 @@ class Variables {
     }
   }
 
-  [[nodiscard]] std::string get(const std::string& name) const {
+  [[nodiscard]] std::string get(const std::string& name, Form form = Form::text) const {
     std::string value = environment_(name).value_or("");
-    return value.empty() ? dotenv_.get(name) : value;
+    return value.empty() ? dotenv_.get(name, form) : value;
   }
 
-  [[nodiscard]] std::string require(const std::string& name) const {
-    std::string value = get(name);
+  [[nodiscard]] std::string require(const std::string& name, Form form = Form::text) const {
+    std::string value = get(name, form);
     if (value.empty()) {
       throw std::runtime_error(concat(name, " is not set; put it in ", file_,
                                       " (which `saltgate init` writes) or in the environment"));
@@ -60,7 +62,7 @@ std::string absolute_url(const std::string& typed, const Variables& variables) {
     throw std::runtime_error(
         "give a URL that starts with http:// or https://, or a path that starts with /");
   }
-  std::string base = variables.require("API_BASE_URL");
+  std::string base = variables.require("API_BASE_URL", Form::syntax);
   if (!is_http_url(base) || base.find_first_of("?#") != std::string::npos) {
     throw std::runtime_error(
         "API_BASE_URL must be a URL without a query, such as http://127.0.0.1:8080");
@@ -140,15 +142,18 @@ SignerOptions signer_options(const RequestOptions& options, const Variables& var
                         .channel = variables.get("CHANNEL_ID"),
                         .with_params = options.with_params,
                         .path_template = options.path_template};
-  if (const std::string scheme = variables.get("SIGN_SCHEME"); !scheme.empty()) {
+  if (const std::string scheme = variables.get("SIGN_SCHEME", Form::syntax); !scheme.empty()) {
     signing.scheme = scheme;
   }
-  std::string algorithm = options.algorithm;
-  if (!options.scheme.empty() && options.scheme != signing.scheme) {
+  // Another scheme has other algorithms, so SIGN_ALGORITHM goes with SIGN_SCHEME. rfc9421 has no
+  // choice of them, and leaves it to the default scheme.
+  const std::string stored = signing.scheme == "rfc9421" ? SignerOptions().scheme : signing.scheme;
+  if (!options.scheme.empty()) {
     signing.scheme = options.scheme;
-  } else if (algorithm.empty()) {
-    // SIGN_ALGORITHM goes with SIGN_SCHEME: another scheme has other algorithms.
-    algorithm = variables.get("SIGN_ALGORITHM");
+  }
+  std::string algorithm = options.algorithm;
+  if (algorithm.empty() && signing.scheme == stored) {
+    algorithm = variables.get("SIGN_ALGORITHM", Form::syntax);
   }
   if (const std::string file = variables.get("PRIVATE_KEY_FILE");
       signing.scheme == "rfc9421" && !file.empty()) {
@@ -156,7 +161,8 @@ SignerOptions signer_options(const RequestOptions& options, const Variables& var
   } else {
     signing.secret = Secret(variables.require("SECRET_KEY"));
   }
-  if (signing.scheme == "rfc9421" && !options.algorithm.empty()) {
+  if (signing.scheme == "rfc9421" && !algorithm.empty() &&
+      (signing.secret.empty() || parse_algorithm(algorithm) != Algorithm::hmac_sha256)) {
     throw std::runtime_error(
         "rfc9421 takes no --algorithm: SECRET_KEY signs with HMAC-SHA256, PRIVATE_KEY_FILE with "
         "Ed25519");

@@ -5,7 +5,8 @@ if(NOT TARGET yaml-cpp::yaml-cpp)
 endif()
 
 saltgate_library(config
-  address.cpp alerts_block.cpp admin_block.cpp dotenv.cpp foreign_keys.cpp load.cpp placeholders.cpp routes_block.cpp scalars.cpp
+  address.cpp alerts_block.cpp admin_block.cpp dotenv.cpp foreign_keys.cpp load.cpp
+  pasted_text.cpp placeholders.cpp routes_block.cpp scalars.cpp
   app_warnings.cpp scheme_warnings.cpp schemes_block.cpp
   server_block.cpp sign_block.cpp spelling.cpp store_urls.cpp text_file.cpp tls_block.cpp value.cpp
   forward_auth_block.cpp forward_auth_warnings.cpp warnings.cpp yaml_tree.cpp)

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "config/error.hpp"
+#include "config/pasted_text.hpp"
 #include "config/text_file.hpp"
 #include "core/text.hpp"
 
@@ -36,12 +37,14 @@ std::size_t closing_quote(std::string_view text) {
   return std::string_view::npos;
 }
 
-/// No-break, ideographic and zero-width spaces and curly quotes come with pasted text.
-bool has_pasted_edge(std::string_view value) {
-  return std::ranges::any_of(
-      std::initializer_list<std::string_view>{"\u00a0", "\u3000", "\u200b", "\ufeff", "“", "”", "‘",
-                                              "’"},
-      [&](std::string_view mark) { return value.starts_with(mark) || value.ends_with(mark); });
+std::string retype(std::string_view character) {
+  return concat("holds ", character, "; retype it in plain ASCII");
+}
+
+std::string not_an_assignment(std::string_view row) {
+  const std::string pasted = pasted_character(row.substr(0, row.find('=')));
+  return concat("expected NAME=value, or a comment that starts with #",
+                pasted.empty() ? "" : ", but this line " + retype(pasted));
 }
 
 }  // namespace
@@ -61,7 +64,7 @@ DotEnv::DotEnv(std::string_view bytes, std::string file) : file_(std::move(file)
       name = trim(name.substr(name.find(' ')));
     }
     if (!contains(row, '=') || !is_name(name)) {
-      throw ConfigError(file_, line, "expected NAME=value, or a comment that starts with #");
+      throw ConfigError(file_, line, not_an_assignment(row));
     }
     take_until(rest, '=');
     const std::string_view before = rest;
@@ -84,16 +87,21 @@ DotEnv::Variable DotEnv::read_value(std::string_view& rest, int line) {
   const char quote = start.starts_with('"') || start.starts_with('\'') ? start.front() : '\0';
   if (quote == '\0') {
     variable.value = without_comment(take_until(rest, '\n'));
-    if (has_pasted_edge(variable.value)) {
-      variable.problem = "starts or ends with an invisible character or a curly quote; remove it";
+    if (const std::string stray = stray_character(variable.value); !stray.empty()) {
+      variable.problem = concat(
+          "starts or ends with an invisible character or a curly quote: ", stray, "; remove it");
     }
   } else if (const std::size_t end = closing_quote(start); end == std::string_view::npos) {
-    take_until(rest, '\n');
-    variable.problem = "has a quote that is not closed; close it";
+    const std::string stray = stray_character(trim(take_until(rest, '\n')));
+    variable.problem = concat("has a quote that is not closed; close it",
+                              stray.empty() ? "" : ", without ", stray);
   } else {
     variable.value = start.substr(1, end - 1);
     rest = start.substr(end + 1);
-    if (!without_comment(take_until(rest, '\n')).empty() || contains(variable.value, '\n')) {
+    const std::string_view after = without_comment(take_until(rest, '\n'));
+    if (const std::string stray = stray_character(after); !stray.empty()) {
+      variable.problem = concat("has ", stray, " after its closing quote; remove it");
+    } else if (!after.empty() || contains(variable.value, '\n')) {
       variable.problem = "must be one quoted value on one line; check its quotes";
     }
   }
@@ -103,11 +111,14 @@ DotEnv::Variable DotEnv::read_value(std::string_view& rest, int line) {
     variable.problem = concat("holds `${`", kUseSingleQuotes);
   } else if (quote == '"' && contains(variable.value, '\\')) {
     variable.problem = concat("holds a backslash in double quotes", kUseSingleQuotes);
+  } else if (const std::string hidden = invisible_character(variable.value);
+             quote != '\'' && !hidden.empty() && variable.problem.empty()) {
+    variable.problem = concat("holds ", hidden, "; remove it, or put the value in single quotes");
   }
   return variable;
 }
 
-std::string DotEnv::get(const std::string& name) const {
+std::string DotEnv::get(const std::string& name, Form form) const {
   const auto found = variables_.find(name);
   if (found == variables_.end()) {
     return {};
@@ -115,6 +126,10 @@ std::string DotEnv::get(const std::string& name) const {
   const Variable& variable = found->second;
   if (!variable.problem.empty()) {
     throw ConfigError(file_, variable.line, concat(name, " ", variable.problem));
+  }
+  if (const std::string pasted = pasted_character(variable.value);
+      form == Form::syntax && !pasted.empty()) {
+    throw ConfigError(file_, variable.line, concat(name, " ", retype(pasted)));
   }
   return variable.value;
 }

@@ -10,11 +10,14 @@ namespace saltgate::config {
 /// variable counts only when that variable is asked for. Throws ConfigError.
 class DotEnv {
  public:
+  /// Text may hold look-alikes of ASCII, such as a full-width colon. A URL or a keyword may not.
+  enum class Form { text, syntax };
+
   DotEnv() = default;
   DotEnv(std::string_view bytes, std::string file);
 
   /// Empty if the variable is not set.
-  [[nodiscard]] std::string get(const std::string& name) const;
+  [[nodiscard]] std::string get(const std::string& name, Form form = Form::text) const;
 
  private:
   struct Variable {

@@ -6,6 +6,7 @@
 
 #include "config/spelling.hpp"
 #include "core/text.hpp"
+#include "core/words.hpp"
 
 namespace saltgate::config {
 namespace {
@@ -71,6 +72,12 @@ std::string letters_of(std::string_view key) {
 
 bool is_spring_server_key(std::string_view key) {
   return nearest(key, kSpringServerKeys).distance == 0;
+}
+
+bool marks_spring_file(std::string_view path) {
+  return is_among(relaxed(path),
+                  "spring springdoc mybatis mybatisplus eureka feign knife4j server.jetty "
+                  "server.servlet server.tomcat server.undertow");
 }
 
 bool nearly_spells(std::string_view key, std::span<const std::string_view> ours) {

@@ -9,6 +9,10 @@ namespace saltgate::config {
 /// Whether Spring Boot reads this key under `server`.
 bool is_spring_server_key(std::string_view key);
 
+/// Whether a key's path, such as "spring" or "server.tomcat", shows that its file is Spring's.
+/// `server.port` and `server.ssl` do not: anyone might try them on Saltgate.
+bool marks_spring_file(std::string_view path);
+
 /// Whether a top-level key is one of `ours`, or so near one that it must be meant for it.
 bool nearly_spells(std::string_view key, std::span<const std::string_view> ours);
 

@@ -5,6 +5,7 @@
 
 #include "config/blocks.hpp"
 #include "config/foreign_keys.hpp"
+#include "config/pasted_text.hpp"
 #include "config/scalars.hpp"
 #include "config/spelling.hpp"
 #include "config/store_urls.hpp"
@@ -83,7 +84,9 @@ class Loader {
       if (const std::string_view home = home_of_stray_key(member.key()); !home.empty()) {
         member.fail(concat("belongs in ", home, "; indent it, with plain spaces"));
       }
-      return !nearly_spells(member.key(), names_) && skip(member);
+      // A line that is indented with no-break spaces lands here, out of its own block.
+      return !nearly_spells(member.key(), names_) && !is_misspelt_by_pasting(member) &&
+             skip(member);
     });
   }
 
@@ -95,7 +98,7 @@ class Loader {
     if (mode_ == Mode::database && settings.database.empty()) {
       settings.database = default_database_url(home_);
     }
-    settings.state_dir = home_ / settings.state_dir;
+    settings.state_dir = link_target(home_ / settings.state_dir);
   }
 
   [[nodiscard]] std::vector<std::string> notices() const {
@@ -110,7 +113,17 @@ class Loader {
     return notices;
   }
 
+  /// The keys that were ignored, unless the file is Spring's, where most keys are.
+  [[nodiscard]] std::vector<std::string> unknown_keys() const {
+    return is_springs_ ? std::vector<std::string>() : unknown_;
+  }
+
  private:
+  static bool is_misspelt_by_pasting(const Value& member) {
+    return !invisible_character(member.key()).empty() ||
+           (member.is_null() && !pasted_character(member.key()).empty());
+  }
+
   void read_database(const Value& value, Settings& settings) {
     if (mode_ == Mode::database) {
       settings.database = database_url(value, home_);
@@ -137,7 +150,11 @@ class Loader {
                                  : concat("the key on line ", std::to_string(member.line()));
     if (std::ranges::find(skipped_, name) == skipped_.end()) {
       skipped_.push_back(name);
+      if (!member.is_template()) {
+        unknown_.push_back(name);
+      }
     }
+    is_springs_ = is_springs_ || marks_spring_file(member.path());
     return true;
   }
 
@@ -147,14 +164,25 @@ class Loader {
   std::vector<Field> fields_;
   std::vector<std::string_view> names_;
   std::vector<std::string> skipped_;
+  std::vector<std::string> unknown_;
+  bool is_springs_ = false;
 };
 
-}  // namespace
+/// Runs `read` on the file's text, and names the invisible or look-alike character that fails it.
+template <typename Reader>
+auto read_text(std::string_view bytes, const std::string& file, const Reader& read) {
+  const std::string text = decode_text(bytes, file);
+  try {
+    return read(text);
+  } catch (const ConfigError& error) {
+    throw blame_pasted_text(error, text, file, read);
+  }
+}
 
-Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
-                 const Environment& environment) {
+Loaded load_decoded(std::string_view text, const std::filesystem::path& file,
+                    const Environment& environment) {
   const Source source{file.string(), environment};
-  const std::vector<NodePtr> documents = parse_yaml(decode_text(bytes, source.file), source.file);
+  const std::vector<NodePtr> documents = parse_yaml(text, source.file);
 
   Loaded loaded;
   Settings& settings = loaded.settings;
@@ -183,7 +211,24 @@ Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
   for (const std::string& notice : loader.notices()) {
     loaded.notices.push_back(concat(source.file, ": ", notice));
   }
+  loaded.warnings = {
+      {"unknown_key",
+       "Saltgate has no such key, so it has no effect. Remove it, or look for the right one in "
+       "configuration.md.",
+       loader.unknown_keys()},
+      {"invisible_character", "It counts as part of the value. Unless that is meant, remove it.",
+       lines_with_invisible_characters(text)},
+  };
+  std::erase_if(loaded.warnings, [](const Warning& warning) { return warning.subjects.empty(); });
   return loaded;
+}
+
+}  // namespace
+
+Loaded load_text(std::string_view bytes, const std::filesystem::path& file,
+                 const Environment& environment) {
+  return read_text(bytes, file.string(),
+                   [&](std::string_view text) { return load_decoded(text, file, environment); });
 }
 
 Loaded load_file(const std::filesystem::path& file, const Environment& environment) {
@@ -193,13 +238,15 @@ Loaded load_file(const std::filesystem::path& file, const Environment& environme
 std::vector<DeclaredScheme> load_schemes(const std::filesystem::path& file,
                                          const Environment& environment) {
   const Source source{file.string(), environment};
-  std::vector<DeclaredScheme> schemes;
-  for (const NodePtr& root : parse_yaml(decode_text(read_file(file), source.file), source.file)) {
-    Value(source, root).read({{"schemes", into(schemes, read_schemes)}}, [](const Value&) {
-      return true;
-    });
-  }
-  return schemes;
+  return read_text(read_file(file), source.file, [&](std::string_view text) {
+    std::vector<DeclaredScheme> schemes;
+    for (const NodePtr& root : parse_yaml(text, source.file)) {
+      Value(source, root).read({{"schemes", into(schemes, read_schemes)}}, [](const Value&) {
+        return true;
+      });
+    }
+    return schemes;
+  });
 }
 
 }  // namespace saltgate::config

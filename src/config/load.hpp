@@ -8,6 +8,7 @@
 #include "config/environment.hpp"
 #include "config/error.hpp"
 #include "config/settings.hpp"
+#include "config/warnings.hpp"
 
 namespace saltgate::config {
 
@@ -15,6 +16,8 @@ struct Loaded {
   Settings settings;
   /// What the operator should be told about the file, such as the blocks that were ignored.
   std::vector<std::string> notices;
+  /// About the file's text. `find_warnings` has those about its settings.
+  std::vector<Warning> warnings;
 };
 
 /// Reads and checks a configuration. Throws ConfigError.

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include "config/address.hpp"
+#include "config/pasted_text.hpp"
 #include "core/check.hpp"
 #include "core/text.hpp"
 #include "core/validation.hpp"
@@ -182,13 +183,13 @@ std::string identifier(const Value& value) {
 
 std::string parse_pattern(std::string_view written) {
   std::string text(trim(written));
-  // Two paths run together would match neither, which in `forbidden-paths` opens both.
-  for (const std::string_view separator :
-       {" /", ",/", "，", "、", "；", "\u00a0", "\u3000", "\u200b"}) {
-    if (text.find(separator) != std::string::npos) {
-      throw ConfigError(
-          "holds two paths, or an invisible character; part a list's paths with plain commas");
-    }
+  // Two paths run together would match neither, which in `forbidden-paths` opens both. So would one
+  // with a false wildcard or slash.
+  const auto holds = [&](std::string_view part) { return text.find(part) != std::string::npos; };
+  if (std::ranges::any_of(std::array{" /", ",/", "，", "、", "；", "＊", "／", "｛"}, holds) ||
+      !invisible_character(text).empty()) {
+    throw ConfigError(
+        "holds two paths, or an invisible character; part a list's paths with plain commas");
   }
   if (const std::string problem = pattern_problem(text); !problem.empty()) {
     throw ConfigError(without_quotation(problem, text));

@@ -14,7 +14,7 @@ namespace {
 void no_effect(const Value& /*value*/) {}
 
 std::string label(const Value& value) {
-  return value.is_null() ? "" : value.text();
+  return value.is_null() ? "" : value.prose();
 }
 
 std::string endpoint(const Value& value) {

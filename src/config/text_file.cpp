@@ -156,6 +156,12 @@ std::string read_file(const std::filesystem::path& file) {
   return bytes;
 }
 
+std::filesystem::path link_target(const std::filesystem::path& path) {
+  std::error_code not_a_link;
+  const std::filesystem::path target = std::filesystem::read_symlink(path, not_a_link);
+  return not_a_link ? path : path.parent_path() / target;
+}
+
 std::string decode_text(std::string_view bytes, std::string_view file) {
   if (const Encoding encoding = detect_encoding(bytes); encoding != Encoding::utf8) {
     return normalise_lines(from_utf16(bytes, encoding, file), file);

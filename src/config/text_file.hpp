@@ -10,6 +10,10 @@ namespace saltgate::config {
 /// Throws ConfigError if the file cannot be read.
 std::string read_file(const std::filesystem::path& file);
 
+/// Where a link leads, even if nothing is there yet; any other path as it is. The package links the
+/// default stores to /var/lib, and neither `mkdir` nor an exclusive `open` follows a link.
+std::filesystem::path link_target(const std::filesystem::path& path);
+
 /// Turns UTF-8 or UTF-16, with or without a BOM and with any line ends, into UTF-8 with "\n".
 /// Text in another encoding becomes U+FFFD, which is harmless in a comment and which
 /// `is_undecoded` finds in a value. Throws ConfigError, naming `file`, for what is not text.

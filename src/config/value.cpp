@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "config/pasted_text.hpp"
 #include "config/placeholders.hpp"
 #include "config/spelling.hpp"
 #include "config/text_file.hpp"
@@ -19,6 +20,13 @@ std::string path_to(std::string_view block, std::string_view key) {
 
 NodePtr share(YamlNode node) {
   return std::make_shared<const YamlNode>(std::move(node));
+}
+
+/// What lies above `line` is only borrowed, through an alias.
+bool holds_used_anchor(const YamlNode& node, int line) {
+  const auto holds = [&](const NodePtr& part) { return holds_used_anchor(*part, line); };
+  return node.line >= line && (node.aliased || std::ranges::any_of(node.items, holds) ||
+                               std::ranges::any_of(node.entries, holds, &Entry::value));
 }
 
 }  // namespace
@@ -51,6 +59,17 @@ void Value::check(std::string_view problem) const {
 }
 
 std::string Value::text() const {
+  if (node_->plain && !stray_character(node_->text).empty()) {
+    fail("has a stray character at an end; if that is meant, put the value in plain quotes");
+  }
+  return prose();
+}
+
+bool Value::is_template() const {
+  return holds_used_anchor(*node_, line_);
+}
+
+std::string Value::prose() const {
   if (is_null()) {
     fail("has no value; give it one (in quotes, if it is `null` or starts with `#` or `&`)");
   }

@@ -51,6 +51,11 @@ class Value {
 
   /// The text, with placeholders replaced.
   [[nodiscard]] std::string text() const;
+  /// The same for a name that people read, which may start or end with any character.
+  [[nodiscard]] std::string prose() const;
+
+  /// Whether it defines an anchor that the file uses.
+  [[nodiscard]] bool is_template() const;
 
   /// `parser(text())`, adding the place to the ConfigError that it throws.
   template <typename Parser>

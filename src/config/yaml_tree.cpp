@@ -48,6 +48,7 @@ class TreeBuilder final : public YAML::EventHandler {
     if (found == anchors_.end()) {
       throw YAML::ParserException(mark, "an alias stands inside its own anchor");
     }
+    found->second->aliased = true;
     attach(found->second);
   }
 
@@ -126,7 +127,7 @@ class TreeBuilder final : public YAML::EventHandler {
   }
 
   void finish(YamlNode node, YAML::anchor_t anchor) {
-    const NodePtr shared = std::make_shared<const YamlNode>(std::move(node));
+    const auto shared = std::make_shared<YamlNode>(std::move(node));
     if (anchor != YAML::NullAnchor) {
       anchors_[anchor] = shared;
     }
@@ -139,7 +140,7 @@ class TreeBuilder final : public YAML::EventHandler {
 
   std::string_view file_;
   std::vector<Open> open_;
-  std::map<YAML::anchor_t, NodePtr> anchors_;
+  std::map<YAML::anchor_t, std::shared_ptr<YamlNode>> anchors_;
   std::vector<NodePtr> documents_;
 };
 
@@ -154,7 +155,7 @@ std::string explain(const YAML::Exception& error) {
   } else if (cause.starts_with("unknown escape")) {
     cure = "put a value that holds a backslash in single quotes";
   }
-  return concat("this is not valid YAML (", cause, "); ", cure);
+  return concat(kNotYaml, " (", cause, "); ", cure);
 }
 
 /// yaml-cpp lets some of these through, and names no useful cause for the rest.

@@ -28,9 +28,14 @@ struct YamlNode {
   bool plain = false;
   /// It has a tag (`!name`), which the text has lost.
   bool tagged = false;
+  /// An alias refers to it.
+  bool aliased = false;
   std::vector<NodePtr> items;
   std::vector<Entry> entries;
 };
+
+/// How the message for a syntax error begins.
+inline constexpr std::string_view kNotYaml = "this is not valid YAML";
 
 /// The documents of a decoded text. Throws ConfigError, which quotes nothing of the text.
 std::vector<NodePtr> parse_yaml(std::string_view text, std::string_view file);

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "config/support.hpp"
 
 namespace saltgate::config {
@@ -39,6 +41,27 @@ server.port: 80
   EXPECT_EQ(loaded.notices,
             std::vector<std::string>{"app.yml: ignored, as other programs' settings: spring, "
                                      "feign, rules, server.port, server.servlet"});
+}
+
+std::vector<std::string> unknown_keys(const std::string& yaml) {
+  const Loaded loaded = load_text("language: en\n" + yaml, "app.yml", environment_of({}));
+  const auto found = std::ranges::find(loaded.warnings, "unknown_key", &Warning::name);
+  return found == loaded.warnings.end() ? std::vector<std::string>() : found->subjects;
+}
+
+TEST(Spring, IgnoredKeysDrawAWarningInAnyOtherFile) {
+  using Keys = std::vector<std::string>;
+  EXPECT_EQ(unknown_keys("ip-whitelist: [10.0.0.1]"), Keys{"ip-whitelist"});
+  EXPECT_EQ(unknown_keys("server: {port: 1, ssl.enabled: true}\nx-cors:"),
+            (Keys{"x-cors", "server.port", "server.ssl"}));
+  EXPECT_EQ(unknown_keys("---\ntls: {cert: a}"), Keys{"tls"});
+  EXPECT_EQ(unknown_keys("白名单: a"), Keys{"the key on line 2"});
+  EXPECT_EQ(unknown_keys("shared: {a: &a /a}\nallow: *a\nspare: &b 1\nroutes: [{path: *a}]"),
+            (Keys{"allow", "spare"}));
+  for (const std::string mark :
+       {"spring.application.name: a", "---\nspring: {}", "mybatis-plus: {}", "server.tomcat: {}"}) {
+    EXPECT_EQ(unknown_keys("ip-whitelist: a\n" + mark), Keys{}) << mark;
+  }
 }
 
 TEST(Spring, DottedAndIndexedKeysJoinTheirBlocks) {
