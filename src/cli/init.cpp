@@ -39,7 +39,9 @@ sign:
 
 routes:
   - path: /**
-    scheme: accesskey
+    # rfc9421 signs the method, the path, the query and the body. accesskey signs only parameters:
+    # remove it unless a client needs it.
+    scheme: [rfc9421, accesskey]
   # - {path: /health, scheme: none}
 )");
 }
@@ -51,7 +53,7 @@ std::string starter_dotenv(config::ListenAddress listen, std::string_view secret
   }
   return concat("ACCESS_KEY_ID=", kApp, "\nSECRET_KEY=", secret, "\nCHANNEL_ID=", kApp,
                 "\nAPI_BASE_URL=http://", config::to_string(listen),
-                "\nSIGN_ALGORITHM=hmac-sha256\n");
+                "\nSIGN_SCHEME=rfc9421\nSIGN_ALGORITHM=hmac-sha256\n");
 }
 
 /// Creates a file that only its owner can read, or leaves nothing behind.

@@ -4,15 +4,20 @@
 #include <termios.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <chrono>
 #include <cstdio>
 #include <thread>
 
+#include "cli/inspection.hpp"
 #include "cli/record_text.hpp"
 #include "cli/table.hpp"
 #include "cli/terminal.hpp"
+#include "cli/warning_text.hpp"
 #include "config/load.hpp"
 #include "config/scalars.hpp"
+#include "core/route_rule.hpp"
+#include "core/validation.hpp"
 #include "store/sql/catalog.hpp"
 
 namespace saltgate::cli {
@@ -67,6 +72,46 @@ void print_record(const ManageOptions& options, const Record& record) {
   }
 }
 
+/// Those of `check` that are about this app, or about this route and its declared schemes.
+std::vector<config::Warning> warnings_about(Kind kind, const std::string& key,
+                                            config::Loaded loaded) {
+  inspect_stores(loaded);
+  config::Settings& settings = loaded.settings;
+  std::vector<std::string> subjects;
+  if (kind == Kind::app) {
+    subjects.push_back("app " + key);
+  } else {
+    std::erase_if(settings.routes, [&](const Route& route) {
+      return pattern_shape(route.path) != pattern_shape(key);
+    });
+    for (const Route& route : settings.routes) {
+      subjects.push_back("route " + RouteRule(route, settings.policy).name);
+      for (const std::string& scheme : route.schemes) {
+        subjects.push_back("scheme " + scheme);
+      }
+    }
+  }
+  std::vector<config::Warning> warnings = config::find_warnings(settings, system_time());
+  for (config::Warning& warning : warnings) {
+    std::erase_if(warning.subjects, [&](const std::string& subject) {
+      return std::ranges::count(subjects, subject) == 0;
+    });
+  }
+  std::erase_if(warnings, [](const config::Warning& warning) { return warning.subjects.empty(); });
+  return warnings;
+}
+
+/// The change has been made by then, so nothing here may fail the command.
+void warn_of_change(const ManageOptions& options, const config::Loaded& loaded) try {
+  // A grant changes what its app can do.
+  const Kind kind = options.kind == Kind::grant ? Kind::app : options.kind;
+  for (const config::Warning& warning : warnings_about(kind, options.key.front(), loaded)) {
+    std::fputs(warning_text(warning).c_str(), stderr);
+  }
+} catch (const std::exception& error) {
+  tell(concat("the change is made, but could not be checked for weak choices: ", error.what()));
+}
+
 void add(const Catalog& store, const ManageOptions& options, const config::Settings& settings) {
   print_record(options, store.create(options.kind, options.key, changes_of(options)));
   if (options.kind == Kind::app && settings.secrets_from_redis) {
@@ -107,7 +152,8 @@ void migrate(const Catalog& store, const ManageOptions& options) {
 }
 
 void manage(const ManageOptions& options) {
-  const config::Settings settings = config::load_file(options.config).settings;
+  const config::Loaded loaded = config::load_file(options.config);
+  const config::Settings& settings = loaded.settings;
   if (settings.database.empty()) {
     throw catalog::Error(
         Cause::invalid,
@@ -124,6 +170,7 @@ void manage(const ManageOptions& options) {
   switch (options.verb) {
     case Verb::add:
       add(store, options, settings);
+      warn_of_change(options, loaded);
       break;
     case Verb::list: {
       const catalog::Page page = store.list(options.kind, options.query);
@@ -135,6 +182,7 @@ void manage(const ManageOptions& options) {
       break;
     case Verb::set:
       print_record(options, store.change(options.kind, options.key, changes_of(options)));
+      warn_of_change(options, loaded);
       break;
     case Verb::remove:
       remove(store, options);
