@@ -1,6 +1,6 @@
-# NOT RUN: no test builds or starts this image. The package that it installs is tested.
+# Docker has not run this file: its steps were followed by hand. See docs/operations.md.
 #   docker build -f packaging/Dockerfile -t saltgate .
-#   docker run -p 8080:8080 -v saltgate:/var/lib/saltgate \
+#   docker run --stop-timeout 40 -p 8080:8080 -v saltgate:/var/lib/saltgate \
 #     -v "$PWD/saltgate.yaml:/etc/saltgate/saltgate.yaml:ro" saltgate
 FROM debian:12-slim AS build
 RUN apt-get update && apt-get install -y --no-install-recommends make
@@ -14,6 +14,7 @@ RUN apt-get update \
   && apt-get install -y --no-install-recommends /tmp/saltgate_*.deb \
   && rm -rf /tmp/saltgate_*.deb /var/lib/apt/lists/*
 USER saltgate
+# The package links the default state folder and database into this one.
 WORKDIR /var/lib/saltgate
 VOLUME /var/lib/saltgate
 EXPOSE 8080
