@@ -51,13 +51,13 @@ def free_port(holder=UNTIL_EXIT):
     raise AssertionError("no port is free below net.ipv4.ip_local_port_range; raise its start")
 
 
-def run(*command, cwd=None, env=None, timeout=DEADLINE):
+def run(*command, cwd=None, env=None, timeout=DEADLINE, typed=""):
     """Runs a command to its end, and returns the CompletedProcess with its output as text."""
     return subprocess.run(
         [str(word) for word in command],
         cwd=cwd,
         env=environment(env),
-        stdin=subprocess.DEVNULL,
+        input=typed,
         capture_output=True,
         encoding="utf-8",
         timeout=timeout,
