@@ -10,6 +10,8 @@
 #include <system_error>
 #include <utility>
 
+#include "core/text.hpp"
+
 namespace saltgate::soak {
 namespace {
 
@@ -20,8 +22,8 @@ int checked(int result, const char* call) {
   return result;
 }
 
-Descriptor new_socket() {
-  return Descriptor(checked(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC, 0), "socket"));
+Descriptor new_socket(int flags = 0) {
+  return Descriptor(checked(::socket(AF_INET, SOCK_STREAM | SOCK_CLOEXEC | flags, 0), "socket"));
 }
 
 sockaddr_in loopback(std::uint16_t port) {
@@ -45,6 +47,29 @@ std::uint64_t leading_number(std::string_view text) {
   return number;
 }
 
+std::string on_the_wire(const OutgoingRequest& request) {
+  std::string bytes = concat(request.method, " ", request.target, " HTTP/1.1\r\n");
+  if (request.headers.empty() || request.headers.front().first != "Host") {
+    bytes += "Host: 127.0.0.1\r\n";
+  }
+  for (const auto& [name, value] : request.headers) {
+    bytes += concat(name, ": ", value, "\r\n");
+  }
+  if (!request.body.empty()) {
+    bytes += concat("Content-Length: ", std::to_string(request.body.size()), "\r\n");
+  }
+  return concat(bytes, "\r\n", request.body);
+}
+
+Descriptor begin_connecting(std::uint16_t port) {
+  Descriptor socket = new_socket(SOCK_NONBLOCK);
+  const sockaddr_in address = loopback(port);
+  const bool begun =
+      ::connect(socket.get(), reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0 ||
+      errno == EINPROGRESS;
+  return begun ? std::move(socket) : Descriptor();
+}
+
 Peer::Peer(Descriptor descriptor) : descriptor_(std::move(descriptor)) {
   const int on = 1;
   checked(::setsockopt(descriptor_.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on), "setsockopt");
@@ -56,6 +81,13 @@ Peer Peer::connect(std::uint16_t port) {
   checked(::connect(peer.descriptor(), reinterpret_cast<const sockaddr*>(&address), sizeof address),
           "connect");
   return peer;
+}
+
+void Peer::give_up_after(std::chrono::seconds patience) const {
+  const timeval time{patience.count(), 0};
+  for (const int option : {SO_RCVTIMEO, SO_SNDTIMEO}) {
+    checked(::setsockopt(descriptor(), SOL_SOCKET, option, &time, sizeof time), "setsockopt");
+  }
 }
 
 void Peer::send(std::string_view bytes) const {

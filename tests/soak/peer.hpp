@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -7,8 +8,11 @@
 #include <string_view>
 
 #include "base/descriptor.hpp"
+#include "saltgate/signer.hpp"
 
 namespace saltgate::soak {
+
+inline constexpr std::string_view kForm = "application/x-www-form-urlencoded";
 
 struct Message {
   std::string_view head;
@@ -21,6 +25,12 @@ struct Message {
 /// The number that `text` begins with, or 0.
 std::uint64_t leading_number(std::string_view text);
 
+/// It gets a `Host` unless that is its first header, and a length if it has a body.
+std::string on_the_wire(const OutgoingRequest& request);
+
+/// A socket that never blocks, on its way to a loopback port. Empty if that failed at once.
+Descriptor begin_connecting(std::uint16_t port);
+
 /// One end of a loopback connection, whose messages state their length.
 class Peer {
  public:
@@ -28,6 +38,7 @@ class Peer {
   static Peer connect(std::uint16_t port);
 
   [[nodiscard]] int descriptor() const { return descriptor_.get(); }
+  void give_up_after(std::chrono::seconds patience) const;
   /// A failure shows at the next `receive`.
   void send(std::string_view bytes) const;
   /// Reads once. Returns false if the other end has gone.

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,6 +17,7 @@
 #include <utility>
 
 #include "base/descriptor.hpp"
+#include "core/text.hpp"
 #include "peer.hpp"
 
 namespace saltgate::soak {
@@ -25,6 +27,13 @@ std::string read_file(const std::filesystem::path& file) {
   std::ostringstream text;
   text << std::ifstream(file).rdbuf();
   return text.str();
+}
+
+/// 0 if `text` lacks those words.
+std::uint64_t number_after(std::string_view words, std::string_view text) {
+  const std::size_t found = text.find(words);
+  return found == std::string_view::npos ? 0
+                                         : leading_number(trim(text.substr(found + words.size())));
 }
 
 }  // namespace
@@ -57,21 +66,28 @@ std::uint16_t Program::start() {
   process_ = ::fork();
   if (process_ == 0) {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    if (const rlimit limit{address_space_, address_space_};
+        address_space_ != 0 && ::setrlimit(RLIMIT_AS, &limit) != 0) {
+      ::_exit(EXIT_FAILURE);
+    }
     ::dup2(log.get(), STDOUT_FILENO);
     ::dup2(errors.get(), STDERR_FILENO);
     ::execl(binary_.c_str(), binary_.c_str(), "serve", "--config", config.c_str(), nullptr);
     ::_exit(EXIT_FAILURE);
   }
-  constexpr std::string_view kReady = "listening on http://127.0.0.1:";
   while (process_ > 0 && ::waitpid(process_, nullptr, WNOHANG) == 0) {
-    const std::string text = messages();
-    if (const std::size_t found = text.find(kReady); found != std::string::npos) {
-      return static_cast<std::uint16_t>(leading_number(text.substr(found + kReady.size())));
+    if (const std::uint16_t port = announced_port("listening"); port != 0) {
+      return port;
     }
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
   process_ = 0;
   throw std::runtime_error(binary_ + " did not start");
+}
+
+std::uint16_t Program::announced_port(std::string_view listener) const {
+  return static_cast<std::uint16_t>(
+      number_after(concat(listener, " on http://127.0.0.1:"), messages()));
 }
 
 void Program::ask_to_reload() const {
@@ -111,6 +127,10 @@ Program::Memory Program::memory() const {
   }
   const auto page_kib = static_cast<std::uint64_t>(::getpagesize()) / 1024;
   return {(resident - of_files) * page_kib, of_files * page_kib};
+}
+
+std::uint64_t Program::peak_resident_kib() const {
+  return number_after("VmHWM:", read_file("/proc/" + std::to_string(process_) + "/status"));
 }
 
 }  // namespace saltgate::soak

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/text.hpp"
+#include "peer.hpp"
 
 namespace saltgate::soak {
 namespace {
@@ -16,17 +17,6 @@ constexpr std::size_t kLatestKept = 512;
 
 std::string secret(std::string_view app, int key) {
   return concat("soak-secret-of-", app, "-", std::to_string(key));
-}
-
-std::string on_the_wire(const OutgoingRequest& request) {
-  std::string bytes = concat(request.method, " ", request.target, " HTTP/1.1\r\n");
-  for (const auto& [name, value] : request.headers) {
-    bytes += concat(name, ": ", value, "\r\n");
-  }
-  if (!request.body.empty()) {
-    bytes += concat("Content-Length: ", std::to_string(request.body.size()), "\r\n");
-  }
-  return concat(bytes, "\r\n", request.body);
 }
 
 }  // namespace
@@ -137,7 +127,7 @@ SharedCall Traffic::make(Flaw flaw) {
     request.target += concat("&", kAmount);
   } else {
     request.method = "POST";
-    request.headers.emplace_back("Content-Type", "application/x-www-form-urlencoded");
+    request.headers.emplace_back("Content-Type", kForm);
     request.body = concat(kAmount, "&note=two+words");
   }
   if (flaw != Flaw::no_signature) {
