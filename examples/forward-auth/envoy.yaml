@@ -1,5 +1,3 @@
-# NOT RUN: written from Envoy's documentation, and never tested against Envoy.
-#
 # Saltgate's forward auth, `style: envoy` with `passes-body: true`.
 static_resources:
   listeners:
@@ -11,11 +9,22 @@ static_resources:
               typed_config:
                 "@type": type.googleapis.com/envoy.extensions.filters.network.http_connection_manager.v3.HttpConnectionManager
                 stat_prefix: api
+                # Adds the client's true address to X-Forwarded-For. Without it, a client states its own.
+                use_remote_address: true
+                upgrade_configs:
+                  - upgrade_type: websocket
                 route_config:
                   virtual_hosts:
                     - name: api
                       domains: ["*"]
                       routes:
+                        # Envoy does not show Saltgate the body of a WebSocket handshake.
+                        - match:
+                            prefix: /
+                            headers:
+                              - {name: upgrade, present_match: true}
+                              - {name: content-length, string_match: {safe_regex: {regex: ".*[1-9].*"}}}
+                          direct_response: {status: 400}
                         # Salts and signatures for front ends come from Saltgate's main listener.
                         - match: {prefix: /api/sign/}
                           route: {cluster: saltgate}

@@ -1,7 +1,11 @@
-# NOT RUN: written from Traefik's documentation, and never tested against Traefik.
-#
 # Saltgate's forward auth, `style: traefik` with `passes-body: true`. This is dynamic configuration
 # for the file provider, and needs a Traefik 3 that has `forwardBody`.
+#
+# Copy it to routes.yaml, since Traefik takes a traefik.yaml for its static configuration. With the
+# first two options below, it neither looks for a new version nor reports its use:
+#
+#   traefik --global.checkNewVersion=false --global.sendAnonymousUsage=false \
+#     --entryPoints.web.address=127.0.0.1:8000 --providers.file.filename=routes.yaml
 http:
   routers:
     api:

@@ -1,4 +1,4 @@
-"""Real nginx and Caddy, running the files in examples/forward-auth with only the ports changed."""
+"""Real proxies, running the files in examples/forward-auth with only the ports changed."""
 
 import base64
 import hashlib
@@ -10,7 +10,7 @@ import socket
 from h2.connection import H2Connection
 from h2.events import ResponseReceived
 
-from .client import Connection
+from .client import Connection, Request
 from .daemon import Daemon, ToolError
 from .program import ROOT, free_port
 from .signers import App, now_ms
@@ -30,7 +30,7 @@ routes:
   - {{path: /params, with-params: true}}
   - {{path: /keyed/**, scheme: accesskey}}
   - {{path: /strict, scheme: accesskey, strict: true}}
-  - {{path: /modern, scheme: rfc9421}}
+  - {{path: /modern/**, scheme: rfc9421}}
   - {{path: /limited, rate-limit: 1}}
   - {{path: /open/**, scheme: none}}
   - {{path: /mixed, methods: [GET, POST], scheme: none}}
@@ -81,7 +81,9 @@ class Proxy(Daemon):
             "9000": upstream.port,
         }
         text = edit((EXAMPLES / self.example).read_text())
-        self.text = re.sub(rf":({'|'.join(ports)})\b", lambda found: f":{ports[found[1]]}", text)
+        self.text = re.sub(
+            rf"(:|port_value: )({'|'.join(ports)})\b", lambda at: f"{at[1]}{ports[at[2]]}", text
+        )
 
     def ping(self):
         try:
@@ -144,3 +146,41 @@ class Caddy(Proxy):
 
     def command(self):
         return ["env", f"HOME={self.folder}", "caddy", "run", "--config", "Caddyfile"]
+
+
+class Traefik(Proxy):
+    """This and Envoy are run from `packages`, a folder into which pip has installed them."""
+
+    style = "traefik"
+    example = "traefik.yaml"
+
+    def __init__(self, packages, *arguments):
+        super().__init__(*arguments)
+        self.program = packages / "bin" / "traefik"
+
+    def install(self):
+        (self.folder / "routes.yaml").write_text(self.text)
+
+    def command(self):
+        options = re.findall(r" (--\S+)", self.text)
+        assert {"--global.checkNewVersion=false", "--global.sendAnonymousUsage=false"} <= {*options}
+        return [self.program, *options]
+
+    def ping(self):
+        # It listens before it has read its routes.
+        return super().ping() and self.send(Request("GET", "/api/sign/")).verdict != 404
+
+
+class Envoy(Proxy):
+    style = "envoy"
+    example = "envoy.yaml"
+
+    def __init__(self, packages, *arguments):
+        super().__init__(*arguments)
+        self.program = packages / "envoy" / "_bin" / "envoy"
+
+    def install(self):
+        (self.folder / self.example).write_text(self.text)
+
+    def command(self):
+        return [self.program, "-c", self.example, "--concurrency", 1, "--disable-hot-restart"]
