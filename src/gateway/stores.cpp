@@ -1,19 +1,95 @@
 #include "gateway/stores.hpp"
 
+#include <algorithm>
+#include <chrono>
+#include <thread>
 #include <utility>
 
+#include "base/log.hpp"
+#include "core/text.hpp"
+#include "store/embedded/dated_ahead.hpp"
 #include "store/embedded/embedded_ledger.hpp"
+#include "store/embedded/last_ledger.hpp"
 #include "store/redis/redis_ledger.hpp"
+#include "store/redis/url.hpp"
 #include "store/sql/salt_ledger.hpp"
 
 namespace saltgate::gateway {
+namespace {
+
+constexpr std::string_view kStateFolder = "state-folder";
+
+std::unique_ptr<store::FolderLedger> open_folder(const config::Settings& settings,
+                                                 const Clock& clock) {
+  return store::open_embedded_ledger(
+      {settings.state_dir, settings.nonce_capacity, settings.public_capacity, clock});
+}
+
+/// Compares the ledger of that name with the one used last, and notes it if `folder` is open.
+store::LastLedger take_over(std::string_view name, const std::filesystem::path& state,
+                            const store::FolderLedger* folder, const Clock& clock) {
+  const std::optional<store::LastLedger> last = store::LastLedger::read(state);
+  const Millis now = clock();
+  store::LastLedger next{std::string(name)};
+  if (last && last->name == name) {
+    next = *last;
+  } else if (last && (folder != nullptr || last->name != kStateFolder)) {
+    next.switched = now;
+  } else if (name != kStateFolder) {
+    // The folder's own ledger may have been left a moment ago, or a year.
+    next.switched = folder != nullptr ? folder->horizon() : store::estimate_last_use(state);
+  }
+  next.switched = std::min(next.switched, now);
+  if (folder != nullptr && next != last) {
+    next.write(state);
+  }
+  if (next.switched >= now - now % kSecond) {
+    log::info("This gateway last used another ledger, so what was signed before now is refused.");
+    // Some schemes count whole seconds, and a fresh request must not look older than the switch.
+    std::this_thread::sleep_for(std::chrono::milliseconds(kSecond - now % kSecond));
+  }
+  return next;
+}
+
+std::unique_ptr<store::Ledger> open_shared_ledger(const config::Settings& settings,
+                                                  const Clock& clock) {
+  const std::string name = "redis://" + store::redis::parse_url(settings.redis.reveal()).describe();
+  std::unique_ptr<store::FolderLedger> folder;
+  try {
+    folder = open_folder(settings, clock);
+  } catch (const std::runtime_error& error) {
+    log::warn(concat(error.what(),
+                     " Redis works without it, but after a change of `redis` a request that was "
+                     "accepted before could pass once more."));
+  }
+  store::LastLedger last = take_over(name, settings.state_dir, folder.get(), clock);
+  store::redis::Options options{.url = settings.redis,
+                                .public_capacity = settings.public_capacity,
+                                .clock = clock,
+                                .forget_until = last.switched,
+                                .known_marker = last.marker};
+  if (!folder) {
+    return store::redis::open_redis_ledger(options);
+  }
+  options.on_new_marker = [last, state = settings.state_dir](std::int64_t marker) mutable {
+    last.marker = marker;
+    last.write(state);
+  };
+  return store::remembering_dated_ahead(store::redis::open_redis_ledger(options),
+                                        std::move(folder));
+}
+
+}  // namespace
 
 std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock) {
   if (!settings.redis.empty()) {
-    return store::redis::open_redis_ledger({settings.redis, settings.public_capacity, clock});
+    return open_shared_ledger(settings, clock);
   }
-  std::unique_ptr<store::Ledger> embedded = store::open_embedded_ledger(
-      {settings.state_dir, settings.nonce_capacity, settings.public_capacity, clock});
+  std::unique_ptr<store::FolderLedger> embedded = open_folder(settings, clock);
+  const store::LastLedger last = take_over(kStateFolder, settings.state_dir, embedded.get(), clock);
+  if (last.switched != 0) {
+    embedded->forget_until(last.switched);
+  }
   if (settings.database.empty()) {
     return embedded;
   }
@@ -85,7 +161,8 @@ monitor::Health health_of(const config::Settings& settings, const DirectoryKeepe
     health.stores.push_back({"database", database->healthy()});
     health.snapshot_age = database->age();
   }
-  health.stores.push_back({settings.redis.empty() ? "state-folder" : "redis", ledger.healthy()});
+  health.stores.push_back({std::string(settings.redis.empty() ? kStateFolder : "redis"),
+                           ledger.healthy() && directory.secrets_are_current()});
   if (const std::optional<store::LedgerFill> fill = ledger.fill()) {
     health.ledger = {
         {"private", static_cast<std::uint64_t>(fill->of_apps), settings.nonce_capacity},

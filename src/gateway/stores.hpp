@@ -15,6 +15,7 @@
 // Opens the stores that the settings name.
 namespace saltgate::gateway {
 
+/// If the gateway last used another ledger, this one refuses what was signed before the switch.
 std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock);
 
 /// Keeps the snapshot in step with its sources: the file or the database, and secrets in Redis.
@@ -29,6 +30,7 @@ class DirectoryKeeper {
   [[nodiscard]] const store::sql::DirectorySource* database() const {
     return database_ ? &*database_ : nullptr;
   }
+  [[nodiscard]] bool secrets_are_current() const { return !secrets_ || secrets_->healthy(); }
   /// Takes settings that name the same stores, which need not be in reach. If it throws, nothing
   /// has changed.
   void reload(config::Settings settings);

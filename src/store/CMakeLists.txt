@@ -2,9 +2,11 @@ find_library(SODIUM_LIBRARY sodium REQUIRED)
 
 saltgate_library(store
   embedded/census.cpp
+  embedded/dated_ahead.cpp
   embedded/embedded_ledger.cpp
   embedded/fingerprint.cpp
   embedded/folder.cpp
+  embedded/last_ledger.cpp
   embedded/losses.cpp
   embedded/shard.cpp
   embedded/shard_file.cpp

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <chrono>
 #include <cstdlib>
 #include <mutex>
 
@@ -16,7 +17,7 @@ constexpr Millis kCleaningInterval = 250;
 /// A failed write counts only so long, since a node that gets no calls never tries another.
 constexpr Millis kUnhealthyFor = 30 * kSecond;
 
-class EmbeddedLedger final : public Ledger {
+class EmbeddedLedger final : public FolderLedger {
  public:
   explicit EmbeddedLedger(const EmbeddedOptions& options)
       : state_(options), clock_(options.clock) {}
@@ -44,6 +45,22 @@ class EmbeddedLedger final : public Ledger {
 
   [[nodiscard]] std::optional<LedgerFill> fill() const override {
     return LedgerFill{state_.census().held_by_apps(), state_.census().held_by_strangers()};
+  }
+
+  [[nodiscard]] Millis horizon() const override {
+    Millis latest = 0;
+    for (const auto& shard : state_.shards()) {
+      const std::lock_guard lock(*shard);
+      latest = std::max(latest, shard->horizon());
+    }
+    return latest;
+  }
+
+  void forget_until(Millis moment) override {
+    for (const auto& shard : state_.shards()) {
+      const std::lock_guard lock(*shard);
+      shard->forget_until(moment);
+    }
   }
 
  private:
@@ -95,8 +112,22 @@ std::unique_ptr<LedgerSession> EmbeddedLedger::open_session(EventLoop& loop) {
 
 }  // namespace
 
-std::unique_ptr<Ledger> open_embedded_ledger(const EmbeddedOptions& options) {
+std::unique_ptr<FolderLedger> open_embedded_ledger(const EmbeddedOptions& options) {
   return std::make_unique<EmbeddedLedger>(options);
+}
+
+Millis estimate_last_use(const std::filesystem::path& folder) {
+  using std::chrono::milliseconds;
+  Millis latest = 0;
+  std::error_code error;
+  for (const auto& file : std::filesystem::directory_iterator(folder / "ledger", error)) {
+    if (const auto written = file.last_write_time(error); !error) {
+      const auto since_epoch = std::chrono::file_clock::to_sys(written).time_since_epoch();
+      // A mapped file's time stands still until the kernel has written it out.
+      latest = std::max(latest, std::chrono::floor<milliseconds>(since_epoch).count() + kMinute);
+    }
+  }
+  return latest;
 }
 
 }  // namespace saltgate::store

@@ -20,9 +20,20 @@ struct EmbeddedOptions {
   Clock clock = system_time;
 };
 
+class FolderLedger : public Ledger {
+ public:
+  /// A moment past the signing time of every nonce and signature that it has held, or 0.
+  [[nodiscard]] virtual Millis horizon() const = 0;
+  /// What was signed up to that moment is `forgotten`, for good.
+  virtual void forget_until(Millis moment) = 0;
+};
+
 /// A ledger for one process, kept in memory-mapped files (see docs/state-folder.md). Its sessions
 /// always settle at once. Throws std::runtime_error, with cause and cure, if the folder is in use,
 /// damaged or out of reach.
-std::unique_ptr<Ledger> open_embedded_ledger(const EmbeddedOptions& options);
+std::unique_ptr<FolderLedger> open_embedded_ledger(const EmbeddedOptions& options);
+
+/// For a folder that cannot be opened: about when its ledger was last written, or 0.
+Millis estimate_last_use(const std::filesystem::path& folder);
 
 }  // namespace saltgate::store

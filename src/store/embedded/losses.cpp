@@ -83,14 +83,18 @@ void note_dropped(ShardFile& file, Entry entry, Millis now) {
 }
 
 void note_wiped(ShardFile& file, Millis moment) {
-  write(file, kWipedCell, {0, Entry::storable(moment) + 1});
+  if (!was_wiped(file, moment)) {
+    write(file, kWipedCell, {0, Entry::storable(moment) + 1});
+  }
+}
+
+bool was_wiped(const ShardFile& file, Millis signed_at) {
+  const Span wiped = read(file, kWipedCell);
+  return wiped.until != 0 && signed_at < wiped.until;
 }
 
 bool may_include(const ShardFile& file, Entry entry, Millis signed_at) {
-  if (const Span wiped = read(file, kWipedCell); wiped.until != 0 && signed_at < wiped.until) {
-    return true;
-  }
-  return may_have_dropped(file, entry.space(), entry.expires());
+  return was_wiped(file, signed_at) || may_have_dropped(file, entry.space(), entry.expires());
 }
 
 bool may_have_dropped(const ShardFile& file, Space space, Millis expires) {

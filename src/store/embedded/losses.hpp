@@ -18,9 +18,10 @@ inline constexpr std::size_t kCells = 1 + 2 * kSpansPerSpace;
 
 /// Call it before the entry is removed.
 void note_dropped(ShardFile& file, Entry entry, Millis now);
-/// Everything that the shard held at that moment is gone.
+/// Of what was signed up to that moment, the shard may not know all the uses.
 void note_wiped(ShardFile& file, Millis moment);
 
+bool was_wiped(const ShardFile& file, Millis signed_at);
 /// Whether an entry like this one, for a request signed at that time, may once have been held.
 bool may_include(const ShardFile& file, Entry entry, Millis signed_at);
 /// Whether a nonce or signature with that expiry may have been dropped.

@@ -46,6 +46,11 @@ class alignas(64) Shard {
   [[nodiscard]] bool may_have_lost(Entry entry, Millis signed_at) const {
     return losses::may_include(file_, entry, signed_at);
   }
+  [[nodiscard]] bool has_forgotten(Millis signed_at) const {
+    return losses::was_wiped(file_, signed_at);
+  }
+  void forget_until(Millis moment) { losses::note_wiped(file_, moment); }
+  [[nodiscard]] Millis horizon() const { return windows::horizon(file_); }
   [[nodiscard]] bool may_have_outlived(const Claim& claim, Space space, Millis now) const {
     return windows::may_have_outlived(file_, claim, space, now);
   }

@@ -151,9 +151,14 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
                 : with_uses(entry, entry.was_issued() ? entry.uses_left() + 1 : 0, claim.expires);
     return Result::accepted;
   }
+  const Shard& shard = state_.shard(address.shard);
   if (!entry.empty()) {
     if (entry.uses_left() == 0) {
       return stops_replay ? Result::replayed : Result::salt_used;
+    }
+    // The uses that are left here may have been spent in another ledger.
+    if (shard.has_forgotten(signed_at)) {
+      return Result::forgotten;
     }
     entry = with_uses(entry, entry.uses_left() - 1, claim.expires);
     return Result::accepted;
@@ -162,7 +167,6 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
     return Result::salt_unknown;
   }
   entry = Entry::spent(address.fingerprint, claim.expires, claim.from_stranger, address.owner);
-  const Shard& shard = state_.shard(address.shard);
   if (shard.may_have_lost(entry, signed_at)) {
     return Result::forgotten;
   }

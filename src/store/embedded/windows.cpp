@@ -57,6 +57,14 @@ void note(ShardFile& file, const Claim& claim) {
   write(file, join_two(file, first), use);
 }
 
+Millis horizon(const ShardFile& file) {
+  Millis latest = 0;
+  for (std::size_t index = losses::kCells; index < kEnd; ++index) {
+    latest = std::max(latest, read(file, index).until);
+  }
+  return latest;
+}
+
 bool may_have_outlived(const ShardFile& file, const Claim& claim, Space space, Millis now) {
   if (claim.window.kind == Window::Kind::none) {
     return false;

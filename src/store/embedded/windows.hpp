@@ -16,6 +16,9 @@ inline constexpr std::size_t kEnd = losses::kCells + 2 * kPerKind;
 /// Call it before the claim's entry is stored.
 void note(ShardFile& file, const Claim& claim);
 
+/// A moment past every signing time that was noted, or 0.
+Millis horizon(const ShardFile& file);
+
 /// Whether the claim may have been made under another length, and have run out since.
 bool may_have_outlived(const ShardFile& file, const Claim& claim, Space space, Millis now);
 

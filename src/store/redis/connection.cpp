@@ -52,8 +52,7 @@ Reply Connection::ask(std::string_view request) {
   throw Failure(kClosed);
 }
 
-Reply Connection::call(std::string_view request) {
-  Reply reply = ask(request);
+Reply unless_error(Reply reply) {
   if (reply->type == REDIS_REPLY_ERROR) {
     const Fault& fault = fault_of(text_of(*reply));
     throw Failure(fault, &fault == &kRefused ? text_of(*reply) : "");

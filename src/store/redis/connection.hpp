@@ -22,6 +22,17 @@ inline std::string_view text_of(const redisReply& reply) {
   return reply.str == nullptr ? std::string_view() : std::string_view(reply.str, reply.len);
 }
 
+inline bool lacks_script(const redisReply& reply) {
+  return reply.type == REDIS_REPLY_ERROR && text_of(reply).starts_with("NOSCRIPT");
+}
+
+/// Throws Failure if the reply is an error.
+Reply unless_error(Reply reply);
+
+/// A connection is replaced at this age if a new one can be made, since its address may have come
+/// to lead to another server while the old one still answers.
+inline constexpr Millis kConnectionAge = 5 * kSecond;
+
 /// A socket to Redis, logged in and on the right database. hiredis connects it and parses what
 /// comes; the reads and writes are ours, so that they have deadlines and raise no SIGPIPE.
 class Connection {
@@ -32,7 +43,7 @@ class Connection {
   /// The reply may be an error.
   Reply ask(std::string_view request);
   /// An error reply is thrown.
-  Reply call(std::string_view request);
+  Reply call(std::string_view request) { return unless_error(ask(request)); }
   Reply await_reply();
 
   // These never block or throw.

@@ -17,7 +17,7 @@ constexpr Fault kForbidden{"the Redis user may not use a command or key; widen i
 
 constexpr auto kSymptoms = std::to_array<Symptom>({
     {"OOM ", {"Redis is out of memory; raise its maxmemory"}},
-    {"READONLY ", {"Redis is a read-only replica; use the primary"}},
+    {"READONLY ", kReadOnly},
     {"MASTERDOWN ", {"Redis is a replica that has lost its primary"}},
     {"LOADING ", {"Redis is still loading its data"}},
     {"BUSY ", {"Redis is busy with a long script"}},

@@ -10,6 +10,8 @@ struct Fault {
   std::string_view cause;
   /// Waiting will not cure it, so at start it is an error.
   bool misconfigured = false;
+
+  bool operator==(const Fault&) const = default;
 };
 
 inline constexpr Fault kUnreachable{"Redis cannot be reached"};
@@ -17,6 +19,7 @@ inline constexpr Fault kClosed{"the connection to Redis was lost"};
 inline constexpr Fault kSilent{"Redis did not answer in time"};
 inline constexpr Fault kGarbled{"the answer was not one that Redis gives; check the address"};
 inline constexpr Fault kRefused{"Redis answered with an error"};
+inline constexpr Fault kReadOnly{"Redis is a read-only replica; use the primary"};
 inline constexpr Fault kWrongPassword{
     "Redis did not accept the user and password; correct them in the `redis` URL", true};
 inline constexpr Fault kWrongDatabase{

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <chrono>
+#include <new>
+#include <random>
 #include <utility>
 
 #include "base/log.hpp"
+#include "base/steady_time.hpp"
 #include "store/redis/command.hpp"
 #include "store/redis/script.hpp"
 
@@ -13,6 +16,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kCheckInterval{500};
 constexpr std::chrono::milliseconds kRetryInterval{100};
+constexpr std::string_view kUnknownRun = "0";
 
 std::string_view info_field(std::string_view info, std::string_view name) {
   while (!info.empty()) {
@@ -29,7 +33,11 @@ std::string_view info_field(std::string_view info, std::string_view name) {
 Keeper::Keeper(const Options& options)
     : url_(parse_url(options.url.reveal())),
       clock_(options.clock),
-      patience_(std::max(options.deadline, kSecond)) {
+      patience_(std::max(options.deadline, kSecond)),
+      forget_until_(options.forget_until),
+      on_new_marker_(options.on_new_marker),
+      known_marker_(options.known_marker),
+      marker_seen_(clock_()) {
   try {
     probe();
   } catch (const Failure& failure) {
@@ -64,6 +72,8 @@ void Keeper::cancel_order(const void* customer) {
 
 void Keeper::report(const Failure& failure) {
   if (outage_.exchange(&failure.fault()) == nullptr) {
+    ++generation_;
+    wake_.notify_one();
     log::error(concat("Redis at ", url_.describe(), " is unavailable: ", failure.what(),
                       ". Requests that need it are refused until it is back."));
   }
@@ -72,23 +82,38 @@ void Keeper::report(const Failure& failure) {
 void Keeper::run() {
   std::unique_lock lock(mutex_);
   while (true) {
-    wake_.wait_for(lock, outage() == nullptr ? kCheckInterval : kRetryInterval,
-                   [this] { return stopping_ || !orders_.empty(); });
+    const bool was_up = outage() == nullptr;
+    wake_.wait_for(lock, was_up ? kCheckInterval : kRetryInterval, [&] {
+      return stopping_ || !orders_.empty() || (was_up && outage() != nullptr);
+    });
     if (stopping_) {
       return;
     }
     lock.unlock();
     try {
-      probe();
-      if (outage_.exchange(nullptr) != nullptr) {
-        log::info(concat("Redis at ", url_.describe(), " is back."));
-      }
-    } catch (const Failure& failure) {
+      update_outage();
+      lock.lock();
+      deliver();
+    } catch (const std::bad_alloc&) {
+      // The next round tries again.
       line_.reset();
-      report(failure);
+      if (!lock) {
+        lock.lock();
+      }
     }
-    lock.lock();
-    deliver();
+  }
+}
+
+void Keeper::update_outage() {
+  try {
+    probe();
+    if (outage_.exchange(nullptr) != nullptr) {
+      log::info(concat("Redis at ", url_.describe(), " is back."));
+    }
+  } catch (const Failure& failure) {
+    line_.reset();
+    demoted_ = demoted_ || failure.fault() == kReadOnly;
+    report(failure);
   }
 }
 
@@ -104,28 +129,58 @@ void Keeper::deliver() {
 }
 
 void Keeper::probe() {
+  if (line_ && steady_time() >= replace_line_at_) {
+    std::shared_ptr<Line> old = line_;
+    try {
+      open_line();
+      return;
+    } catch (const Failure&) {
+      line_ = std::move(old);
+    }
+  }
   if (line_) {
     try {
-      check_marker();
+      check_marker(false);
       return;
     } catch (const Failure& failure) {
       // One closed connection is no outage, if a new one works.
-      if (&failure.fault() != &kClosed) {
+      if (failure.fault() != kClosed) {
         throw;
       }
     }
   }
   open_line();
-  check_marker();
 }
 
 void Keeper::open_line() {
+  replace_line_at_ = steady_time() + kConnectionAge;
   line_ = std::make_shared<Line>(url_, patience_);
   if (!vetted_) {
     vet_server(line_->connection);
     vetted_ = true;
   }
   line_->sha = text_of(*line_->connection.call(command({"SCRIPT", "LOAD", script::source()})));
+  const bool other_process = may_be_other_process();
+  check_marker(other_process);
+  demoted_ = false;
+  if (run_id_ == kUnknownRun && (other_process || token_.empty())) {
+    leave_token();
+  }
+}
+
+// A loaded script lives as long as its process. Before Redis 7 replicas get it too, so a demotion
+// counts by itself.
+bool Keeper::may_be_other_process() {
+  return !run_id_.empty() &&
+         (demoted_ || token_.empty() ||
+          lacks_script(*line_->connection.ask(command({"EVALSHA", token_, "0"}))));
+}
+
+void Keeper::leave_token() {
+  std::random_device random;
+  const std::string source =
+      concat("return 'saltgate ", std::to_string(random()), " ", std::to_string(random()), "'");
+  token_ = text_of(*line_->connection.call(command({"SCRIPT", "LOAD", source})));
 }
 
 void Keeper::vet_server(Connection& connection) {
@@ -137,7 +192,7 @@ void Keeper::vet_server(Connection& connection) {
   if (policy.empty()) {
     log::warn(concat("Redis at ", url_.describe(),
                      " does not answer INFO, so its eviction policy is unknown and a restart from "
-                     "an old snapshot would go unnoticed; allow INFO."));
+                     "an old snapshot could go unnoticed; allow INFO."));
   } else if (policy != "noeviction") {
     log::warn(concat("Redis at ", url_.describe(), " has the eviction policy ", policy,
                      ", which can drop live nonces and so let replays through; set "
@@ -145,23 +200,40 @@ void Keeper::vet_server(Connection& connection) {
   }
 }
 
-void Keeper::check_marker() {
-  const Reply reply = line_->connection.call(script::check(clock_(), known_marker_));
+void Keeper::check_marker(bool other_process) {
+  const Millis now = clock_();
+  const script::Suspicions suspicions{forget_until_, marker_seen_, other_process};
+  Reply reply = line_->connection.ask(script::check({line_->sha, now, known_marker_}, suspicions));
+  if (lacks_script(*reply)) {
+    reply = line_->connection.ask(script::check({{}, now, known_marker_}, suspicions));
+  }
+  reply = unless_error(std::move(reply));
   if (reply->type != REDIS_REPLY_ARRAY || reply->elements != 3) {
     throw Failure(kGarbled);
   }
+  const std::int64_t marker = reply->element[0]->integer;
   const Millis loss = reply->element[1]->integer;
-  const bool first = known_marker_.exchange(reply->element[0]->integer) == 0;
-  if (std::exchange(last_loss_, loss) != loss && (!first || loss > clock_() - kMinute)) {
-    log::warn(concat("Redis at ", url_.describe(),
-                     " was emptied, restarted or replaced, and may have forgotten used nonces. "
-                     "What was signed before that is refused."));
-  }
-  if (const std::string_view run_id = text_of(*reply->element[2]); run_id != run_id_) {
+  const std::string_view run_id = text_of(*reply->element[2]);
+  const bool first = run_id_.empty();
+
+  marker_seen_ = now;
+  const bool new_marker = known_marker_.exchange(marker) != marker;
+  if (run_id != run_id_ || (other_process && (new_marker || run_id == kUnknownRun))) {
     run_id_ = run_id;
-    ++server_;
+    vetted_ = first;
+    ++generation_;
   }
-  line_->server = server_;
+  line_->generation = generation_;
+  if (new_marker && on_new_marker_) {
+    on_new_marker_(marker);
+  }
+  if (std::exchange(last_loss_, loss) != loss && loss != forget_until_ &&
+      (!first || loss > now - kMinute)) {
+    log::warn(
+        concat("Redis at ", url_.describe(),
+               " was emptied, restarted or replaced, or a gateway has come from another "
+               "ledger, so it may lack used nonces. What was signed before that is refused."));
+  }
 }
 
 }  // namespace saltgate::store::redis

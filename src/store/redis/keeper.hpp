@@ -20,8 +20,8 @@ struct Line {
 
   Connection connection;
   std::string sha;
-  /// Keeper::server() when it was checked.
-  int server = 0;
+  /// Keeper::generation() when it was checked.
+  int generation = 0;
 };
 
 /// A thread that does all that would block a worker: it opens lines for the sessions, finds out
@@ -39,8 +39,9 @@ class Keeper {
   /// Null while Redis is up.
   [[nodiscard]] const Fault* outage() const { return outage_; }
   [[nodiscard]] std::int64_t known_marker() const { return known_marker_; }
-  /// Changes when another Redis process takes over.
-  [[nodiscard]] int server() const { return server_; }
+  /// Changes with each outage, and when another Redis process takes over. Older lines may lead to
+  /// the wrong server.
+  [[nodiscard]] int generation() const { return generation_; }
 
   void order_line(const void* customer, Delivery delivery);
   /// Once it returns, no delivery to this customer runs.
@@ -55,23 +56,35 @@ class Keeper {
   };
 
   void run();
+  void update_outage();
   void probe();
   void open_line();
+  [[nodiscard]] bool may_be_other_process();
+  void leave_token();
   void vet_server(Connection& connection);
-  void check_marker();
+  void check_marker(bool other_process);
   void deliver();
 
   Url url_;
   Clock clock_;
   Millis patience_;
+  Millis forget_until_;
+  std::function<void(std::int64_t)> on_new_marker_;
 
   std::atomic<const Fault*> outage_ = nullptr;
-  std::atomic<std::int64_t> known_marker_ = 0;
-  std::atomic<int> server_ = 0;
+  std::atomic<std::int64_t> known_marker_;
+  std::atomic<int> generation_ = 0;
 
   // For the keeper's thread alone.
   std::shared_ptr<Line> line_;
+  /// By the steady clock.
+  Millis replace_line_at_ = 0;
+  /// Empty before the first check.
   std::string run_id_;
+  /// The SHA-1 of a script that only this keeper loads, where INFO is forbidden.
+  std::string token_;
+  bool demoted_ = false;
+  Millis marker_seen_;
   Millis last_loss_ = 0;
   bool vetted_ = false;
 

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
+#include <functional>
 #include <memory>
 
 #include "saltgate/secret.hpp"
@@ -17,6 +19,12 @@ struct Options {
   Clock clock = system_time;
   /// How long a request may wait for Redis.
   Millis deadline = kSecond;
+  /// What was signed up to this moment is `forgotten`, on all nodes.
+  Millis forget_until = 0;
+  /// What `on_new_marker` was last given in an earlier run. With any other, Redis lacks that run.
+  std::int64_t known_marker = 0;
+  /// May be empty. It is called while the ledger opens, or later on a thread of the ledger's.
+  std::function<void(std::int64_t)> on_new_marker;
 };
 
 /// A ledger that several nodes share (see docs/redis.md). If Redis is out of reach, that is logged

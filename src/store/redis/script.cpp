@@ -138,9 +138,13 @@ std::string read_counts(std::span<const Quota> quotas) {
   return out;
 }
 
-std::string check(Millis now, std::int64_t known_marker) {
-  return command({"EVAL", source(), "2", concat(kPrefix, "marker"), concat(kPrefix, "windows"),
-                  "check", Decimal(exact(now)).text(), Decimal(known_marker).text()});
+std::string check(const Call& call, const Suspicions& suspicions) {
+  return command({call.sha.empty() ? "EVAL" : "EVALSHA", call.sha.empty() ? source() : call.sha,
+                  "2", concat(kPrefix, "marker"), concat(kPrefix, "windows"), "check",
+                  Decimal(exact(call.now)).text(), Decimal(call.known_marker).text(),
+                  Decimal(exact(suspicions.forget_until)).text(),
+                  Decimal(exact(suspicions.marker_seen)).text(),
+                  suspicions.other_process ? "1" : "0"});
 }
 
 }  // namespace saltgate::store::redis::script

@@ -28,8 +28,17 @@ Settlement read_settlement(std::int64_t answer, const Claims& claims);
 /// Answered by a list with the count of each quota, or nil.
 std::string read_counts(std::span<const Quota> quotas);
 
+/// What a node knows that Redis may not.
+struct Suspicions {
+  Millis forget_until = 0;
+  /// When the known marker was last seen. Another that is older belongs to another Redis.
+  Millis marker_seen = 0;
+  /// This may be another process. It counts where INFO is forbidden, and so cannot tell.
+  bool other_process = false;
+};
+
 /// Looks for a loss, a restart included, and renews the marker. Answered by the marker's id, the
-/// moment of the last loss (or 0) and the server's run id. It is safe to repeat.
-std::string check(Millis now, std::int64_t known_marker);
+/// moment of the last loss (or 0) and the server's run id (or "0"). It is safe to repeat.
+std::string check(const Call& call, const Suspicions& suspicions);
 
 }  // namespace saltgate::store::redis::script

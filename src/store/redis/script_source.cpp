@@ -7,7 +7,8 @@ namespace {
 // a key for each quota.
 // ARGV: mode, now, known marker, signed at, public capacity, number of claims, the window's kind
 // and length, then a pair for each claim (action, expires) and each quota (limit, resets). A claim
-// with content counts as two: the content's, and then the signature's.
+// with content counts as two: the content's, and then the signature's. A check has the first
+// two keys and three arguments, and then the members of Suspicions.
 //
 // Actions: i issues, u uses, s uses a salt, c uses a content if it was issued, and o insists that
 // it was. A ! after one marks a stranger's entry.
@@ -29,28 +30,36 @@ end
 
 local id, born, lost, run = (call('GET', marker_key) or ''):match('^(%d+) (%d+) (%d+) (%x+)$')
 born, lost = tonumber(born), tonumber(lost)
-local renew = mode == 'check'
+local checking = mode == 'check'
+local renew, current = checking, (checking or not id) and run_id() or '0'
 if not id then
   local time = call('TIME')
-  id, born, run, renew = format('%d%06d', time[1], time[2]), now, run_id(), true
+  id, born, run, renew = format('%d%06d', time[1], time[2]), now, current, true
   lost = known == '0' and 0 or now
-else
-  -- Whoever made this marker may have taken an emptied Redis for a new one.
-  if known ~= '0' and known ~= id and lost < born then
+elseif known ~= '0' and known ~= id then
+  if checking and born < tonumber(ARGV[5]) then
+    -- This Redis was in use while the node used another.
+    lost = max(lost, now)
+  elseif lost < born then
+    -- Whoever made this marker may have taken an emptied Redis for a new one.
     lost, renew = born, true
   end
+end
+if checking then
+  lost = max(lost, tonumber(ARGV[4]))
   -- Another process holds the data now, and may lack the last writes.
-  local current = mode == 'check' and run_id() or '0'
   if current ~= '0' and current ~= run then
-    lost, run = run == '0' and lost or max(lost, now), current
+    lost, run = run == '0' and ARGV[6] == '0' and lost or max(lost, now), current
+  elseif current == '0' and ARGV[6] == '1' then
+    lost = max(lost, now)
   end
 end
 if renew then
   call('SET', marker_key, format('%s %d %d %s', id, born, lost, run), 'PX', MARKER_LIFE)
 end
-if mode == 'check' then
+if checking then
   call('PEXPIRE', windows_key, MARKER_LIFE)
-  return {tonumber(id), lost, run}
+  return {tonumber(id), lost, current}
 end
 
 -- Each length that has been in force, and a moment past every signing time that it was used for.

@@ -46,6 +46,11 @@ void SecretCache::refresh() {
   try {
     if (!reader_) {
       connect();
+    } else if (wants_new_connection()) {
+      try {
+        connect();
+      } catch (const Failure&) {  // NOLINT(bugprone-empty-catch): the old one may still serve.
+      }
     }
     if (notices_) {
       collect_notices();
@@ -55,11 +60,10 @@ void SecretCache::refresh() {
       for (const auto& [code, entry] : entries_) {
         stale_.push_back(code);
       }
-      const bool tracked_and_many = notices_ && entries_.size() > kBatch;
-      next_full_read_ = now + (tracked_and_many ? kFullReadInterval : kSecond);
+      next_full_read_ = now + (is_tracked_and_many() ? kFullReadInterval : kSecond);
     }
     read_stale();
-  } catch (const Failure&) {
+  } catch (const std::exception&) {
     reader_.reset();
     notices_.reset();
     stale_.clear();
@@ -70,24 +74,43 @@ void SecretCache::refresh() {
   }
 }
 
+bool SecretCache::is_tracked_and_many() const {
+  return notices_ && entries_.size() > kBatch;
+}
+
+bool SecretCache::wants_new_connection() {
+  const Millis age = steady_time() - last_connect_;
+  // Each new connection reads everything.
+  if (age >= (is_tracked_and_many() ? kFullReadInterval : kConnectionAge)) {
+    return true;
+  }
+  // A demoted server answers reads, however far behind it is. Only a write shows what it is, and
+  // this one finds no key to change.
+  return age >= kSecond &&
+         fault_of(text_of(*reader_->ask(command({"PEXPIRE", "saltgate:v1:absent", "1"})))) ==
+             kReadOnly;
+}
+
 void SecretCache::connect() {
-  next_full_read_ = 0;
-  reader_.emplace(url_, kPatience);
+  last_connect_ = steady_time();
+  Connection reader(url_, kPatience);
   // Shows at start whether this user may read secrets.
-  reader_->call(command({"MGET", kPrefix}));
+  reader.call(command({"MGET", kPrefix}));
 
   // The connection has the notices sent to itself, which works without RESP3.
-  Connection& notices = notices_.emplace(url_, kPatience);
+  Connection notices(url_, kPatience);
   const auto accepts = [&](const std::string& request) {
     return notices.ask(request)->type != REDIS_REPLY_ERROR;
   };
   const Reply id = notices.ask(command({"CLIENT", "ID"}));
-  if (id->type != REDIS_REPLY_INTEGER ||
-      !accepts(command({"CLIENT", "TRACKING", "ON", "REDIRECT", Decimal(id->integer).text(),
-                        "BCAST", "PREFIX", kPrefix})) ||
-      !accepts(command({"SUBSCRIBE", "__redis__:invalidate"}))) {
-    notices_.reset();
-  }
+  const bool tracked =
+      id->type == REDIS_REPLY_INTEGER &&
+      accepts(command({"CLIENT", "TRACKING", "ON", "REDIRECT", Decimal(id->integer).text(), "BCAST",
+                       "PREFIX", kPrefix})) &&
+      accepts(command({"SUBSCRIBE", "__redis__:invalidate"}));
+  reader_ = std::move(reader);
+  notices_ = tracked ? std::optional(std::move(notices)) : std::nullopt;
+  next_full_read_ = 0;
 }
 
 // All that was written before the PING is reported before its answer.

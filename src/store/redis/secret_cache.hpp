@@ -34,7 +34,10 @@ class SecretCache {
     bool seen = false;
   };
 
+  /// If it throws, the old connections stay.
   void connect();
+  [[nodiscard]] bool wants_new_connection();
+  [[nodiscard]] bool is_tracked_and_many() const;
   void collect_notices();
   void read_stale();
 
@@ -46,6 +49,7 @@ class SecretCache {
   std::vector<std::string> stale_;
   /// By the steady clock.
   Millis next_full_read_ = 0;
+  Millis last_connect_ = 0;
   bool changed_ = false;
 };
 

@@ -1,9 +1,11 @@
 #include "store/redis/secret_source.hpp"
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
+#include <new>
 #include <thread>
 #include <utility>
 
@@ -41,6 +43,8 @@ class SecretSource::Watcher {
     warn_of_missing_secrets(apps);
   }
 
+  [[nodiscard]] bool healthy() const { return !down_; }
+
  private:
   static constexpr std::chrono::milliseconds kInterval{250};
 
@@ -60,14 +64,16 @@ class SecretSource::Watcher {
   void refresh() {
     try {
       cache_.refresh();
-      if (std::exchange(down_, false)) {
+      if (down_.exchange(false)) {
         log::info(concat("Secrets are read from ", name_, " again."));
       }
     } catch (const Failure& failure) {
-      if (!std::exchange(down_, true)) {
+      if (!down_.exchange(true)) {
         log::error(concat("Secrets cannot be read from ", name_, ": ", failure.what(),
                           ". The last known ones stay in use until it is back."));
       }
+    } catch (const std::bad_alloc&) {
+      down_ = true;
     }
   }
 
@@ -96,7 +102,7 @@ class SecretSource::Watcher {
   std::function<void()> on_change_;
   std::mutex mutex_;
   SecretCache cache_;
-  bool down_ = false;
+  std::atomic<bool> down_ = false;
   std::ptrdiff_t missing_ = 0;
   /// Last, so that it has stopped before the rest goes.
   std::jthread thread_;
@@ -109,6 +115,10 @@ SecretSource::~SecretSource() = default;
 
 void SecretSource::apply(std::vector<App>& apps) {
   watcher_->apply(apps);
+}
+
+bool SecretSource::healthy() const {
+  return watcher_->healthy();
 }
 
 }  // namespace saltgate::store::redis

@@ -22,6 +22,8 @@ class SecretSource {
   /// Replaces each app's keys with its secret in Redis, or with none. While Redis is down the last
   /// known values are used. It blocks, and may be called from any thread.
   void apply(std::vector<App>& apps);
+  /// Whether the last attempt to read worked. It never blocks, and any thread may ask.
+  [[nodiscard]] bool healthy() const;
 
  private:
   class Watcher;

@@ -10,7 +10,7 @@ namespace saltgate::store::redis {
 namespace {
 
 constexpr Fault kBacklog{"too many requests are waiting for Redis"};
-constexpr Fault kReplaced{"another Redis process has taken over"};
+constexpr Fault kReplaced{"Redis failed or moved while the request was on its way"};
 
 Settlement unavailable(const Fault& fault) {
   return {.result = Settlement::Result::unavailable, .cause = fault.cause};
@@ -55,6 +55,7 @@ void Session::encode(const Pending& pending) {
   const std::string_view sha = pending.with_source ? std::string_view() : line_->sha;
   script::write_settle(unsent_, {sha, pending.now, keeper_.known_marker(), public_capacity_},
                        *pending.claims);
+  ++untouched_;
   schedule_flush();
 }
 
@@ -74,10 +75,11 @@ void Session::flush() {
   if (!line_ || awaiting_room_) {
     return;
   }
-  if (line_->server != keeper_.server()) {
-    abandon(kReplaced);
+  if (line_->generation != keeper_.generation()) {
+    replace_line();
     return;
   }
+  untouched_ = 0;
   std::string_view rest = unsent_;
   if (!line_->connection.send(rest)) {
     abandon(kClosed);
@@ -90,6 +92,18 @@ void Session::flush() {
       awaiting_room_ = false;
       flush();
     });
+  }
+}
+
+// What has not been sent waits for the new line.
+void Session::replace_line() {
+  const auto first_untouched = pending_.end() - static_cast<std::ptrdiff_t>(untouched_);
+  const std::deque<Pending> sent(pending_.begin(), first_untouched);
+  pending_.erase(pending_.begin(), first_untouched);
+  drop_line();
+  order_line();
+  for (const Pending& pending : sent) {
+    pending.waiter->on_settled(unavailable(kReplaced));
   }
 }
 
@@ -133,7 +147,7 @@ bool Session::read_replies() {
   Connection& connection = line_->connection;
   const bool open = connection.receive();
   while (const Reply reply = connection.next_reply()) {
-    if (pending_.empty()) {
+    if (pending_.size() == untouched_) {
       abandon(kGarbled);
       return false;
     }
@@ -153,12 +167,17 @@ void Session::answer(const redisReply& reply) {
     pending.waiter->on_settled(script::read_settlement(reply.integer, *pending.claims));
   } else if (reply.type != REDIS_REPLY_ERROR) {
     pending.waiter->on_settled(unavailable(kGarbled));
-  } else if (text_of(reply).starts_with("NOSCRIPT") && !pending.with_source) {
+  } else if (lacks_script(reply) && !pending.with_source) {
     // The one answer that proves that nothing ran.
     pending.with_source = true;
     encode(pending_.emplace_back(pending));
   } else {
-    pending.waiter->on_settled(unavailable(fault_of(text_of(reply))));
+    const Fault& fault = fault_of(text_of(reply));
+    // The others may concern only this request's keys or commands.
+    if (!fault.misconfigured && fault != kRefused) {
+      keeper_.report(Failure(fault));
+    }
+    pending.waiter->on_settled(unavailable(fault));
   }
 }
 
@@ -185,11 +204,16 @@ void Session::check_deadline() {
   abandon(kSilent);
 }
 
-void Session::abandon(const Fault& fault) {
+void Session::drop_line() {
   watch_.reset();
   line_.reset();
   unsent_.clear();
+  untouched_ = 0;
   awaiting_room_ = false;
+}
+
+void Session::abandon(const Fault& fault) {
+  drop_line();
   for (const Pending& pending : std::exchange(pending_, {})) {
     pending.waiter->on_settled(unavailable(fault));
   }

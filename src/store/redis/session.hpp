@@ -34,6 +34,7 @@ class Session final : public LedgerSession {
   void encode(const Pending& pending);
   void schedule_flush();
   void flush();
+  void replace_line();
   void order_line();
   void adopt(std::shared_ptr<Line> line);
   void await_replies();
@@ -44,6 +45,7 @@ class Session final : public LedgerSession {
   void check_deadline();
   /// Drops the line and fails all that waits: what may have run is never sent again.
   void abandon(const Fault& fault);
+  void drop_line();
 
   Keeper& keeper_;
   EventLoop& loop_;
@@ -56,6 +58,8 @@ class Session final : public LedgerSession {
   /// In the order of their replies. Without a line, none has been encoded yet.
   std::deque<Pending> pending_;
   std::string unsent_;
+  /// How many of the last in `pending_` have had no byte sent.
+  std::size_t untouched_ = 0;
   bool flush_posted_ = false;
   bool awaiting_room_ = false;
   bool line_ordered_ = false;
