@@ -5,7 +5,6 @@
 namespace saltgate {
 namespace {
 
-constexpr std::size_t kLongestTimestamp = 18;
 constexpr std::size_t kUsualMessageBytes = 256;
 
 std::string in_seconds(Millis duration) {

@@ -58,11 +58,12 @@ class Normaliser {
 
   void write_word(std::string& out, std::string_view word) {
     constexpr std::size_t kMostPlainDigits = 7;
-    if (word.front() != '-' && !is_digit(word.front())) {
+    const std::string_view digits = word.substr(word.front() == '-' ? 1 : 0);
+    if (!is_digit(digits.front())) {
       out += word;
-    } else if (word.size() <= kMostPlainDigits && std::ranges::all_of(word, is_digit)) {
-      out += word;
-      out += word == "0" ? "" : ".0";
+    } else if (digits.size() <= kMostPlainDigits && digits.front() != '0' &&
+               std::ranges::all_of(digits, is_digit)) {
+      append(out, word, '.', '0');
     } else if (trim(word.substr(0, word.find_first_of("eE")), "-0.").empty()) {
       out += '0';
     } else {

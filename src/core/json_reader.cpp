@@ -79,7 +79,7 @@ class MemberReader {
     if (copying()) {
       copy(last_piece, kind);
     } else if (joining_) {
-      append(nested_, pieces_, last_piece, ',');
+      append(nested_, pieces_.empty() ? last_piece : std::string_view(pieces_ += last_piece), ',');
       pieces_.clear();
     }
     return true;
@@ -108,18 +108,20 @@ class MemberReader {
   }
 
   void separate() {
-    if (!nested_.empty() && !contains("{[:", nested_.back())) {
+    const char last = nested_.empty() ? '[' : nested_.back();
+    if (last != '{' && last != '[' && last != ':') {
       nested_ += ',';
     }
   }
 
   void copy(std::string_view last_piece, Kind kind) {
     separate();
-    pieces_ += kind == Kind::null ? "null" : last_piece;
+    const std::string_view last = kind == Kind::null ? "null" : last_piece;
+    const std::string_view whole = pieces_.empty() ? last : std::string_view(pieces_ += last);
     if (kind == Kind::text) {
-      append_json_string(nested_, pieces_);
+      append_json_string(nested_, whole);
     } else {
-      nested_ += pieces_;
+      nested_ += whole;
     }
     pieces_.clear();
   }

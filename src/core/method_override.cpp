@@ -82,7 +82,13 @@ bool MethodOverrideSearch::Json::found_at(char letter) {
   } else if ((letter == '}' || letter == ']') && depth > 0) {
     --depth;
   }
-  return letter == ':' && depth <= 1 && is_method_override(without_ascii_escapes(text));
+  if (letter != ':' || depth > 1 || text.empty()) {
+    return false;
+  }
+  // A string is judged once, however many colons follow it.
+  const bool found = is_method_override(without_ascii_escapes(text));
+  text.clear();
+  return found;
 }
 
 bool MethodOverrideSearch::Form::found_at(char letter) {

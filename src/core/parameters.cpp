@@ -91,10 +91,11 @@ bool Parameters::decode(std::string_view& text) {
 Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most) {
   const bool encoded = is_encoded(form);
   while (!form.empty() && list_.size() <= most) {
-    std::string_view value = take_until(form, '&');
-    if (value.empty()) {
+    if (form.front() == '&') {
+      form.remove_prefix(1);
       continue;
     }
+    std::string_view value = take_until(form, '&');
     std::string_view name = take_until(value, '=');
     if (encoded && (!decode(name) || !decode(value))) {
       return refuse(Error::malformed_request, "The parameter ", name_excerpt(name),

@@ -188,7 +188,7 @@ Diagnosis diagnose(const Directory& directory, const Capture& capture,
   if (sent.body.size() > most) {
     diagnosis.notes.push_back(
         concat("A gateway that must read this body refuses it as too_large: "
-               "the limit is ",
+               "server.limits.signed-body-size is ",
                std::to_string(most), " bytes."));
   }
   return diagnosis;

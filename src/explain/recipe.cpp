@@ -16,6 +16,10 @@ using Order = Recipe::Order;
 /// Handling a field costs about as much as hashing this many bytes.
 constexpr std::size_t kFieldWork = 64;
 
+bool has(const Parameters& sorted, std::string_view name) {
+  return std::ranges::binary_search(sorted.all(), name, {}, &Parameter::name);
+}
+
 Recipe in_dialect(Recipe recipe, const Dialect& dialect) {
   recipe.keeps_empty = dialect.skip == Dialect::Skip::none;
   recipe.keeps_zero = dialect.skip != Dialect::Skip::falsy;
@@ -124,13 +128,12 @@ RecipeWriter::RecipeWriter(const Inspection& inspection) : inspection_(inspectio
   }
   for (const Parameter& each : everything_.all()) {
     if (each.name != signature) {
-      fields_.push_back({each, query.find(each.name) != nullptr,
-                         inspection.parameters.find(each.name) == nullptr});
+      fields_.push_back({each, has(query, each.name), !has(inspection.parameters, each.name)});
     }
   }
   for (const Parameter& each : inspection.parameters.all()) {
-    if (everything_.find(each.name) == nullptr) {
-      fields_.push_back({each, query.find(each.name) != nullptr});
+    if (!has(everything_, each.name)) {
+      fields_.push_back({each, has(query, each.name)});
     }
   }
   fields_.push_back({{.name = signature, .position = ~0U}, false, false, true});

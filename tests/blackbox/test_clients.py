@@ -79,6 +79,12 @@ def test_node_verifies_the_response(gateway, upstream):
     assert (reply["code"], json.loads(reply["data"])) == (0, [1, 2])
 
 
+def test_node_signs_arrays_as_javascript_joins_them(gateway, upstream):
+    fields = {"ids": [1, 2], "none": [], "mixed": ["杭,州", None, True, 1e21, 0.5]}
+    assert answer(node("appid", f"{gateway.url}/appid", fields))["code"] == 0
+    assert json.loads(upstream.last.body)["ids"] == [1, 2]
+
+
 @pytest.mark.parametrize("style", ["accesskey", "header"])
 def test_node_signs_with_its_secret(gateway, upstream, style):
     assert answer(node(style, f"{gateway.url}/{style}", AWKWARD)) == {"served": True}

@@ -100,6 +100,24 @@ def test_a_refusal_is_named_and_explained(gateway, upstream, case):
     assert upstream.requests == []
 
 
+def test_what_cannot_be_signed_safely_has_a_cure_that_works(gateway):
+    part = '--b\r\nContent-Disposition: form-data; name="f"; filename="{}"\r\n\r\n1\r\n--b--\r\n'
+    upload = signed(HEADER.but(method="POST")).plus(
+        {"Content-Type": "multipart/form-data; boundary=b"}
+    )
+    ids = signed(HEADER.but(target="/header?ids=1"))
+    for sent, cure, cured in [
+        (ids.but(target="/header?ids=&ids=1"), "leave the empty one out", ids),
+        (
+            upload.but(body=part.format("")),
+            "filename that is not empty",
+            upload.but(body=part.format("f")),
+        ),
+    ]:
+        assert cure in gateway.send(sent).json()["message"]
+        assert gateway.send(cured).verdict == "ok"
+
+
 def test_an_unknown_app_looks_like_a_wrong_secret(gateway):
     unknown, known = (gateway.send(signed(app=App(code, "wrong"))) for code in ("xyzzy", "narrow"))
     assert unknown.verdict == "bad_signature"

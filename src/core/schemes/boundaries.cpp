@@ -137,7 +137,7 @@ Check Boundaries::check(const TextTemplate& text, const TextTemplate::Values& va
   // A request signed at that time, and since forgotten by the ledger, could be cut up into this
   // one.
   const std::string_view time = values[static_cast<std::size_t>(Slot::time)];
-  if (!time_fixed_ && std::ranges::all_of(time, is_digit) &&
+  if (!time_fixed_ && time.size() <= kLongestTimestamp && std::ranges::all_of(time, is_digit) &&
       holds_earlier_time(whole, first_pair, time)) {
     return refuse(Error::ambiguous_request,
                   "The string to sign also reads as one with an earlier time, after ",

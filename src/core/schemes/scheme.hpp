@@ -18,6 +18,7 @@
 namespace saltgate {
 
 inline constexpr std::size_t kLongestNonce = 128;
+inline constexpr std::size_t kLongestTimestamp = 18;
 
 /// What a request says of itself, not yet believed.
 struct Credentials {

@@ -4,6 +4,7 @@
 
 #include <cstdlib>
 
+#include "core/method_override.hpp"
 #include "core/support.hpp"
 #include "saltgate/guard.hpp"
 
@@ -88,6 +89,12 @@ class TypicalRequest : public ::testing::TestWithParam<std::string> {
   Millis now = kNow;
   Route route{.path = "/api/orders/{orderId}", .schemes = {GetParam()}, .with_params = true};
 };
+
+TEST(MethodOverride, JudgesAStringOnceHoweverManyColonsFollow) {
+  const std::string body = concat('"', std::string(64, 'a'), '"', std::string(10'000, ':'));
+  MethodOverrideSearch search({BodyType::Kind::untyped});
+  EXPECT_LT(allocations_in([&] { EXPECT_FALSE(search.found_in(body)); }), 100U);
+}
 
 TEST_P(TypicalRequest, NeedsNoAllocationInAWarmVerifier) {
   const Directory directory({}, {make_app()}, {route});

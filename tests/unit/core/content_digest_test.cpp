@@ -64,6 +64,30 @@ TEST(ContentDigest, NestedValuesAreAlikeExactlyWhenTheyAreEqual) {
   }
 }
 
+// Ledgers hold these digests across an upgrade.
+TEST(ContentDigest, ItsTextIsFixed) {
+  constexpr std::string_view kText =
+      R"(n1:v[1.0,-20.0,0,9999999.0,{"a":{"c":null,"d":[],},"b":1.0E7,},])";
+  EXPECT_EQ(content_of(R"({"v":[1,-20,-0,9999999,{"b":10000000,"a":{"d":[],"c":null}}]})"),
+            to_hex(digest(Algorithm::sha256, std::array{kText}).bytes()));
+}
+
+TEST(ContentDigest, IsMadeOnlyOnceTheSignatureHolds) {
+  const Directory directory({}, {make_app()}, {{.path = "/a", .level = Level::high}});
+  for (const std::string_view secret : {kSecret, std::string_view("wrong")}) {
+    SignerOptions options = signing_as("header", true);
+    options.secret = Secret(secret);
+    const Received request(Signer(options).sign(post("/a", "application/json", R"({"v":[1]})")));
+    Verifier verifier;
+    verifier.rely_on_issued_content();
+    ASSERT_FALSE(verifier.route(directory, request.view));
+    const bool holds = secret == kSecret;
+    EXPECT_EQ(name_of(verifier.verify(request.view, kNow)), holds ? "ok" : "bad_signature");
+    EXPECT_EQ(verifier.inspection().content.size != 0, holds);
+    EXPECT_EQ(verifier.inspection().parameters.find("v")->value, holds ? "[1]" : "");
+  }
+}
+
 TEST(ContentDigest, FieldsThatSignAlikeAreToldApart) {
   std::set<std::string> seen;
   for (const char* json :

@@ -90,6 +90,12 @@ TEST_F(Declared, OnlyAnEarlierTimeThatReadsAsTheFieldIsRefused) {
   EXPECT_EQ(unsigned_verdict("/a?n=1&start_ts=1000000000"), "bad_signature");
 }
 
+// Comparing it at every place in the string would take quadratic time.
+TEST_F(Declared, ATimeOfAnyLengthIsNotSearchedFor) {
+  seconds = std::string(19, '9');
+  EXPECT_EQ(unsigned_verdict("/a?n=1&u=%26ts%3D" + std::string(19, '1')), "bad_timestamp");
+}
+
 TEST_F(Declared, TheTimeMustNotBeAbleToMove) {
   scheme.carrier = DeclaredScheme::Carrier::headers;
   for (const char* text : {"{app}{time}{nonce}{params}{secret}", "{params}{nonce}{time}{secret}",

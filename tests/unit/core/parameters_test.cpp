@@ -102,6 +102,55 @@ TEST(Parameters, AContentTypeThatReadsTwoWaysIsRefused) {
   EXPECT_EQ(read(twice), "ambiguous_request");
 }
 
+TEST(Parameters, ALimitIsNamedWithItsValue) {
+  const Policy limits{.max_parameters = 3, .max_json_depth = 2};
+  const auto message = [&](std::string_view query, std::string_view json) {
+    return Parameters()
+        .read(query, json, {BodyType::Kind::json}, BodyReading::forms_and_json, limits)
+        ->message;
+  };
+  for (const std::string& text : {message("a&b&c&d", "{}"), message("a&b&c", R"({"d":1})")}) {
+    EXPECT_EQ(
+        text,
+        "The request has more than 3 parameters; send fewer, or raise server.limits.parameters.");
+  }
+  EXPECT_EQ(
+      message("", "[[[]]]"),
+      "The JSON body nests deeper than 2 levels; flatten it, or raise server.limits.json-depth.");
+}
+
+TEST(Parameters, ACharsetThatKeepsAsciiIsNoContentCoding) {
+  const auto read_as = [](std::initializer_list<const char*> encodings) {
+    OutgoingRequest request = post("/", "application/json", R"({"a":1})");
+    for (const char* encoding : encodings) {
+      request.headers.emplace_back("Content-Encoding", encoding);
+    }
+    return read(request);
+  };
+  for (const char* plain : {"UTF-8", "utf8", "ISO-8859-1", "GBK", "identity", ""}) {
+    EXPECT_EQ(read_as({plain}), "a=1|") << plain;
+  }
+  for (const char* coding : {"gzip", "UTF-16", "utf-7", "IBM037", "UTF-8, gzip", "br,utf-8"}) {
+    EXPECT_EQ(read_as({coding}), "unsupported_body") << coding;
+  }
+  EXPECT_EQ(read_as({"UTF-8", "gzip"}), "unsupported_body");
+}
+
+TEST(Multipart, AFileMayHaveRemarksThatHideNoName) {
+  for (const char* remark : {"size=5", R"(modification-date="Wed, 12 Feb 1997 16:29:51 -0500")",
+                             R"(Creation-Date="1997-02-12"; read-date=""; x-id=7)"}) {
+    EXPECT_EQ(read_parts(one_part(concat("name=f; filename=f; ", remark))), "f=<file>|") << remark;
+    EXPECT_EQ(read_parts(one_part(concat(remark, "; name=f; filename=f"))), "f=<file>|") << remark;
+  }
+  EXPECT_EQ(read_parts(one_part("name=a; size=1")), "a=v|");
+  for (const char* disposition :
+       {"name=a; charset=utf-16", R"(name=f; filename=f; size="1; name=a")",
+        R"(name=f; filename=f; x="\"")", "name=f; filename=f; xname=a",
+        "name=f; filename=f; name*0=a", "name=f; filename=f; size"}) {
+    EXPECT_EQ(read_parts(one_part(disposition)), "malformed_request") << disposition;
+  }
+}
+
 TEST(Multipart, TextPartsAreReadAndFilesMarked) {
   EXPECT_EQ(read_parts(one_part("name=\"a;b\"", "x\r\ny")), "a;b=x\r\ny|");
   EXPECT_EQ(read_parts(one_part("name=a", ""), "charset=utf-8; boundary=\"b\""), "a=|");
@@ -188,6 +237,7 @@ TEST(MethodOverride, IsFoundInWhatOnlyOtherParsersWouldRead) {
     EXPECT_TRUE(finds(type, R"({"a":1e99999999999,"b":"\ud800\"{","_method" :"PUT"})")) << type;
   }
   EXPECT_TRUE(finds("multipart/mixed", one_part("name=_method")));
+  EXPECT_TRUE(finds("application/json", R"({"a":::"_method"::"PUT"})"));
   EXPECT_FALSE(finds("application/octet-stream", "_method=PUT"));
 }
 

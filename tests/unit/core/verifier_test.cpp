@@ -186,6 +186,48 @@ TEST(Verifier, AValueMayNotLetTheStringBeCutAtATimeOverADayAhead) {
   }
 }
 
+/// `members` are sent, and `pairs` is what is signed for them.
+OutgoingRequest appid_json(std::string path, std::string_view members, std::string_view pairs) {
+  const std::string sign =
+      md5(concat("appId=app1&", pairs, "&nonce=n&timestamp=1767225600", kSecret));
+  return post(std::move(path), "application/json",
+              concat('{', members, R"(,"appId":"app1","nonce":"n","timestamp":1767225600,"sign":")",
+                     sign, "\"}"));
+}
+
+TEST(Verifier, NodeSignsAnArrayOfScalarsJoinedByCommas) {
+  const Directory directory(
+      {}, {make_app()},
+      {{"/a", {}, {"appid"}}, {.path = "/s", .schemes = {"appid"}, .strict = true}});
+  const auto verdict = [&](std::string_view members, std::string_view pairs) {
+    return verdict_of(directory, appid_json("/a", members, pairs));
+  };
+  EXPECT_EQ(verdict(R"("ids":[1,2])", "ids=1,2"), "ok");
+  EXPECT_EQ(verdict(R"("c":[null,"a\n\u4e2d",true,1.5,""],"b":[],"d":{"x":[1]})",
+                    "b=&c=,a\n中,true,1.5,"),
+            "ok");
+  EXPECT_EQ(verdict(R"("b":1,"ids":[1,2])", "b=1"), "ok");
+  EXPECT_EQ(verdict(R"("ids":[1,3])", "ids=1,2"), "bad_signature");
+  EXPECT_EQ(verdict(R"("ids":[1,2],"more":[3])", "ids=1,2"), "bad_signature");
+  for (const char* deeper : {R"("ids":[1,[2]])", R"("ids":[[1],2])", R"("ids":[1,2,{}])"}) {
+    EXPECT_EQ(verdict(deeper, "ids=1,2"), "bad_signature") << deeper;
+  }
+  EXPECT_EQ(verdict_of(directory, appid_json("/s", R"("ids":[1,2])", "ids=1,2")),
+            "unsigned_content");
+}
+
+TEST(Verifier, ALaterTimeCannotHideInAnArray) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"appid"}}});
+  const auto hiding = [](std::string_view time) {
+    const std::string value = concat("x&nonce=b&timestamp=", time);
+    return appid_json("/a", concat(R"("m":[")", value, "\"]"), "m=" + value);
+  };
+  const Verification soon(directory, hiding("1767229200"));
+  EXPECT_EQ(name_of(soon.refusal), "ok");
+  EXPECT_EQ(soon.verifier.verdict().claims.claims.at(1).expires, kNow + kHour + kNonceWindow);
+  EXPECT_EQ(verdict_of(directory, hiding("1777229200")), "ambiguous_request");
+}
+
 TEST(Verifier, ThePlainFormulaNeedsItsPathUnlessTheOperatorSaysOtherwise) {
   const auto signature =
       digest(Algorithm::sha256, std::array<std::string_view, 3>{"app1", kSecret, "1767225600000"});
