@@ -6,6 +6,7 @@ import pytest
 from support.client import json_request
 from support.crowd import send_together
 from support.daemon import PASSWORD_MARK
+from support.databases import SERVED
 from support.issuing import SALT, SIGN, ask, data, get_salt
 from support.signers import App
 from support.site import (
@@ -26,7 +27,6 @@ from support.site import (
 from support.traffic import Traffic
 from support.waiting import wait_for
 
-SERVED = ["postgresql", "mysql"]
 HIGH = {"appCode": "web", "path": "/high"}
 
 

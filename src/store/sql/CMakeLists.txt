@@ -1,5 +1,5 @@
 # Debian's SOCI ships no CMake package.
-foreach(library soci_sqlite3 soci_postgresql soci_mysql soci_core sqlite3 pq mariadb)
+foreach(library soci_sqlite3 soci_core sqlite3 pq mariadb)
   find_library(SQL_${library}_LIBRARY ${library} REQUIRED)
   list(APPEND sql_libraries ${SQL_${library}_LIBRARY})
 endforeach()
@@ -8,11 +8,16 @@ find_path(MARIADB_INCLUDE_DIR mysql.h PATH_SUFFIXES mariadb REQUIRED)
 
 saltgate_library(sql
   assemble.cpp
-  connect.cpp
   database.cpp
   directory_source.cpp
+  driver.cpp
+  driver_mysql.cpp
+  driver_postgresql.cpp
+  driver_sqlite.cpp
   gate.cpp
+  link.cpp
   mirror.cpp
+  mysql_tls.cpp
   replica.cpp
   rows.cpp
   salt_ledger.cpp
@@ -24,7 +29,8 @@ saltgate_library(sql
   values.cpp
   watchdog.cpp)
 target_include_directories(saltgate_sql SYSTEM PRIVATE ${PQ_INCLUDE_DIR} ${MARIADB_INCLUDE_DIR})
-target_link_libraries(saltgate_sql PUBLIC saltgate_base saltgate_core PRIVATE ${sql_libraries})
+target_link_libraries(saltgate_sql PUBLIC saltgate_base saltgate_core 
+  PRIVATE ${sql_libraries} OpenSSL::SSL)
 
 # What the commands manage a database with. It reads values as the configuration does.
 saltgate_library(catalog

@@ -1,77 +1,16 @@
 #include "store/sql/database.hpp"
 
-#include <soci/soci.h>
-
 #include <utility>
 
 #include "core/text.hpp"
-#include "store/sql/connect.hpp"
+#include "store/sql/driver.hpp"
 #include "store/sql/watchdog.hpp"
 
 namespace saltgate::store::sql {
 namespace {
 
-/// SOCI must know the width of a result beforehand, unless it may convert each column by its
-/// declared type, which one bad value would fail.
-std::size_t count_columns(std::string_view select) {
-  std::size_t columns = 1;
-  int depth = 0;
-  bool quoted = false;
-  for (; !select.empty(); select.remove_prefix(1)) {
-    const char letter = select.front();
-    quoted = quoted != (letter == '\'');
-    if (quoted) {
-      continue;
-    }
-    depth += static_cast<int>(letter == '(') - static_cast<int>(letter == ')');
-    if (depth == 0 && starts_with_ignoring_case(select, " FROM ")) {
-      break;
-    }
-    columns += static_cast<std::size_t>(depth == 0 && letter == ',');
-  }
-  return columns;
-}
-
-std::string name_placeholders(std::string_view statement) {
-  std::string named;
-  int count = 0;
-  bool quoted = false;
-  for (const char letter : statement) {
-    quoted = quoted != (letter == '\'');
-    if (letter == '?' && !quoted) {
-      append(named, ":p", std::to_string(++count));
-    } else {
-      named += letter;
-    }
-  }
-  return named;
-}
-
-struct Bound {
-  // NOLINTNEXTLINE(google-runtime-int): the type that SOCI binds.
-  long long number = 0;
-  std::string text;
-  soci::indicator indicator = soci::i_ok;
-};
-
-void bind_value(soci::statement& statement, const Value& value, Bound& bound) {
-  if (const auto* number = std::get_if<std::int64_t>(&value)) {
-    bound.number = *number;
-    statement.exchange(soci::use(bound.number, bound.indicator));
-    return;
-  }
-  if (const auto* text = std::get_if<std::string>(&value)) {
-    bound.text = *text;
-  } else if (const auto* secret = std::get_if<Secret>(&value)) {
-    bound.text = secret->reveal();
-  } else {
-    bound.indicator = soci::i_null;
-  }
-  if (contains(bound.text, '\0')) {
-    throw Error("a value has a NUL character, which a database would cut it at; remove it");
-  }
-  statement.exchange(soci::use(bound.text, bound.indicator));
-}
+/// How long the server's own timeout may take to be reported.
+constexpr Millis kGrace = kSecond;
 
 void hide(std::string& message, std::string_view secret) {
   constexpr std::string_view kMask = "***";
@@ -81,9 +20,8 @@ void hide(std::string& message, std::string_view secret) {
   }
 }
 
-/// Only the first line: the rest may quote whole rows, and `what()` adds the bound values.
-std::string cause_of(const soci::soci_error& error, const Values& values) {
-  std::string message = error.get_error_message();
+std::string without_secrets(const Error& error, const Values& values) {
+  std::string message = error.what();
   for (const Value& value : values) {
     if (const auto* secret = std::get_if<Secret>(&value)) {
       hide(message, secret->reveal());
@@ -92,103 +30,117 @@ std::string cause_of(const soci::soci_error& error, const Values& values) {
   return message.substr(0, message.find('\n'));
 }
 
+/// What stands in a versioned comment is for one make of server: MariaDB skips MySQL's.
+std::string mysql_settings(const Database::Options& options) {
+  const std::string lock_seconds = std::to_string(lock_timeout(options) / kSecond);
+  return concat("SET autocommit = 1, time_zone = ?, lock_wait_timeout = ", lock_seconds,
+                ", innodb_lock_wait_timeout = ", lock_seconds,
+                " /*M!100101 , max_statement_time = ", std::to_string(options.timeout / kSecond),
+                " */ /*!50708 , max_execution_time = ", std::to_string(options.timeout),
+                // MySQL 8 would repeat the same update_time for a day.
+                " */ /*!80003 , information_schema_stats_expiry = 0 */");
+}
+
 }  // namespace
+
+Error::Cause cause_of(const std::exception& error) {
+  const auto* known = dynamic_cast<const Error*>(&error);
+  return known != nullptr ? known->cause() : Error::Cause::refused;
+}
+
+std::stop_source& process_stop() {
+  static std::stop_source source;
+  return source;
+}
 
 class Database::Connection {
  public:
   Connection(Url place, Options chosen) : url(std::move(place)), options(std::move(chosen)) {
+    // The zone's present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
+    const std::string now = options.zone.format(system_time());
+    offset_ = now.substr(now.size() - 6);
+    session_offset =
+        (std::stoi(offset_.substr(1, 2)) * kHour + std::stoi(offset_.substr(4)) * kMinute) *
+        (offset_.front() == '-' ? -1 : 1);
+    if (url.dialect == Dialect::mysql && session_offset > 13 * kHour) {  // The most it takes.
+      session_offset = 0;
+      offset_ = "+00:00";
+    }
+    open();
+    options.create = false;
+  }
+
+  void open() {
+    close();
     try {
-      const Opened opened = connect(session_, url, options.create);
-      if (opened.socket >= 0) {
-        watchdog.emplace(opened.socket);
-      }
-      prepare_session(opened);
-    } catch (const soci::soci_error& error) {
-      throw Error(concat("cannot open ", url.describe(), ": ", cause_of(error, {url.password})));
+      require_running();
+      log_in();
+      ++count;
     } catch (const Error& error) {
-      throw Error(concat("cannot open ", url.describe(), ": ", error.what()));
+      close();
+      throw Error(
+          concat("cannot open ", url.describe(), ": ", without_secrets(error, {url.password})),
+          error.cause());
     }
   }
 
-  std::int64_t run(std::string_view text, const Values& values = {},
-                   const std::function<void(const Row&)>& visit = {}) {
+  void close() {
+    watchdog_.reset();
+    driver.reset();
+  }
+
+  std::int64_t run(std::string_view statement, const Values& values = {}, const Visit& visit = {}) {
+    for (const Value& value : values) {
+      if (contains(to_text(value).value_or(""), '\0')) {
+        throw Error("a value has a NUL character, which a database would cut it at; remove it",
+                    Error::Cause::bad_value);
+      }
+    }
+    if (!driver) {
+      throw Error("the connection to the database is lost", Error::Cause::unreachable);
+    }
     try {
-      std::vector<Bound> inputs(values.size());
-      std::vector<Bound> outputs(visit ? count_columns(text) : 0);
-      soci::statement statement(session_);
-      for (std::size_t index = 0; index < values.size(); ++index) {
-        bind_value(statement, values[index], inputs[index]);
+      const Watchdog::Armed armed(watchdog_.get(), options.timeout + kGrace);
+      return driver->run(statement, values, visit);
+    } catch (const Error& error) {
+      require_running();
+      if (watchdog_ && watchdog_->fired()) {
+        throw Error("the database did not answer in time", Error::Cause::unreachable);
       }
-      for (Bound& output : outputs) {
-        statement.exchange(soci::into(output.text, output.indicator));
-      }
-      statement.alloc();
-      statement.prepare(name_placeholders(text), soci::details::st_one_time_query);
-      statement.define_and_bind();
-      bool more = execute_in_time(statement);
-      if (!visit) {
-        return statement.get_affected_rows();
-      }
-      for (Row row(outputs.size()); more; more = statement.fetch()) {
-        for (std::size_t index = 0; index < row.size(); ++index) {
-          if (outputs[index].indicator == soci::i_null) {
-            row[index].reset();
-          } else {
-            row[index] = outputs[index].text;
-          }
-        }
-        visit(row);
-      }
-      return 0;
-    } catch (const soci::soci_error& error) {
-      throw Error(watchdog && watchdog->fired() ? "the database did not answer in time"
-                                                : cause_of(error, values));
+      throw Error(without_secrets(error, values), error.cause());
     }
   }
 
   Url url;
   Options options;
   Millis session_offset = 0;
-  std::optional<Watchdog> watchdog;
+  std::uint64_t count = 0;
+  std::unique_ptr<Driver> driver;
 
  private:
-  bool execute_in_time(soci::statement& statement) {
-    if (!watchdog) {
-      return statement.execute(true);
+  void require_running() const {
+    if (options.stop.stop_requested() || process_stop().stop_requested()) {
+      throw Error("the gateway is stopping", Error::Cause::unreachable);
     }
-    watchdog->arm(options.timeout);
-    const std::unique_ptr<Watchdog, void (*)(Watchdog*)> armed(
-        &*watchdog, [](Watchdog* each) { each->disarm(); });
-    return statement.execute(true);
   }
 
-  void prepare_session(const Opened& opened) {
+  void log_in() {
     if (url.dialect == Dialect::sqlite) {
-      if (opened.created) {
-        // So that readers and writers do not lock each other out.
-        run("PRAGMA journal_mode = WAL");
-      }
+      driver = open_sqlite(url, options);
       return;
     }
-    // The zone's present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
-    const std::string now = options.zone.format(system_time());
-    std::string offset = now.substr(now.size() - 6);
-    session_offset =
-        (std::stoi(offset.substr(1, 2)) * kHour + std::stoi(offset.substr(4)) * kMinute) *
-        (offset.front() == '-' ? -1 : 1);
-    if (url.dialect == Dialect::postgresql) {
-      run(concat("SET client_min_messages = error; SET DateStyle = ISO; SET TIME ZONE INTERVAL '",
-                 offset, "' HOUR TO MINUTE"));
-      return;
+    driver = url.dialect == Dialect::mysql ? open_mysql(url) : open_postgresql(url, options);
+    watchdog_ = std::make_unique<Watchdog>(driver->socket(), options.stop);
+    if (url.dialect == Dialect::mysql) {
+      run(mysql_settings(options), {offset_});
+    } else {
+      // PgBouncer keeps these two for each of its clients.
+      run(concat("SET DateStyle = ISO; SET TIME ZONE INTERVAL '", offset_, "' HOUR TO MINUTE"));
     }
-    if (session_offset > 13 * kHour) {  // The most that MariaDB takes.
-      session_offset = 0;
-      offset = "+00:00";
-    }
-    run("SET time_zone = ?", {offset});
   }
 
-  soci::session session_;
+  std::string offset_;
+  std::unique_ptr<Watchdog> watchdog_;
 };
 
 Database::Database(const Secret& url, Options options) {
@@ -219,9 +171,32 @@ std::vector<Row> Database::query(std::string_view statement, const Values& value
   return rows;
 }
 
-void Database::for_each(std::string_view statement, const Values& values,
-                        const std::function<void(const Row&)>& visit) {
+void Database::for_each(std::string_view statement, const Values& values, const Visit& visit) {
   connection_->run(statement, values, visit);
+}
+
+bool Database::accepts(std::string_view statement) {
+  try {
+    execute(statement);
+    return true;
+  } catch (const Error& error) {
+    if (error.cause() != Error::Cause::refused) {
+      throw;
+    }
+    return false;
+  }
+}
+
+bool Database::read_only() {
+  if (dialect() == Dialect::sqlite) {
+    return false;
+  }
+  const Cell value =
+      query(dialect() == Dialect::mysql ? "SELECT @@global.read_only"
+                                        : "SELECT current_setting('transaction_read_only')")
+          .at(0)
+          .at(0);
+  return value != "0" && !equals_ignoring_case(value.value_or(""), "off");
 }
 
 bool Database::has_table(std::string_view table) {
@@ -263,10 +238,20 @@ std::string_view Database::for_update() const {
   return dialect() == Dialect::sqlite ? "" : " FOR UPDATE";
 }
 
-void Database::interrupt() {
-  if (connection_->watchdog) {
-    connection_->watchdog->fire();
-  }
+bool Database::connected() const {
+  return connection_->driver != nullptr;
+}
+
+void Database::disconnect() {
+  connection_->close();
+}
+
+void Database::reconnect() {
+  connection_->open();
+}
+
+std::uint64_t Database::connections() const {
+  return connection_->count;
 }
 
 Transaction::Transaction(Database& database, Kind kind) : database_(database) {
@@ -289,7 +274,7 @@ Transaction::~Transaction() {
     }
   } catch (const std::exception&) {
     // The server rolls back for a connection that has gone.
-    database_.interrupt();
+    database_.disconnect();
   }
 }
 

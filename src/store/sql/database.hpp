@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <stdexcept>
+#include <stop_token>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -18,8 +19,32 @@ namespace saltgate::store::sql {
 /// Any failure of the database. Its text holds no password and no bound secret.
 class Error : public std::runtime_error {
  public:
-  using std::runtime_error::runtime_error;
+  enum class Cause {
+    /// Whatever is none of the others, such as a missing table or right.
+    refused,
+    /// One of the statement's values does not fit.
+    bad_value,
+    read_only,
+    /// Another transaction was in the way.
+    locked,
+    /// The connection failed, or the answer took too long. A write may have been done.
+    unreachable,
+  };
+
+  explicit Error(const std::string& message, Cause cause = Cause::refused)
+      : std::runtime_error(message), cause_(cause) {}
+
+  [[nodiscard]] Cause cause() const { return cause_; }
+
+ private:
+  Cause cause_;
 };
+
+/// `refused` for what is no Error.
+Error::Cause cause_of(const std::exception& error);
+
+/// For a process that is about to end: a stop acts as `Options::stop` does, on every connection.
+std::stop_source& process_stop();
 
 /// A bound parameter; `Value{}` is NULL. Bind a secret as a Secret, to keep it out of errors.
 using Value = std::variant<std::monostate, std::int64_t, std::string, Secret>;
@@ -48,17 +73,20 @@ class TimeColumn {
   std::optional<Millis> offset_;
 };
 
-/// One connection, for one thread at a time. Every call may throw Error; it does not reconnect.
+/// One connection, for one thread at a time. Every call may throw Error.
 class Database {
  public:
   struct Options {
     /// For columns without a zone.
     TimeZone zone;
-    /// The longest wait for one statement, after which the connection is broken.
+    /// The server ends a statement that takes longer. If it does not, the connection is broken.
     Millis timeout = 15 * kSecond;
     /// Whether a missing SQLite file is made, readable by its owner alone.
     bool create = true;
+    /// Makes a waiting call throw, and all later ones. A login is not cut short, but is bounded.
+    std::stop_token stop;
   };
+  using Visit = std::function<void(const Row&)>;
 
   Database(const Secret& url, Options options);
   Database(const Database&) = delete;
@@ -71,12 +99,15 @@ class Database {
 
   /// Each `?` stands for the next value. Returns the number of rows matched.
   std::int64_t execute(std::string_view statement, const Values& values = {});
-  /// The statement is a SELECT that lists its columns: no `*`, and no WITH before it.
+  /// On SQLite the statement is a SELECT that lists its columns: no `*`, and no WITH before it.
   std::vector<Row> query(std::string_view statement, const Values& values = {});
   /// The same, a row at a time. `visit` must not use this connection.
-  void for_each(std::string_view statement, const Values& values,
-                const std::function<void(const Row&)>& visit);
+  void for_each(std::string_view statement, const Values& values, const Visit& visit);
+  /// Runs it, and returns false if it is `refused`. Not within a transaction.
+  bool accepts(std::string_view statement);
 
+  /// Whether the server is a replica, or has been set to take no writes.
+  bool read_only();
   bool has_table(std::string_view table);
   TimeColumn time_column(std::string_view table, std::string_view column);
   /// A condition, with one `?`, that a text column equals a value exactly, letter case too.
@@ -85,8 +116,13 @@ class Database {
   /// Ends a SELECT whose rows must stay as they are until the transaction ends.
   [[nodiscard]] std::string_view for_update() const;
 
-  /// Breaks a server's connection, so that a waiting call throws. Any thread may call it.
-  void interrupt();
+  [[nodiscard]] bool connected() const;
+  /// Calls throw from then on, until `reconnect`.
+  void disconnect();
+  /// Looks the server's name up again. It makes no SQLite file. Every TimeColumn stays valid.
+  void reconnect();
+  /// How many connections it has made.
+  [[nodiscard]] std::uint64_t connections() const;
 
  private:
   class Connection;

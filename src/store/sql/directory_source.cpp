@@ -5,6 +5,7 @@
 #include <condition_variable>
 #include <mutex>
 #include <thread>
+#include <utility>
 
 #include "base/log.hpp"
 #include "base/steady_time.hpp"
@@ -13,7 +14,6 @@
 #include "store/sql/link.hpp"
 #include "store/sql/replica.hpp"
 #include "store/sql/schema.hpp"
-#include "store/sql/watchdog.hpp"
 
 namespace saltgate::store::sql {
 namespace {
@@ -69,8 +69,9 @@ class DirectorySource::Watcher {
   Watcher(Options options, std::function<void(Listing)> on_listing)
       : options_(std::move(options)),
         url_(parse_url(options_.url.reveal())),
-        on_listing_(std::move(on_listing)) {
-    Database& database = link_.open(options_.url, {options_.time_zone, kTimeout});
+        on_listing_(std::move(on_listing)),
+        link_(options_.url, {options_.time_zone, kTimeout, true, stop_.get_token()}) {
+    Database& database = link_.get();
     log::info("apps, routes and grants come from the database " + url_.describe());
     create_if_allowed(database);
     if (url_.dialect != Dialect::sqlite && !options_.shared_ledger) {
@@ -78,17 +79,13 @@ class DirectorySource::Watcher {
           "the database can be shared, but there is no Redis, so nonces and limits are for each "
           "node; with more than one gateway, set `redis`");
     }
-    replica_.emplace(database, url_, options_.secrets_elsewhere, required_);
     look();
-    thread_ = std::jthread([this](const std::stop_token& stop) { watch(stop); });
+    thread_ = std::jthread([this] { watch(stop_.get_token()); });
   }
   Watcher(const Watcher&) = delete;
   Watcher& operator=(const Watcher&) = delete;
 
-  ~Watcher() {
-    thread_.request_stop();
-    link_.end();
-  }
+  ~Watcher() { stop_.request_stop(); }
 
   void change_file(const std::vector<Route>& routes, const Policy& policy,
                    const std::function<void(Listing)>& accept) {
@@ -104,12 +101,13 @@ class DirectorySource::Watcher {
  private:
   /// Returns how long to rest.
   Millis look() {
+    Database& database = link_.get();
+    note_role();
     if (!replica_) {
-      replica_.emplace(link_.open(options_.url, {options_.time_zone, kTimeout, false}), url_,
-                       options_.secrets_elsewhere, required_);
+      replica_.emplace(database, url_, options_.secrets_elsewhere, required_);
     }
     const Millis start = steady_time();
-    const bool thorough = start >= next_thorough_;
+    const bool thorough = failing_ || start >= next_thorough_;
     const bool changed = replica_->refresh(thorough);
     if (thorough) {
       next_thorough_ = start + kThoroughEvery;
@@ -121,6 +119,18 @@ class DirectorySource::Watcher {
     }
     current_at_ = start;
     return changed ? kPause / 2 : pause_after(steady_time() - start);
+  }
+
+  void note_role() {
+    if (std::exchange(demoted_, link_.demoted()) == link_.demoted()) {
+      return;
+    }
+    if (demoted_) {
+      log::warn(concat("the database ", url_.describe(),
+                       " has become read-only; reconnecting until its name leads to a primary"));
+    } else {
+      log::info(concat("the database ", url_.describe(), " is writable again"));
+    }
   }
 
   void deliver(const std::vector<Route>& routes, const Policy& policy,
@@ -157,10 +167,12 @@ class DirectorySource::Watcher {
           log::info(concat("the database ", url_.describe(), " is back"));
         }
       } catch (const std::exception& error) {
-        replica_.reset();
+        if (cause_of(error) == Error::Cause::refused) {
+          replica_.reset();
+        }
         link_.close();
         pause = kRetryPause;
-        if (!stop.stop_requested()) {
+        if (!stop.stop_requested() && !process_stop().stop_requested()) {
           complain(error.what());
         }
       }
@@ -180,11 +192,13 @@ class DirectorySource::Watcher {
   Url url_;
   std::function<void(Listing)> on_listing_;
   std::set<std::string> required_ = {"api_users", "api_info", "api_auth"};
+  std::stop_source stop_;
   Link link_;
+  bool demoted_ = false;
   std::optional<Replica> replica_;
   /// Guards the next two, and the options' routes and policy.
   std::mutex joining_;
-  /// Apart from the replica, which a failure spoils.
+  /// Apart from the replica, which a failure may discard.
   std::unique_ptr<const Tables> last_tables_;
   Problems reported_;
   Millis next_thorough_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <string>
 
@@ -7,27 +8,57 @@
 
 namespace saltgate::store::sql {
 
-/// A cheap sign of whether tables may have changed, which reads none of them.
+/// Tells which tables may have changed since they were last compared, by cheap signs that need
+/// none of their rows and no privilege.
 class Gate {
  public:
-  /// By table; the empty name stands for all others. A table whose mark is missing or
-  /// empty may have changed at any time.
-  using Marks = std::map<std::string, std::string, std::less<>>;
+  using Time = std::chrono::steady_clock::time_point;
+  using Duration = std::chrono::steady_clock::duration;
 
   Gate(Database& database, const Url& url);
 
-  Marks read();
+  void read();
 
-  /// Whether the table is surely as it was.
-  static bool unchanged(const Marks& before, const Marks& now, std::string_view table);
+  /// As of the last `read`.
+  [[nodiscard]] bool due(std::string_view table) const;
+  /// Notes a comparison that saw all that was committed before `start`.
+  void compared(std::string_view table, Time start, Duration cost);
+
+  /// Changes when a table's checksums stop being comparable with earlier ones.
+  [[nodiscard]] const std::string& epoch() const { return epoch_; }
 
  private:
+  /// A value that changes with writes, and when it was last seen to.
+  struct Sign {
+    /// Nothing stands for a value that is always new.
+    void show(const Cell& shown);
+
+    Cell value;
+    Time changed;
+  };
+
+  struct Table {
+    /// These two are for MySQL, where each table has a sign of its own.
+    Sign sign;
+    bool recently_written = false;
+    Time compared;
+    Duration cost{};
+  };
+
   [[nodiscard]] std::string file_identity() const;
-  Marks read_mysql();
+  void read_sqlite();
+  void read_postgresql();
+  void read_mysql();
 
   Database& database_;
   std::string file_;
   std::string opened_file_;
+  /// SQL for how far a PostgreSQL standby has come.
+  std::string replayed_;
+  std::string epoch_;
+  /// Of the whole server, or file.
+  Sign writes_;
+  std::map<std::string, Table, std::less<>> tables_;
 };
 
 }  // namespace saltgate::store::sql

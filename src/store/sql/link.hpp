@@ -1,48 +1,39 @@
 #pragma once
 
-#include <memory>
-#include <mutex>
+#include <optional>
 
 #include "store/sql/database.hpp"
 
 namespace saltgate::store::sql {
 
-/// A background thread's connection, which another thread can end for good.
+/// A background thread's lasting connection. It is renewed from time to time, and soon if the
+/// server is read-only, so that it follows a name that moves to another server.
 class Link {
  public:
-  /// Replaces any earlier connection.
-  Database& open(const Secret& url, const Database::Options& options) {
-    close();
-    auto opened = std::make_unique<Database>(url, options);
-    const std::scoped_lock lock(mutex_);
-    if (ended_) {
-      throw Error("the gateway is stopping");
-    }
-    database_ = std::move(opened);
-    return *database_;
-  }
+  Link(Secret url, Database::Options options)
+      : url_(std::move(url)), options_(std::move(options)) {}
 
-  void close() {
-    const std::scoped_lock lock(mutex_);
-    database_.reset();
-  }
+  /// Connected, and always the same object. Not within a transaction. Throws Error.
+  Database& get();
+  /// The next `get` connects anew.
+  void close();
 
-  /// Null while it is closed.
-  [[nodiscard]] Database* get() const { return database_.get(); }
-
-  /// Any thread may call it.
-  void end() {
-    const std::scoped_lock lock(mutex_);
-    ended_ = true;
-    if (database_) {
-      database_->interrupt();
-    }
-  }
+  /// Whether the server is read-only, though an earlier look found it writable.
+  [[nodiscard]] bool demoted() const { return read_only_ && writable_at_.has_value(); }
 
  private:
-  std::mutex mutex_;
-  std::unique_ptr<Database> database_;
-  bool ended_ = false;
+  [[nodiscard]] Millis age_limit() const;
+  void connect();
+  void ask_role();
+
+  Secret url_;
+  Database::Options options_;
+  std::optional<Database> database_;
+  bool read_only_ = false;
+  /// On the steady clock.
+  Millis connected_at_ = 0;
+  Millis asked_at_ = 0;
+  std::optional<Millis> writable_at_;
 };
 
 }  // namespace saltgate::store::sql

@@ -8,12 +8,7 @@ namespace {
 constexpr std::int64_t kRangeRows = 8192;
 
 bool can_select(Database& database, std::string_view column, std::string_view table) {
-  try {
-    database.query(concat("SELECT ", column, " FROM ", table, " WHERE 1 = 0"));
-    return true;
-  } catch (const Error&) {
-    return false;
-  }
+  return database.accepts(concat("SELECT ", column, " FROM ", table, " WHERE 1 = 0"));
 }
 
 }  // namespace
@@ -75,6 +70,12 @@ bool Mirror::refresh(Database& database) {
   }
   ranges_ = std::move(ranges);
   return changed;
+}
+
+void Mirror::forget_sums() {
+  for (Range& range : ranges_) {
+    range.sum.clear();
+  }
 }
 
 void Mirror::read(Database& database, Range range, std::vector<Range>& into) {

@@ -18,6 +18,8 @@ namespace saltgate::store::sql {
 class Mirror {
  public:
   Mirror(std::string table, std::vector<std::string> columns);
+  Mirror(const Mirror&) = default;
+  Mirror& operator=(const Mirror&) = default;
   virtual ~Mirror() = default;
 
   [[nodiscard]] const std::string& table() const { return table_; }
@@ -27,6 +29,8 @@ class Mirror {
   void attach(Database& database);
   /// Within a snapshot. Returns whether anything may have changed. After an Error it is spoilt.
   bool refresh(Database& database);
+  /// The next `refresh` reads every row.
+  void forget_sums();
 
  protected:
   /// Forgets the rows of the range that starts at `first`.

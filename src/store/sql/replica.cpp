@@ -6,6 +6,12 @@
 #include "store/sql/schema.hpp"
 
 namespace saltgate::store::sql {
+namespace {
+
+constexpr std::string_view kSchemaTable = "saltgate_schema";
+constexpr int kLockAttempts = 9;
+
+}  // namespace
 
 Replica::Replica(Database& database, const Url& url, bool secrets_elsewhere,
                  std::set<std::string>& required)
@@ -29,40 +35,71 @@ void Replica::attach_new_tables() {
   }
 }
 
-bool Replica::refresh(bool thorough) {
-  Gate::Marks marks = gate_.read();
-  const std::vector<Mirror*> mirrors = tables_.all();
-  const auto same = [&](const Gate::Marks& now, std::string_view table) {
-    return !thorough && Gate::unchanged(marks_, now, table);
-  };
-  if (same(marks, "saltgate_schema") && std::ranges::all_of(mirrors, [&](const Mirror* each) {
-        return same(marks, each->table());
-      })) {
-    return false;
-  }
-  attach_new_tables();
-
-  Transaction snapshot(database_, Transaction::Kind::snapshot);
-  if (database_.dialect() == Dialect::postgresql) {
-    // Before the snapshot is taken, or a table that is truncated and refilled would look empty.
-    database_.execute("LOCK TABLE api_users, api_info, api_auth IN ACCESS SHARE MODE");
-  }
-  require_known_version(database_);
-  // What was committed between the first look and the snapshot must be seen whole.
-  const Gate::Marks later = database_.dialect() == Dialect::mysql ? gate_.read() : marks;
-  bool changed = false;
-  for (Mirror* mirror : mirrors) {
-    if (!mirror->attached() || (same(marks, mirror->table()) && same(later, mirror->table()))) {
-      continue;
+std::unique_ptr<Transaction> Replica::begin_snapshot() {
+  for (int attempt = 1;; ++attempt) {
+    auto snapshot = std::make_unique<Transaction>(database_, Transaction::Kind::snapshot);
+    if (database_.dialect() != Dialect::postgresql) {
+      return snapshot;
+    }
+    std::string names;
+    for (const Mirror* mirror : tables_.all()) {
+      if (mirror->attached()) {
+        append(names, names.empty() ? "" : ", ", mirror->table());
+      }
     }
     try {
-      changed = mirror->refresh(database_) || changed;
+      // Before the snapshot is taken, or a table that is truncated and refilled would look empty.
+      // Each wait is shorter than the server's deadlock_timeout: a migration that holds one table
+      // and wants another must not be cancelled for our sake.
+      database_.execute(
+          concat("SET LOCAL lock_timeout = 500; LOCK TABLE ", names, " IN ACCESS SHARE MODE"));
+      return snapshot;
     } catch (const Error& error) {
-      throw Error(concat("cannot read ", mirror->table(), ": ", error.what()));
+      if (error.cause() != Error::Cause::locked || attempt == kLockAttempts) {
+        throw;
+      }
     }
   }
-  snapshot.commit();
-  marks_ = std::move(marks);
+}
+
+bool Replica::refresh(bool thorough) {
+  gate_.read();
+  const auto due = [&](const Mirror* mirror) { return thorough || gate_.due(mirror->table()); };
+  if (!gate_.due(kSchemaTable) && std::ranges::none_of(tables_.all(), due)) {
+    return false;
+  }
+  const auto now = Gate::Time::clock::now;
+  const Gate::Time start = now();
+  attach_new_tables();
+
+  const std::unique_ptr<Transaction> snapshot = begin_snapshot();
+  require_known_version(database_);
+  // What was committed between the first look and the snapshot must be seen whole, and behind a
+  // pooler the snapshot may be another server's.
+  gate_.read();
+  Tables next = tables_;
+  std::map<std::string, Gate::Duration> costs = {{std::string(kSchemaTable), {}}};
+  bool changed = false;
+  for (Mirror* mirror : next.all()) {
+    if (gate_.epoch() != epoch_) {
+      mirror->forget_sums();
+    } else if (!due(mirror)) {
+      continue;
+    }
+    const Gate::Time before = now();
+    try {
+      changed = (mirror->attached() && mirror->refresh(database_)) || changed;
+    } catch (const Error& error) {
+      throw Error(concat("cannot read ", mirror->table(), ": ", error.what()), error.cause());
+    }
+    costs[mirror->table()] = now() - before;
+  }
+  snapshot->commit();
+  tables_ = next;
+  epoch_ = gate_.epoch();
+  for (const auto& [table, cost] : costs) {
+    gate_.compared(table, start, cost);
+  }
   return changed;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <set>
 #include <string>
 
@@ -8,7 +9,8 @@
 
 namespace saltgate::store::sql {
 
-/// The tables as one connection last saw them, all at one moment. After an Error, make another.
+/// The tables as they were last seen, all at one moment. It outlasts a lock or a lost connection;
+/// after an Error that is `refused`, the tables' shape may have changed, so make another.
 class Replica {
  public:
   /// `required` names the tables whose absence is an Error, and gains each that is found: to go on
@@ -17,16 +19,19 @@ class Replica {
           std::set<std::string>& required);
 
   /// Returns whether anything has changed. If `thorough`, it compares whatever the gate says.
+  /// If it throws, the rows are as they were.
   bool refresh(bool thorough);
   [[nodiscard]] const Tables& tables() const { return tables_; }
 
  private:
   void attach_new_tables();
+  std::unique_ptr<Transaction> begin_snapshot();
 
   Database& database_;
   std::set<std::string>& required_;
   Gate gate_;
-  Gate::Marks marks_;
+  /// The gate's, when the checksums were made.
+  std::string epoch_;
   Tables tables_;
 };
 

@@ -5,14 +5,13 @@
 
 #include "base/steady_time.hpp"
 #include "store/sql/salt_worker.hpp"
-#include "store/sql/watchdog.hpp"
 
 namespace saltgate::store::sql {
 namespace {
 
 using Result = Settlement::Result;
 
-constexpr Millis kDeadline = 2 * kSecond;
+constexpr Millis kDeadline = SaltWorker::kDeadline;
 
 bool is_salt(const Claim& claim) {
   return claim.kind == Claim::Kind::issue_salt || claim.kind == Claim::Kind::use_salt;
@@ -146,7 +145,7 @@ class SaltLedger final : public Ledger {
   std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
     return inner_->usage(quotas);
   }
-  [[nodiscard]] bool healthy() const override { return inner_->healthy(); }
+  [[nodiscard]] bool healthy() const override { return inner_->healthy() && worker_.healthy(); }
   [[nodiscard]] std::optional<LedgerFill> fill() const override { return inner_->fill(); }
 
  private:

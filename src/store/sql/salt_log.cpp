@@ -100,6 +100,10 @@ Settlement SaltLog::use(const SaltClaim& claim, bool dry_run, Millis now) {
   return {any(live) ? Result::salt_used : Result::salt_unknown};
 }
 
+void SaltLog::probe() {
+  database_.execute("UPDATE api_dynamic_salt_log SET used = used WHERE 1 = 0");
+}
+
 bool SaltLog::sweep(Millis now) {
   std::string some = concat(" WHERE expire_time < ? LIMIT ", std::to_string(kSweepRows));
   if (database_.dialect() != Dialect::mysql) {

@@ -26,6 +26,8 @@ class SaltLog {
 
   /// All or none.
   Settlement settle(const std::vector<SaltClaim>& claims, bool dry_run, Millis now);
+  /// Throws unless the table can be written to. It changes nothing.
+  void probe();
   /// Deletes some expired rows, and returns whether more may be left.
   bool sweep(Millis now);
   /// Other nodes' rows are noticed here.

@@ -5,7 +5,6 @@
 #include "base/log.hpp"
 #include "base/steady_time.hpp"
 #include "core/text.hpp"
-#include "store/sql/watchdog.hpp"
 
 namespace saltgate::store::sql {
 namespace {
@@ -13,6 +12,7 @@ namespace {
 constexpr std::size_t kMostJobs = 4096;
 constexpr Millis kTimeout = 5 * kSecond;
 constexpr Millis kRetryPause = 250;
+constexpr Millis kCheckEvery = kSecond;
 constexpr Millis kSweepEvery = 5 * kSecond;
 constexpr Millis kCountEvery = kMinute;
 constexpr Millis kComplainEvery = 30 * kSecond;
@@ -23,14 +23,22 @@ constexpr std::string_view kNoTable =
 }  // namespace
 
 SaltWorker::SaltWorker(SaltOptions options)
-    : options_(std::move(options)), thread_([this](const std::stop_token& stop) { run(stop); }) {}
+    : options_(std::move(options)),
+      link_(options_.url, {options_.time_zone, kTimeout, false, stop_.get_token()}),
+      thread_([this] { run(stop_.get_token()); }) {}
 
 SaltWorker::~SaltWorker() {
-  thread_.request_stop();
-  link_.end();
+  stop_.request_stop();
+}
+
+bool SaltWorker::healthy() const {
+  const Millis since = busy_since_;
+  const bool stuck = since != 0 && steady_time() - since > kDeadline;
+  return !wanted_ || !has_written_ || (!failing_ && !stuck);
 }
 
 bool SaltWorker::submit(Job job) {
+  wanted_ = true;
   {
     const std::scoped_lock lock(mutex_);
     if (jobs_.size() >= kMostJobs) {
@@ -54,49 +62,83 @@ std::optional<SaltWorker::Job> SaltWorker::next(const std::stop_token& stop) {
 }
 
 void SaltWorker::run(const std::stop_token& stop) {
-  while (true) {
-    const std::optional<Job> job = next(stop);
-    if (stop.stop_requested()) {
-      return;
-    }
+  for (std::optional<Job> job; !stop.stop_requested(); job = next(stop)) {
+    busy_since_ = steady_time();
+    check();
     tidy();
     if (job && steady_time() < job->deadline) {
       job->done(settle(*job));
     }
+    busy_since_ = 0;
   }
 }
 
-bool SaltWorker::connected() {
-  if (log_ || steady_time() < next_attempt_) {
-    return log_.has_value();
+SaltLog* SaltWorker::connected() {
+  if (steady_time() < next_attempt_) {
+    return nullptr;
   }
+  cause_ = kFailed;
   try {
-    cause_ = kFailed;
-    Database& database = link_.get() != nullptr
-                             ? *link_.get()
-                             : link_.open(options_.url, {options_.time_zone, kTimeout, false});
-    if (database.has_table("api_dynamic_salt_log")) {
+    Database& database = link_.get();
+    if (!log_ && database.has_table("api_dynamic_salt_log")) {
       log_.emplace(database, options_.capacity);
-      return true;
+    }
+    if (log_) {
+      return &*log_;
     }
     cause_ = kNoTable;
   } catch (const std::exception& error) {
     failed(error);
     link_.close();
   }
+  failing_ = true;
   next_attempt_ = steady_time() + kRetryPause;
-  return false;
+  return nullptr;
 }
 
 Settlement SaltWorker::settle(const Job& job) {
-  try {
-    if (connected() && log_) {
-      return log_->settle(job.claims, job.dry_run, job.now);
+  // A read-only server has written nothing, so the job may go to wherever the name leads by now.
+  for (int attempt = 0; attempt < 2; ++attempt) {
+    SaltLog* log = connected();
+    if (log == nullptr) {
+      break;
     }
-  } catch (const std::exception& error) {
-    failed(error);
+    try {
+      const Settlement settled = log->settle(job.claims, job.dry_run, job.now);
+      if (!job.dry_run && settled.result == Settlement::Result::accepted) {
+        has_written_ = true;
+        failing_ = false;
+      }
+      return settled;
+    } catch (const std::exception& error) {
+      const Error::Cause cause = cause_of(error);
+      const bool was_failing = failing_.exchange(failing_ || cause != Error::Cause::bad_value);
+      failed(error);
+      if (cause != Error::Cause::read_only || was_failing) {
+        break;
+      }
+      link_.close();
+    }
   }
   return {.result = Settlement::Result::unavailable, .cause = cause_};
+}
+
+void SaltWorker::check() {
+  if (steady_time() < next_check_) {
+    return;
+  }
+  try {
+    SaltLog* log = connected();
+    if (log != nullptr && (failing_ || link_.demoted())) {
+      log->probe();
+      has_written_ = true;
+      failing_ = false;
+    }
+  } catch (const std::exception& error) {
+    failing_ = true;
+    failed(error);
+  }
+  next_check_ = steady_time() + (wanted_ ? kCheckEvery : kSweepEvery);
 }
 
 void SaltWorker::tidy() {
@@ -107,34 +149,39 @@ void SaltWorker::tidy() {
   swept_at_ = now;
   more_to_sweep_ = false;
   try {
-    if (!connected() || !log_) {
+    SaltLog* log = connected();
+    if (log == nullptr) {
       return;
     }
-    more_to_sweep_ = log_->sweep(now);
-    if (!more_to_sweep_ && (log_->full() || std::abs(now - counted_at_) >= kCountEvery)) {
+    more_to_sweep_ = log->sweep(now);
+    if (!more_to_sweep_ && (log->full() || std::abs(now - counted_at_) >= kCountEvery)) {
       counted_at_ = now;
-      log_->count();
+      log->count();
     }
   } catch (const std::exception& error) {
     failed(error);
+    // Salts may work all the same, for an account that may not delete.
+    failing_ = failing_ || cause_of(error) != Error::Cause::refused;
+    next_check_ = 0;
   }
 }
 
 void SaltWorker::failed(const std::exception& error) {
-  if (steady_time() >= next_complaint_) {
+  if (steady_time() >= next_complaint_ && !stop_.stop_requested() &&
+      !process_stop().stop_requested()) {
     next_complaint_ = steady_time() + kComplainEvery;
     log::error(concat("cannot keep one-time salts in api_dynamic_salt_log: ", error.what()));
   }
   // One refused statement must not cost everybody the connection.
   try {
-    if (log_ && link_.get()->has_table("api_dynamic_salt_log")) {
-      return;
+    if (cause_of(error) == Error::Cause::unreachable) {
+      link_.close();
+    } else if (log_ && !link_.get().has_table("api_dynamic_salt_log")) {
+      log_.reset();
     }
-  } catch (const Error&) {
-    cause_ = kFailed;
+  } catch (const std::exception&) {
+    link_.close();
   }
-  log_.reset();
-  link_.close();
 }
 
 }  // namespace saltgate::store::sql

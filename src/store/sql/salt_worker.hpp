@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -14,6 +15,9 @@ namespace saltgate::store::sql {
 /// The thread that waits for the database on behalf of the event loops.
 class SaltWorker {
  public:
+  /// How long a caller waits for its job.
+  static constexpr Millis kDeadline = 2 * kSecond;
+
   struct Job {
     std::vector<SaltClaim> claims;
     bool dry_run = false;
@@ -32,18 +36,25 @@ class SaltWorker {
   /// False if too many are waiting.
   bool submit(Job job);
 
+  /// False while jobs would fail, unless nobody has submitted any or the account has never been
+  /// able to write: such a gateway serves its callers as well as it ever did. Any thread may ask.
+  [[nodiscard]] bool healthy() const;
+
  private:
   void run(const std::stop_token& stop);
   std::optional<Job> next(const std::stop_token& stop);
   Settlement settle(const Job& job);
-  bool connected();
+  /// Null while there is no connection or no table.
+  SaltLog* connected();
+  void check();
   void tidy();
   void failed(const std::exception& error);
 
   SaltOptions options_;
+  std::stop_source stop_;
   Link link_;
   std::optional<SaltLog> log_;
-  /// Why there is no `log_`.
+  /// Why a job cannot be done.
   std::string_view cause_;
   bool more_to_sweep_ = false;
   /// On the injected clock.
@@ -51,7 +62,15 @@ class SaltWorker {
   Millis counted_at_ = 0;
   /// On the steady clock.
   Millis next_attempt_ = 0;
+  Millis next_check_ = 0;
   Millis next_complaint_ = 0;
+  /// 0 while the thread waits for a job.
+  std::atomic<Millis> busy_since_ = 0;
+
+  std::atomic<bool> wanted_ = false;
+  std::atomic<bool> has_written_ = false;
+  /// Until a write shows otherwise.
+  std::atomic<bool> failing_ = true;
 
   std::mutex mutex_;
   std::condition_variable_any wake_;

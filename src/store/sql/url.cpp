@@ -67,9 +67,18 @@ void read_options(std::string_view query, Url& url) {
     }
     url.options[std::string(name)] = decode(value);
   }
+  if (url.dialect == Dialect::mysql && !url.options.contains("sslca") &&
+      (url.options.contains("sslcert") || url.options.contains("sslkey"))) {
+    fail("has sslcert or sslkey without sslca; add sslca=FILE, the server's authority");
+  }
 }
 
 }  // namespace
+
+const char* Url::option(const std::string& option_name) const {
+  const auto found = options.find(option_name);
+  return found == options.end() ? nullptr : found->second.c_str();
+}
 
 std::string Url::describe() const {
   if (dialect == Dialect::sqlite) {

@@ -22,6 +22,8 @@ struct Url {
   /// By the client library's own names.
   std::map<std::string, std::string> options;
 
+  /// Null if it is not given.
+  [[nodiscard]] const char* option(const std::string& option_name) const;
   /// For messages: without user, password or options.
   [[nodiscard]] std::string describe() const;
 };

@@ -4,13 +4,15 @@ import contextlib
 import itertools
 import signal
 import sqlite3
+import subprocess
 from pathlib import Path
 from urllib.parse import quote
 
-from .daemon import PASSWORD, Daemon, ToolError, call
-from .waiting import DEADLINE
+from .daemon import ENVIRONMENT, PASSWORD, Daemon, ToolError, call
+from .waiting import DEADLINE, wait_for
 
 DIALECTS = ["sqlite", "postgresql", "mysql"]
+SERVED = DIALECTS[1:]
 _NAMES = (f"test_{number}" for number in itertools.count())
 
 
@@ -71,6 +73,12 @@ class SqliteDatabase(Database):
                 raise ToolError(f"{error}: {statement}") from None
         return [tuple(None if cell is None else str(cell) for cell in row) for row in rows]
 
+    @contextlib.contextmanager
+    def session(self):
+        connection = sqlite3.connect(self.path, timeout=DEADLINE, isolation_level=None)
+        with contextlib.closing(connection):
+            yield lambda text: [connection.execute(each) for each in text.split(";")]
+
 
 class ServedDatabase(Database):
     """The account of `url` owns it."""
@@ -89,6 +97,25 @@ class ServedDatabase(Database):
         lines = call(self.server.client(self.name), text, timeout=timeout).splitlines()
         return [tuple(None if c == "NULL" else c for c in line.split("\t")) for line in lines]
 
+    @contextlib.contextmanager
+    def session(self):
+        """Yields a function that runs statements, all on one connection, and waits for them."""
+        unbuffered = ["--unbuffered"] if self.dialect == "mysql" else []
+        command = [str(word) for word in (*self.server.client(self.name), *unbuffered)]
+        pipe = subprocess.PIPE
+        with subprocess.Popen(
+            command, env=ENVIRONMENT, stdin=pipe, stdout=pipe, text=True
+        ) as client:
+
+            def run(text):
+                print(f"{text}; SELECT 'done';", file=client.stdin, flush=True)
+                assert "done\n" in iter(client.stdout.readline, ""), f"this failed: {text}"
+
+            yield run
+
+    def url_at(self, port):
+        return self.url.replace(f":{self.server.port}/", f":{port}/")
+
     def restricted_url(self, rights="SELECT, INSERT, UPDATE, DELETE"):
         """For an account with these rights on the present tables, which may create none."""
         self.sql(self.server.granting(self.name, rights))
@@ -98,6 +125,8 @@ class ServedDatabase(Database):
 class Postgres(Daemon):
     dialect = "postgresql"
     ending_signal = signal.SIGQUIT
+    # More of the server's options, for its next start.
+    more = ()
 
     @staticmethod
     def tool(name):
@@ -115,6 +144,7 @@ class Postgres(Daemon):
             *(self.tool("postgres"), "-D", self.folder / "data", "-k", self.folder),
             *("-h", "127.0.0.1", "-p", self.port, "--fsync=off", "--full-page-writes=off"),
             *("--shared-buffers=32MB", "--dynamic-shared-memory-type=mmap", "--timezone=UTC"),
+            *self.more,
         ]
 
     def client(self, name, user="keeper"):
@@ -140,14 +170,38 @@ class Postgres(Daemon):
             "GRANT USAGE ON ALL SEQUENCES IN SCHEMA public TO visitor;"
         )
 
-    def new_database(self):
-        name = next(_NAMES)
+    def new_database(self, name=None):
+        name = name or next(_NAMES)
         self.admin(f"CREATE DATABASE {name} OWNER keeper")
         return ServedDatabase(self, name)
+
+    def set_read_only(self, on):
+        word = "on" if on else "off"
+        self.admin(f"ALTER SYSTEM SET default_transaction_read_only = {word}")
+        self.admin("SELECT pg_reload_conf()")
+        wait_for(lambda: self.admin("SHOW transaction_read_only") == f"{word}\n", "the reload")
+
+
+class Standby(Postgres):
+    """A streaming replica of another server."""
+
+    def __init__(self, primary):
+        super().__init__()
+        self.primary = primary
+
+    def install(self):
+        source = ["-h", self.primary.folder, "-p", self.primary.port, "-U", "admin"]
+        options = ["--no-sync", "--checkpoint=fast", "--write-recovery-conf"]
+        tool = self.tool("pg_basebackup")
+        call([*self.prefix, tool, *source, *options, "-D", self.folder / "data"])
+
+    def configure(self):
+        """The accounts came with the copy."""
 
 
 class MariaDb(Daemon):
     dialect = "mysql"
+    more = ()
 
     def _options(self):
         return [
@@ -165,6 +219,7 @@ class MariaDb(Daemon):
         return [
             *("mariadbd", *self._options(), f"--socket={self.folder}/socket"),
             *("--bind-address=127.0.0.1", f"--port={self.port}", "--character-set-server=utf8mb4"),
+            *self.more,
         ]
 
     def client(self, name):
@@ -187,7 +242,13 @@ class MariaDb(Daemon):
     def granting(self, name, rights):
         return f"GRANT {rights} ON {name}.* TO visitor@'127.0.0.1'"
 
-    def new_database(self):
-        name = next(_NAMES)
+    def new_database(self, name=None):
+        name = name or next(_NAMES)
         self.admin(f"CREATE DATABASE {name}; GRANT ALL ON {name}.* TO keeper@'127.0.0.1'")
         return ServedDatabase(self, name)
+
+    def set_read_only(self, on):
+        self.admin(f"SET GLOBAL read_only = {int(on)}")
+
+
+SERVERS = {"postgresql": Postgres, "mysql": MariaDb}

@@ -14,9 +14,12 @@ TEST(SqlUrl, DecodesPartsAndDescribesWithoutTheAccount) {
 }
 
 TEST(SqlUrl, RefusesWithoutQuoting) {
-  for (const char* text : {"oracle://u:hush@h/d", "mysql://u:hush%@h/d", "mysql://u:hush/d",
-                           "mysql://u:hush@h:0/d", "mysql://u:hush@h", "mysql://u:hush@/d",
-                           "mysql://h/d?password=hush", "sqlite:", "sqlite::memory:"}) {
+  for (const char* text :
+       {"oracle://u:hush@h/d", "mysql://u:hush%@h/d", "mysql://u:hush/d", "mysql://u:hush@h:0/d",
+        "mysql://u:hush@h", "mysql://u:hush@/d", "mysql://h/d?password=hush",
+        "mysql://h/d?ssl-ca=hush", "mysql://h/d?sslca=", "mysql://h/d?sslmode=hush",
+        "mysql://h/d?sslcert=hush", "mysql://h/d?sslkey=hush", "postgresql://h/d?sslca=hush",
+        "sqlite:", "sqlite::memory:"}) {
     try {
       parse_url(text);
       ADD_FAILURE() << text;
