@@ -14,6 +14,6 @@ function(saltgate_test name)
                                           ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-foreach(folder core store sql redis http config monitor gateway alerts cli)
+foreach(folder core store sql redis http config monitor gateway alerts cli formats)
   add_subdirectory(${folder})
 endforeach()
