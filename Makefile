@@ -24,10 +24,10 @@ export SALTGATE_BIN=$(abspath $(BUILD))/$(1)/saltgate; \
 	$(PYTEST) --numprocesses=$(JOBS) --dist=loadfile $(3)
 endef
 export TSAN_OPTIONS ?= halt_on_error=1
-CONCURRENT := access_log admin_listener alerts database_changes drain login_check metrics redis \
-	reload reload_certificates replays stores websocket
+CONCURRENT := access_log admin_listener alerts database_changes drain ledger_switch login_check \
+	metrics redis redis_failover reload reload_certificates replays stores websocket
 
-.PHONY: all demo package test test-asan test-tsan test-all sdk-example fuzz soak bench bench-library lint format clean
+.PHONY: all demo package test test-promises test-asan test-tsan test-all sdk-example fuzz soak bench bench-library lint format clean
 # The targets share one build folder and one package manager.
 .NOTPARALLEL:
 
@@ -49,6 +49,11 @@ test:
 	cmake --build $(BUILD) --parallel $(JOBS)
 	ctest --test-dir $(BUILD) --parallel $(JOBS) --output-on-failure --no-tests=error
 	$(PYTEST) --numprocesses=$(JOBS) --dist=loadfile tests/blackbox
+
+# Needs git's history. The releases and their exceptions are in tests/promises/releases.toml.
+test-promises: all
+	@scripts/install-packages.sh test sdk-cpp
+	SALTGATE_BUILD=$(BUILD) $(PYTHON) tests/promises/run.py $(JOBS)
 
 test-asan:
 	$(call sanitized,address,,tests/blackbox)
@@ -73,13 +78,15 @@ fuzz:
 	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzzers
 	$(PYTHON) tests/fuzz/run.py --build $(BUILD)/fuzz --jobs $(JOBS) $(ARGS)
 
-# The requests are spread over SOAK_SECONDS. A short run: make soak SOAK_REQUESTS=100000 SOAK_SECONDS=0
+# The requests are spread over SOAK_SECONDS. A short run: make soak SOAK_REQUESTS=100000 SOAK_SECONDS=0 HOSTILE_SECONDS=5
 SOAK_REQUESTS ?= 10000000
 SOAK_SECONDS ?= 900
+HOSTILE_SECONDS ?= 60
 soak:
 	@scripts/install-packages.sh build unit-test
 	@$(call configure,ON)
-	cmake --build $(BUILD) --parallel $(JOBS) --target soak
+	cmake --build $(BUILD) --parallel $(JOBS) --target soak hostile
+	$(BUILD)/tests/soak/hostile $(BUILD)/saltgate 2000 $(HOSTILE_SECONDS) 256
 	$(BUILD)/tests/soak/soak $(BUILD)/saltgate $(SOAK_REQUESTS) $(SOAK_SECONDS)
 
 # Options go in ARGS: make bench ARGS="--rounds 3"
