@@ -7,11 +7,12 @@ import pytest
 from support.admin import BLOCK, Admin
 from support.client import Request
 from support.redis import MovingAddress
-from support.signers import App
+from support.signers import App, now_ms
 from support.site import BASICS, becomes, keyed, local_config, verdict
 from support.waiting import wait_for
 
 OLD, NEW = App("app", "old-in-redis-81c2"), App("app", "new-in-redis-44e0")
+MARKER = "saltgate:v1:marker"
 SECRET_KEY = "sign:secretKey:app"
 with_and_without_info = pytest.mark.parametrize("info", ["+info", "-info"])
 
@@ -51,7 +52,7 @@ def pair(new_redis, info):
 
 
 def promote(replica):
-    wait_for(lambda: replica.call("EXISTS", "saltgate:v1:marker") == "1", "the marker's copy")
+    wait_for(lambda: replica.call("EXISTS", MARKER) == "1", "the marker's copy")
     replica.promote()
 
 
@@ -87,6 +88,22 @@ def test_an_address_is_followed_though_the_old_primary_still_serves(serve, pair)
     assert int(new.call("DBSIZE")) > before
 
 
+@with_and_without_info
+def test_what_a_latecomer_accepted_on_the_old_primary_is_refused(serve, pair):
+    old, new, address = pair
+    late = serve(config(address))
+    promote(new)
+    early = serve(config(new))
+    missed = accepted(late)
+    for _ in range(2):
+        old.call("PERSIST", MARKER)
+        wait_for(lambda: old.call("TTL", MARKER) != "-1", "the next check")
+    address.target = new
+    old.kill()
+    recovers(late)
+    assert [gateway.send(missed).verdict for gateway in (early, late)] == ["expired"] * 2
+
+
 def test_a_move_to_a_redis_in_use_by_others_is_a_loss(serve, new_redis):
     old, other = new_redis(), new_redis()
     serve(config(other))
@@ -97,6 +114,18 @@ def test_a_move_to_a_redis_in_use_by_others_is_a_loss(serve, new_redis):
         old.kill()
         recovers(gateway)
         assert gateway.send(missed).verdict == "expired"
+
+
+def test_a_call_dated_ahead_outlasts_a_loss_and_an_outage_does_not_spend_one(serve, redis):
+    gateway = serve(config(redis))
+    used, turned_away = (keyed(time=now_ms() + 200_000) for _ in range(2))
+    assert gateway.send(used).verdict == "ok"
+    redis.kill()
+    turns(gateway, 503)
+    assert gateway.send(turned_away).verdict == "unavailable"
+    redis.start()
+    recovers(gateway)
+    assert [gateway.send(call).verdict for call in (used, turned_away)] == ["replayed", "ok"]
 
 
 @with_and_without_info

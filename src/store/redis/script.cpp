@@ -144,7 +144,7 @@ std::string check(const Call& call, const Suspicions& suspicions) {
                   Decimal(exact(call.now)).text(), Decimal(call.known_marker).text(),
                   Decimal(exact(suspicions.forget_until)).text(),
                   Decimal(exact(suspicions.marker_seen)).text(),
-                  suspicions.other_process ? "1" : "0"});
+                  suspicions.other_process ? "1" : "0", suspicions.known_run});
 }
 
 }  // namespace saltgate::store::redis::script

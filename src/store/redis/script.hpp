@@ -35,6 +35,8 @@ struct Suspicions {
   Millis marker_seen = 0;
   /// This may be another process. It counts where INFO is forbidden, and so cannot tell.
   bool other_process = false;
+  /// The run id that came with the known marker, or empty.
+  std::string_view known_run;
 };
 
 /// Looks for a loss, a restart included, and renews the marker. Answered by the marker's id, the

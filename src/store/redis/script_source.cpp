@@ -52,6 +52,9 @@ if checking then
     lost, run = run == '0' and ARGV[6] == '0' and lost or max(lost, now), current
   elseif current == '0' and ARGV[6] == '1' then
     lost = max(lost, now)
+  elseif ARGV[7] ~= '' and ARGV[7] ~= current and lost < tonumber(ARGV[5]) then
+    -- This node stayed with the old process after others had left it.
+    lost = max(lost, now)
   end
 end
 if renew then
