@@ -1,11 +1,12 @@
 """A real Redis, and an address that can move from one to another."""
 
 import contextlib
+import select
 import socket
-import threading
 from urllib.parse import quote
 
 from .daemon import Daemon, call
+from .middlemen import Alias
 from .program import free_port
 from .waiting import wait_for
 
@@ -51,48 +52,22 @@ class Redis(Daemon):
         self.call("REPLICAOF", "NO", "ONE")
 
 
-class MovingAddress:
-    """Like a host name or a floating address: new connections go to `target`, old ones stay."""
+class MovingAddress(Alias):
+    """An alias for a Redis."""
 
-    def __init__(self, target):
-        self.target = target
-        self._listener = socket.create_server(("127.0.0.1", 0))
-        self._port = self._listener.getsockname()[1]
-        self._era = 0
-        threading.Thread(target=self._accept, daemon=True).start()
-
-    def __enter__(self):
-        return self
-
-    def __exit__(self, *_):
-        self._listener.shutdown(socket.SHUT_RDWR)
-        self._listener.close()
+    _era = 0
 
     def url(self, db=0):
-        return f"redis://127.0.0.1:{self._port}/{db}"
+        return f"redis://127.0.0.1:{self.port}/{db}"
 
     def silence(self):
         """The connections so far stay open and carry nothing, as when a firewall forgets them."""
         self._era += 1
 
-    def _accept(self):
-        with contextlib.suppress(OSError):
-            while True:
-                near, _ = self._listener.accept()
-                threading.Thread(target=self._join, args=[near], daemon=True).start()
-
-    def _join(self, near):
+    def _relay(self, client):
         era, address = self._era, ("127.0.0.1", self.target.port)
-        with near, contextlib.suppress(OSError), socket.create_connection(address) as far:
-            back = threading.Thread(target=self._copy, args=[far, near, era], daemon=True)
-            back.start()
-            self._copy(near, far, era)
-            back.join()
-
-    def _copy(self, source, sink, era):
-        with contextlib.suppress(OSError):
-            while data := source.recv(65536):
+        with contextlib.suppress(OSError), client, socket.create_connection(address) as server:
+            other_end = {client: server, server: client}
+            while data := (source := select.select([*other_end], [], [])[0][0]).recv(65536):
                 if era == self._era:
-                    sink.sendall(data)
-        with contextlib.suppress(OSError):
-            sink.shutdown(socket.SHUT_RDWR)
+                    other_end[source].sendall(data)
