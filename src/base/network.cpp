@@ -77,4 +77,11 @@ bool Network::is_everything() const {
   return prefix_bits == (first.is_v4() ? kMappedBits : 0);
 }
 
+std::string subscriber_of(std::string_view address) {
+  const std::string without_zone(address.substr(0, address.find('%')));
+  std::array<char, 16> bytes{};
+  return inet_pton(AF_INET6, without_zone.c_str(), bytes.data()) == 1 ? std::string(bytes.data(), 8)
+                                                                      : without_zone;
+}
+
 }  // namespace saltgate

@@ -33,4 +33,7 @@ struct Network {
   bool operator==(const Network&) const = default;
 };
 
+/// What one subscriber can send from, as bytes to compare: an IPv4 address, or an IPv6 /64.
+std::string subscriber_of(std::string_view address);
+
 }  // namespace saltgate

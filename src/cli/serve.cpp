@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <exception>
 #include <optional>
 #include <thread>
@@ -6,6 +8,7 @@
 #include "admin/server.hpp"
 #include "alerts/watcher.hpp"
 #include "base/log.hpp"
+#include "base/memory_reserve.hpp"
 #include "cli/commands.hpp"
 #include "cli/process.hpp"
 #include "cli/service_manager.hpp"
@@ -40,6 +43,13 @@ config::Settings load_settings(const ServeOptions& options) {
   }
   settings.dev = options.dev;
   return settings;
+}
+
+void prepare_memory() {
+  // Left to itself, malloc comes to keep freed bodies for each thread, beyond any budget.
+  mallopt(M_MMAP_THRESHOLD, 256 * 1024);
+  mallopt(M_TRIM_THRESHOLD, 2 * 1024 * 1024);
+  memory_reserve::install();
 }
 
 void reload(gateway::Gateway& gateway, std::optional<admin::Server>& admin_server,
@@ -86,6 +96,7 @@ int run_serve(const ServeOptions& options) {
   }
 
   prepare_to_serve();
+  prepare_memory();
   const std::string host = settings.listen.host;
   const std::optional<config::ForwardAuth> proxy = settings.forward_auth;
   gateway::Gateway gateway(std::move(settings));

@@ -6,6 +6,7 @@ saltgate_library(gateway
   fixed_settings.cpp
   forward_auth_call.cpp
   gateway.cpp
+  open_streams.cpp
   original_request.cpp
   login_check.cpp
   proxy_call.cpp

@@ -1,12 +1,11 @@
 #include "gateway/address_limiter.hpp"
 
-#include <arpa/inet.h>
-
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <limits>
 
+#include "base/network.hpp"
 #include "core/digest.hpp"
 #include "core/random.hpp"
 
@@ -15,13 +14,6 @@ namespace {
 
 constexpr std::size_t kCounters = std::size_t{1} << 16U;
 constexpr std::uint32_t kWindowSeconds = 60;
-
-std::string network_of(std::string_view address) {
-  const std::string without_zone(address.substr(0, address.find('%')));
-  std::array<char, 16> bytes{};
-  return inet_pton(AF_INET6, without_zone.c_str(), bytes.data()) == 1 ? std::string(bytes.data(), 8)
-                                                                      : without_zone;
-}
 
 }  // namespace
 
@@ -45,7 +37,7 @@ std::optional<Millis> AddressLimiter::spent_until(std::string_view address, Mill
 
 std::optional<Millis> AddressLimiter::add(std::uint64_t calls, std::string_view address,
                                           Millis now) {
-  const std::string network = network_of(address);
+  const std::string network = subscriber_of(address);
   const Digest hash = digest(Algorithm::sha256, std::array<std::string_view, 2>{seed_, network});
   std::size_t place = 0;
   std::memcpy(&place, hash.storage.data(), sizeof place);

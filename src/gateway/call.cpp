@@ -11,6 +11,9 @@ namespace saltgate::gateway {
 namespace {
 
 constexpr std::size_t kReusedRequestBytes = 4096;
+constexpr std::size_t kReusedParameters = 64;
+/// A scheme that no browser knows, so that none asks for a password.
+constexpr Header kChallenge = {"WWW-Authenticate", R"(Saltgate realm="api")"};
 
 }  // namespace
 
@@ -59,6 +62,9 @@ void Call::verify() {
   if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
   }
+  // Anyone can get a signature for a front-end app.
+  const Caller* caller = state_.verdict->caller;
+  state_.exchange->vouch(caller != nullptr && !caller->issued_until);
   add_quotas(now);
   settle(now);
 }
@@ -109,10 +115,12 @@ void Call::on_failure(http::Exchange& exchange, http::Failure failure, std::stri
   if (state_.exchange == nullptr) {
     begin(exchange);
   }
-  refuse(refusal_for(failure, detail));
+  refuse(refusal_for(failure, detail),
+         failure == http::Failure::overloaded ? std::optional(worker_.clock()) : std::nullopt);
 }
 
 void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
+  state_.exchange->vouch(false);
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
                 state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data,
@@ -121,6 +129,9 @@ void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
     refusal_body_.insert(refusal_body_.size() - 1, concat(R"(,"diagnosis":)", diagnosis));
   }
   reply_headers_.assign({{"X-Sign-Error", state_.outcome}});
+  if (refusal.status == 401) {
+    reply_headers_.push_back(kChallenge);
+  }
   std::string seconds;
   if (retry_at) {
     seconds =
@@ -163,8 +174,8 @@ void Call::report(const http::Outcome& outcome, bool ended) const {
     record.route = verdict->rule->route.path;
   }
   if (state_.tunnel) {
-    record.app = state_.tunnel->app;
-    record.route = state_.tunnel->route;
+    record.app = state_.permit->app;
+    record.route = state_.permit->route;
   }
   if (state_.refusal) {
     record.cause = state_.refusal->cause.empty() ? state_.refusal->message : state_.refusal->cause;
@@ -197,14 +208,37 @@ void Call::observe(const AccessRecord& record) const {
 // A tunnel may last for days, which is no latency, and too long to keep a directory alive.
 void Call::on_tunnel() {
   report({.status = 101}, false);
-  const Verdict& verdict = *std::exchange(state_.verdict, nullptr);
-  state_.tunnel = std::make_unique<Tunnel>(
-      Tunnel{verdict.caller != nullptr ? verdict.caller->app.code : "", verdict.rule->route.path});
+  watch_stream();
+  state_.tunnel = true;
+  state_.verdict = nullptr;
   state_.directory = nullptr;
   state_.snapshot.reset();
 }
 
+void Call::on_event_stream() {
+  watch_stream();
+}
+
+void Call::watch_stream() {
+  state_.permit = std::make_unique<Permit>(*state_.verdict, request());
+  state_.stream = worker_.streams.add(*state_.exchange, *state_.permit);
+}
+
+// Parameters are decoded, and then written once more in their signed form.
+std::size_t Call::held_bytes() const {
+  if (state_.request == nullptr) {
+    return 0;
+  }
+  const std::size_t body = state_.verdict != nullptr ? request().body.size() : 0;
+  return 2 *
+         (request().target.size() + body + verifier_.inspection().parameters.all().size_bytes());
+}
+
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
+  // First, since what follows may throw.
+  if (state_.stream) {
+    worker_.streams.remove(*std::exchange(state_.stream, std::nullopt));
+  }
   if (state_.tunnel) {
     take_snapshot();
   }
@@ -213,7 +247,8 @@ void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
   }
   // Buffers are kept for the next request, but not at a size that a stranger chose.
   const Request& sent = state_.request != nullptr ? request() : exchange.request();
-  const bool release = sent.body.size() + sent.target.size() > kReusedRequestBytes;
+  const bool release = sent.body.size() + sent.target.size() > kReusedRequestBytes ||
+                       verifier_.inspection().parameters.all().size() > kReusedParameters;
   if (release) {
     verifier_ = Verifier();
   }

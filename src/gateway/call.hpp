@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <cstddef>
 #include <memory>
 #include <optional>
 #include <string>
@@ -24,15 +25,11 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void on_failure(http::Exchange& exchange, http::Failure failure,
                   std::string_view detail) override;
   void on_tunnel() override;
+  void on_event_stream() override;
   void on_done(http::Exchange& exchange, const http::Outcome& outcome) override;
+  [[nodiscard]] std::size_t held_bytes() const override;
 
  protected:
-  /// What the access log needs of a verdict, once that is gone.
-  struct Tunnel {
-    std::string app;
-    std::string route;
-  };
-
   /// What must start afresh with each request.
   struct State {
     http::Exchange* exchange = nullptr;
@@ -50,8 +47,11 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     std::string_view refusal_data = "null";
     /// The JSON that the next refusal carries under `serve --dev`.
     std::string_view diagnosis;
+    /// Set for a WebSocket or an event stream.
+    std::unique_ptr<Permit> permit;
+    std::optional<OpenStreams::Handle> stream;
     /// While it is set, there is no verdict and no snapshot.
-    std::unique_ptr<Tunnel> tunnel;
+    bool tunnel = false;
   };
 
   /// Why this listener cannot serve the request, as far as the verdict goes. Asked once it has a
@@ -83,6 +83,7 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
 
  private:
   void verify();
+  void watch_stream();
   void refuse_explained(Refusal refusal, Millis now);
   void add_quotas(Millis now);
   void on_settled(const store::Settlement& settlement) override;

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <string>
+#include <vector>
+
 #include "config/settings.hpp"
 #include "http/tls_context.hpp"
 
@@ -10,6 +13,8 @@ struct Certificates {
   http::ServerTls main;
   http::ServerTls forward_auth;
   http::ServerTls admin;
+  /// One for each that has expired. That must not keep a revocation from coming into force.
+  std::vector<std::string> warnings;
 };
 
 /// Reads and checks every file that the settings name. Throws std::runtime_error for a bad one.
@@ -22,6 +27,11 @@ inline Certificates load_certificates(const config::Settings& settings, Millis n
   }
   if (const auto& admin = settings.admin) {
     loaded.admin.listener = http::load_listener_tls(admin->tls, "admin.tls", now);
+  }
+  for (const http::ServerTls* tls : {&loaded.main, &loaded.forward_auth, &loaded.admin}) {
+    if (tls->listener && !tls->listener->warning().empty()) {
+      loaded.warnings.push_back(tls->listener->warning());
+    }
   }
   return loaded;
 }

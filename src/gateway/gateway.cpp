@@ -9,6 +9,7 @@
 #include <optional>
 #include <utility>
 
+#include "base/log.hpp"
 #include "gateway/certificates.hpp"
 #include "gateway/fixed_settings.hpp"
 #include "gateway/forward_auth_call.hpp"
@@ -74,6 +75,12 @@ class Gateway::Impl {
   [[nodiscard]] monitor::Health health() const {
     monitor::Health health = health_of(settings_, directory_, *ledger_);
     health.dropped_log_lines = log_.lines_lost();
+    const auto share = [this](http::Budget::Resource resource) {
+      const http::Budget::Usage usage = budget_->usage(resource);
+      return monitor::Health::Share{usage.used, usage.limit, usage.evicted};
+    };
+    health.buffered_bytes = share(http::Budget::Resource::bytes);
+    health.connections = share(http::Budget::Resource::connections);
     const std::lock_guard lock(expiries_mutex_);
     health.certificates = expiries_;
     return health;
@@ -107,6 +114,7 @@ class Gateway::Impl {
 
  private:
   void note_expiries(const Certificates& certificates) {
+    std::ranges::for_each(certificates.warnings, log::error);
     const std::lock_guard lock(expiries_mutex_);
     expiries_.clear();
     for (const auto& [listener, tls] :
@@ -130,13 +138,18 @@ class Gateway::Impl {
   void listen(std::optional<http::Server>& server, const config::ListenAddress& address, Role role,
               const http::ServerTls& tls) {
     const http::ServerOptions options{
-        address.host, address.port, settings_.threads != 0 ? settings_.threads : available_cores(),
-        settings_.limits, tls};
+        address.host,
+        address.port,
+        settings_.threads != 0 ? settings_.threads : available_cores(),
+        settings_.limits,
+        tls,
+        budget_};
     server.emplace(options, [this, role](EventLoop& loop) {
       return std::make_unique<WorkerService>(
           Worker{settings_.time_zone, clock_, issuing_limiter_, log_.open_lane(),
                  monitor_.open_lane(), CurrentSnapshot::Reader(directory_.current()),
-                 ledger_->open_session(loop), loop, login_checks_},
+                 ledger_->open_session(loop), loop, login_checks_,
+                 OpenStreams(loop, directory_.current(), clock_)},
           role);
     });
   }
@@ -153,6 +166,8 @@ class Gateway::Impl {
   mutable std::mutex expiries_mutex_;
   std::vector<monitor::Health::Certificate> expiries_;
   outbound::Client login_checks_{kMostLoginChecks};
+  std::shared_ptr<http::Budget> budget_ =
+      std::make_shared<http::Budget>(settings_.limits, http::kProxyDescriptorShare);
   /// Last, so that they stop before what they use goes.
   std::optional<http::Server> server_;
   std::optional<http::Server> forward_auth_server_;

@@ -27,6 +27,8 @@ Refusal refusal_for(http::Failure failure, std::string_view detail) {
       return method_override_refusal();
     case http::Failure::upstream_timeout:
       return with_status(Error::upstream_failed, 504);
+    case http::Failure::overloaded:
+      return refuse(Error::unavailable, detail);
     case http::Failure::upstream_failed:
     case http::Failure::reply_too_large:
       break;

@@ -51,6 +51,9 @@ class CurrentSnapshot {
     return current_;
   }
 
+  /// Counts the changes.
+  [[nodiscard]] std::uint64_t version() const { return version_; }
+
   /// Must be called once before any reader reads.
   void publish(Pointer snapshot) {
     // Old snapshots are freed here, since freeing a large one would stall a worker.

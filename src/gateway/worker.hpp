@@ -5,6 +5,7 @@
 #include "config/settings.hpp"
 #include "gateway/access_log.hpp"
 #include "gateway/address_limiter.hpp"
+#include "gateway/open_streams.hpp"
 #include "gateway/snapshot.hpp"
 #include "monitor/monitor.hpp"
 #include "outbound/client.hpp"
@@ -23,6 +24,7 @@ struct Worker {
   std::unique_ptr<store::LedgerSession> ledger;
   EventLoop& loop;
   outbound::Client& login_checks;
+  OpenStreams streams;
   /// The latest day's bounds, since finding midnight is slow.
   Millis day_seen_at = 0;
   Millis day_ends = 0;

@@ -17,6 +17,8 @@ class Buffer {
   [[nodiscard]] std::size_t size() const { return end_ - begin_; }
   [[nodiscard]] bool empty() const { return end_ == begin_; }
 
+  [[nodiscard]] std::size_t capacity() const { return capacity_; }
+
   /// Room for at least `count` more bytes. Earlier views become invalid.
   std::span<char> prepare(std::size_t count) {
     if (capacity_ - end_ < count) {
@@ -40,6 +42,25 @@ class Buffer {
   }
   void clear() { begin_ = end_ = 0; }
 
+  /// Makes the capacity exactly this, or the size if that is more. Earlier views become invalid.
+  void set_capacity(std::size_t capacity) {
+    const std::string_view held = view();
+    capacity = std::max(capacity, held.size());
+    auto bytes = capacity == 0 ? nullptr : std::make_unique_for_overwrite<char[]>(capacity);
+    std::copy(held.begin(), held.end(), bytes.get());
+    bytes_ = std::move(bytes);
+    capacity_ = capacity;
+    begin_ = 0;
+    end_ = held.size();
+  }
+
+  /// Frees the unused part, where that is most of it and little has to be copied.
+  void shrink() {
+    if (size() < capacity_ / 2 && size() <= kKeptBytes) {
+      set_capacity(0);
+    }
+  }
+
   /// Empties it, and frees the memory that an unusually large message took.
   void recycle() {
     clear();
@@ -62,14 +83,10 @@ class Buffer {
 
   [[gnu::noinline]] void make_room(std::size_t count) {
     const std::string_view held = view();
-    if (held.size() + count <= capacity_) {
-      std::memmove(bytes_.get(), held.data(), held.size());
-    } else {
-      capacity_ = std::max({held.size() + count, 2 * capacity_, kSmallestBytes});
-      auto larger = std::make_unique_for_overwrite<char[]>(capacity_);
-      std::copy(held.begin(), held.end(), larger.get());
-      bytes_ = std::move(larger);
+    if (held.size() + count > capacity_) {
+      return set_capacity(std::max({held.size() + count, 2 * capacity_, kSmallestBytes}));
     }
+    std::memmove(bytes_.get(), held.data(), held.size());
     begin_ = 0;
     end_ = held.size();
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string_view>
+#include <utility>
 
 #include "http/buffer.hpp"
 #include "http/provenance.hpp"
@@ -24,6 +25,10 @@ struct Client {
     bool keep_alive = false;
     /// Only the close of the connection marks the end of its body.
     bool ends_at_close = false;
+    /// The client had closed its sending side when the head was written.
+    bool began_half_closed = false;
+    /// Its first byte has been queued ahead of the rest; see `probe`.
+    bool probed = false;
   };
 
   Socket* socket = nullptr;
@@ -48,16 +53,22 @@ struct Client {
 
   /// Reads more of the body, asking for it first if the client waits to be asked.
   Io fill_body() {
-    if (head().expects_continue && !answer.invited_body && answer.status == 0) {
+    if (head().expects_continue && !answer.invited_body && answer.status == 0 && !answer.probed) {
       answer.invited_body = true;
       out.append("HTTP/1.1 100 Continue\r\n\r\n");
     }
     return in.fill(*socket);
   }
 
+  /// Starts the head of an answer, final or interim.
+  void begin_head(int status, std::string_view reason) {
+    write_status_line(out, status, reason, std::exchange(answer.probed, false) ? 1 : 0);
+  }
+
   /// Ends the head of the final answer. What follows an unread body cannot be taken for a request.
   void end_head(int status) {
     answer.status = status;
+    answer.began_half_closed = socket->peer_closed();
     answer.keep_alive = head().keep_alive && in.done() && !answer.ends_at_close && !last_request;
     if (!answer.keep_alive) {
       out.append("Connection: close\r\n");
@@ -65,6 +76,13 @@ struct Client {
       out.append("Connection: keep-alive\r\n");
     }
     out.append(kLineEnd);
+  }
+
+  /// A client that has closed its sending side may have left, or may be waiting for its answer.
+  /// Only a write tells which, so this sends the byte that every answer starts with.
+  void probe() {
+    out.append("H");
+    answer.probed = true;
   }
 
   /// True if any bytes went. A failure shows as `socket->broken()`.

@@ -1,6 +1,7 @@
 #include "http/connection.hpp"
 
 #include <algorithm>
+#include <chrono>
 #include <exception>
 #include <utility>
 
@@ -17,17 +18,28 @@ constexpr Millis kLongestLinger = 30 * kSecond;
 constexpr Millis kLingerSilence = 5 * kSecond;
 /// While draining. Clients retry when a kept connection closes, but not when a new one does.
 constexpr Millis kFirstRequestPatience = kSecond;
+/// A worker reads from so many lingering connections in a millisecond, however many there are.
+constexpr std::size_t kLingeringReadsPerMillisecond = 4;
 
 }  // namespace
 
-Connection::Connection(Worker& worker, std::string address)
+Connection::Connection(Worker& worker, std::uint64_t number, std::string address)
     : worker_(worker),
+      number_(number),
       address_(std::move(address)),
       socket_(worker.loop().poller(), *this),
       watchdog_(worker.loop().timer()),
-      close_at_(monotonic_time() + worker.limits().header_timeout) {}
+      handshake_(worker.budget()),
+      close_at_(monotonic_time() + worker.limits().header_timeout),
+      idle_since_(worker.loop().poller().now()),
+      unproven_since_(idle_since_) {
+  worker_.budget().add_connection();
+}
 
 Connection::~Connection() {
+  stop_waiting();
+  worker_.budget().remove_connection();
+  worker_.lingering -= lingering_ ? 1 : 0;
   if (transaction_) {
     transaction_->abort("the server stopped");
   }
@@ -46,37 +58,126 @@ void Connection::drain() {
   }
 }
 
-void Connection::on_ready() {
-  const Millis now = worker_.loop().poller().now();
+template <typename Work>
+void Connection::attend(const Work& work) {
   try {
-    if (lingering_ ? linger(now) : serve(now)) {
+    if (work(worker_.loop().poller().now())) {
+      handshake_.set(socket_.handshake_bytes());
+      if (transaction_) {
+        transaction_->update_charge();
+      }
+      worker_.budget().enforce();
       return;
     }
   } catch (const std::exception& error) {
-    log::error(concat("dropped a connection after an internal error: ", error.what()));
     if (transaction_) {
       transaction_->abort("an internal error");
     }
+    Budget& budget = worker_.budget();
+    worker_.remove(*this);
+    budget.enforce();
+    log::error(concat("dropped a connection after an internal error: ", error.what()));
+    return;
   }
   worker_.remove(*this);
 }
 
-bool Connection::serve(Millis now) {
+void Connection::on_ready() {
+  attend([this](Millis now) { return lingering_ ? linger(now) : serve(now); });
+}
+
+void Connection::grant() {
+  attend([this](Millis now) {
+    const Need granted = need_;
+    stop_waiting();
+    take(granted);
+    return serve(now);
+  });
+}
+
+void Connection::shrink() {
+  if (transaction_) {
+    transaction_->shrink();
+  }
+}
+
+void Connection::evict(Budget::Resource resource) {
+  attend([this, resource](Millis now) {
+    stop_waiting();
+    if (!transaction_) {
+      return false;
+    }
+    transaction_->make_last();
+    transaction_->refuse_for_room();
+    // One try at sending the refusal.
+    if (!serve(now)) {
+      return false;
+    }
+    if (transaction_) {
+      transaction_->abort("its room was needed for others");
+    }
+    return lingering_ && resource == Budget::Resource::bytes;
+  });
+}
+
+bool Connection::obtain(Need need) {
+  if (need_.kind != Need::Kind::nothing) {
+    return false;
+  }
+  if (!worker_.admission().ask(*this, need)) {
+    need_ = need;
+    return false;
+  }
+  take(need);
+  return true;
+}
+
+void Connection::take(Need need) {
   if (!transaction_) {
     transaction_ = worker_.lend_transaction();
-    transaction_->attach(socket_, address_);
+    return transaction_->attach(socket_, address_);
+  }
+  const auto began = std::chrono::steady_clock::now();
+  transaction_->grant(worker_.loop().poller().now());
+  if (need.kind == Need::Kind::turn && !transaction_->is_vouched()) {
+    worker_.admission().note_waste(std::chrono::steady_clock::now() - began);
+  }
+}
+
+void Connection::stop_waiting() {
+  if (std::exchange(need_, {}).kind != Need::Kind::nothing) {
+    worker_.admission().withdraw(*this);
+  }
+}
+
+bool Connection::serve(Millis now) {
+  if (!transaction_ && (!socket_.readable() || !obtain({Need::Kind::room}))) {
+    wake_by(close_at_);
+    return now < close_at_;
   }
   if (worker_.draining()) {
     transaction_->make_last();
   }
   for (int steps = 0; steps < kStepsPerTurn; ++steps) {
-    switch (transaction_->step(now)) {
+    const Transaction::Step step = transaction_->step(now);
+    if (step != Transaction::Step::needy) {
+      stop_waiting();
+    }
+    switch (step) {
       case Transaction::Step::moved:
         break;
       case Transaction::Step::answered:
         has_answered_ = true;
+        vouched_ = transaction_->is_vouched();
+        idle_since_ = now;
+        unproven_since_ = vouched_ ? now : unproven_since_;
         close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
         break;
+      case Transaction::Step::needy:
+        if (obtain(transaction_->need())) {
+          break;
+        }
+        [[fallthrough]];
       case Transaction::Step::waiting:
         wake_by(transaction_->deadline());
         return true;
@@ -90,6 +191,8 @@ bool Connection::serve(Millis now) {
         return_transaction();
         socket_.end_writing();
         lingering_ = true;
+        ++worker_.lingering;
+        idle_since_ = now;
         close_at_ = now + kLongestLinger;
         return linger(now);
     }
@@ -107,8 +210,13 @@ bool Connection::rest(Millis now) {
 }
 
 bool Connection::linger(Millis now) {
+  if (now < read_again_at_) {
+    wake_by(read_again_at_);
+    return true;
+  }
   const Io result = socket_.discard();
   if (result == Io::moved) {
+    read_again_at_ = now + static_cast<Millis>(worker_.lingering / kLingeringReadsPerMillisecond);
     socket_.wake();
   }
   const Millis deadline =

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string_view>
 
@@ -26,7 +28,8 @@ struct Forwarding {
   std::span<const Header> request_headers;
   /// Added to the upstream's reply when that is streamed.
   std::span<const Header> reply_headers;
-  /// Above zero: hold the reply whole, up to this many bytes, and hand it to `on_reply`.
+  /// Above zero: hold the reply whole, up to this many bytes, and hand it to `on_reply`. An event
+  /// stream is never held.
   std::size_t buffer_reply = 0;
   /// Show a streamed request body to `allows_body_part`.
   bool watch_body = false;
@@ -45,6 +48,8 @@ enum class Failure {
   upstream_failed,
   upstream_timeout,
   reply_too_large,
+  /// There is no room for it, or its room is needed for others.
+  overloaded,
 };
 
 /// One request and its answer. Every call is made on the worker's own thread.
@@ -58,6 +63,14 @@ class Exchange {
   [[nodiscard]] virtual std::string_view client_address() const = 0;
   /// If the peer is among these, believes what it says of this request's address and scheme.
   virtual void trust(std::span<const Network> proxies) = 0;
+
+  /// The length that the head states for the body, if it does.
+  [[nodiscard]] virtual std::optional<std::uint64_t> stated_length() const = 0;
+  /// Says whether the client has proved to be one that we know. Such a request goes first, and is
+  /// the last to lose its room.
+  virtual void vouch(bool vouched) = 0;
+  /// Ends a WebSocket or an event stream soon. The cause is static text.
+  virtual void cut(std::string_view cause) = 0;
 
   /// Reads the whole body into `request().body`, then calls `on_body` or `on_failure`.
   virtual void read_body(std::size_t limit) = 0;
@@ -96,8 +109,13 @@ class Handler {
   virtual void on_failure(Exchange& exchange, Failure failure, std::string_view detail) = 0;
   /// The upstream has switched to WebSocket. Only `on_done` follows, and it needs no answer.
   virtual void on_tunnel() {}
+  /// The reply is a stream of events, which may never end. It needs no answer either.
+  virtual void on_event_stream() {}
   /// Called exactly once for each exchange, last.
   virtual void on_done(Exchange& exchange, const Outcome& outcome) = 0;
+
+  /// About how much memory it has taken for this exchange.
+  [[nodiscard]] virtual std::size_t held_bytes() const { return 0; }
 
   /// Asked of each end-to-end header while forwarding.
   [[nodiscard]] virtual bool drops_request_header(std::string_view /*name*/) const { return false; }

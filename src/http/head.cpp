@@ -138,7 +138,7 @@ std::string_view without_suffix(std::string_view text, std::string_view suffix) 
 }
 
 std::optional<Fault> settle_target(Head& head) {
-  if (head.method == "CONNECT") {
+  if (equals_ignoring_case(head.method, "CONNECT")) {
     return malformed("CONNECT is not served; call the API directly, not as a forward proxy");
   }
   if (contains(head.target, '#')) {

@@ -27,7 +27,7 @@ enum class Role : std::uint8_t {
 
 Role role_of(std::string_view name);
 
-/// Why a message cannot be taken. The detail is static text, worded for a request.
+/// Why a message cannot be taken. The detail is worded for a request, and lasts as long as it does.
 struct Fault {
   Failure failure;
   std::string_view detail;

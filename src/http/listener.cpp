@@ -1,8 +1,10 @@
 #include "http/listener.hpp"
 
 #include <netinet/in.h>
+#include <poll.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <cerrno>
 #include <stdexcept>
 #include <system_error>
@@ -16,7 +18,8 @@
 namespace saltgate::http {
 namespace {
 
-constexpr int kAcceptsPerTurn = 64;
+constexpr std::size_t kAcceptsPerTurn = 64;
+constexpr Millis kRoomDelay = 2;
 constexpr Millis kRetryDelay = 50;
 
 /// Returns 0, or the error.
@@ -53,7 +56,7 @@ std::string explain(int error) {
 
 }  // namespace
 
-Listener::Listener(const std::string& host, std::uint16_t port) {
+Listener::Listener(const std::string& host, std::uint16_t port, Budget& budget) : budget_(budget) {
   int error = 0;
   for (const Address& address : look_up(host, std::to_string(port), Lookup::may_block)) {
     error = listen_on(address, descriptor_);
@@ -100,12 +103,20 @@ int Listener::accept_one() {
   if (!client) {
     return errno == ECONNABORTED ? 0 : errno;
   }
-  receiver_(std::move(client), peer.ip());
+  try {
+    receiver_(std::move(client), peer.ip());
+  } catch (const std::bad_alloc&) {
+    return ENOMEM;
+  }
   return 0;
 }
 
 void Listener::accept_some() {
-  for (int accepted = 0; accepted < kAcceptsPerTurn; ++accepted) {
+  const std::size_t room = std::min(budget_.free_connections(), kAcceptsPerTurn);
+  if (room == 0) {
+    return await_room();
+  }
+  for (std::size_t accepted = 0; accepted < room; ++accepted) {
     if (const int error = accept_one(); error != 0) {
       return error == EAGAIN ? watch_->when_readable([this] { accept_some(); }) : pause(error);
     }
@@ -113,14 +124,22 @@ void Listener::accept_some() {
   retry_->after(0, [this] { accept_some(); });
 }
 
+void Listener::await_room() {
+  if (pollfd backlog{descriptor_.get(), POLLIN, 0}; poll(&backlog, 1, 0) == 0) {
+    return watch_->when_readable([this] { accept_some(); });
+  }
+  retry_->after(kRoomDelay, [this] { accept_some(); });
+  budget_.make_room(Budget::Resource::connections);
+}
+
 // The connection stays in the backlog, so waiting for it to be readable would spin.
 void Listener::pause(int error) {
+  retry_->after(kRetryDelay, [this] { accept_some(); });
   if (const Millis now = monotonic_time(); now >= next_warning_at_) {
     next_warning_at_ = now + kMinute;
     log::warn(concat("new connections must wait: ", std::generic_category().message(error),
                      error == EMFILE ? "; raise the limit with `ulimit -n`" : ""));
   }
-  retry_->after(kRetryDelay, [this] { accept_some(); });
 }
 
 }  // namespace saltgate::http

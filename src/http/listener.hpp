@@ -7,6 +7,7 @@
 
 #include "base/descriptor.hpp"
 #include "base/event_loop.hpp"
+#include "http/budget.hpp"
 
 namespace saltgate::http {
 
@@ -17,7 +18,7 @@ class Listener {
   using Receiver = std::function<void(Descriptor descriptor, std::string address)>;
 
   /// Throws std::runtime_error, with cause and cure, if it cannot listen.
-  Listener(const std::string& host, std::uint16_t port);
+  Listener(const std::string& host, std::uint16_t port, Budget& budget);
 
   [[nodiscard]] std::uint16_t port() const { return port_; }
   /// Call it on the loop's thread.
@@ -31,8 +32,11 @@ class Listener {
   /// Returns 0, or the error.
   int accept_one();
   void accept_some();
+  /// Makes room if a client is waiting.
+  void await_room();
   void pause(int error);
 
+  Budget& budget_;
   Descriptor descriptor_;
   std::uint16_t port_ = 0;
   Receiver receiver_;

@@ -82,23 +82,29 @@ class Schedule {
       cancel();
       callback_ = std::move(callback);
       // Never due at once, or a timer that sets itself again could hold up the loop.
-      place_ = due_.emplace(monotonic_time() + std::clamp<Millis>(delay, 1, kLongestDelay), this);
+      const Millis due = monotonic_time() + std::clamp<Millis>(delay, 1, kLongestDelay);
+      if (node_) {
+        node_.key() = due;
+      }
+      place_ = node_ ? due_.insert(std::move(node_)) : due_.emplace(due, this);
     }
 
     void fire() {
       cancel();
-      std::exchange(callback_, nullptr)();
+      run_despite_no_memory(std::exchange(callback_, nullptr));
     }
 
    private:
     void cancel() {
       if (place_) {
-        due_.erase(*std::exchange(place_, std::nullopt));
+        node_ = due_.extract(*std::exchange(place_, std::nullopt));
       }
     }
 
     std::multimap<Millis, Timer*>& due_;
     std::optional<std::multimap<Millis, Timer*>::iterator> place_;
+    /// Kept between waits, so that setting the timer again cannot fail.
+    std::multimap<Millis, Timer*>::node_type node_;
     Callback callback_;
   };
 
@@ -180,7 +186,7 @@ class EpollLoop final : public Loop {
       has_posts_ = false;
     }
     for (Callback& callback : running_) {
-      std::exchange(callback, nullptr)();
+      run_despite_no_memory(std::exchange(callback, nullptr));
     }
     running_.clear();
   }

@@ -40,7 +40,7 @@ void Poller::turn(int patience_ms) {
   for (int index = 0; index < count; ++index) {
     if (Source* source = find(events[index].data.u64)) {
       source->note(events[index].events);
-      wake(*source);
+      run_despite_no_memory([this, source] { wake(*source); });
     }
   }
   if (woken_.size() > 1) {
@@ -56,7 +56,7 @@ void Poller::run_woken() {
   for (const std::uint64_t token : running_) {
     if (Source* source = find(token)) {
       source->woken_ = false;
-      source->run();
+      run_despite_no_memory([source] { source->run(); });
     }
   }
   running_.clear();
@@ -91,13 +91,15 @@ void Poller::remove(Source& source, bool stays_open) {
 }
 
 void Poller::wake(Source& source) {
-  if (!std::exchange(source.woken_, true)) {
+  if (!source.woken_) {
     woken_.push_back(source.token_);
+    source.woken_ = true;
   }
 }
 
 Poller::Source* Poller::find(std::uint64_t token) const {
-  Source* source = by_descriptor_[descriptor_of(token)];
+  const auto number = static_cast<std::size_t>(descriptor_of(token));
+  Source* source = number < by_descriptor_.size() ? by_descriptor_[number] : nullptr;
   return source != nullptr && source->token_ == token ? source : nullptr;
 }
 

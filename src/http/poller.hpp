@@ -1,12 +1,24 @@
 #pragma once
 
 #include <cstdint>
+#include <new>
 #include <vector>
 
 #include "base/descriptor.hpp"
 #include "saltgate/time.hpp"
 
 namespace saltgate::http {
+
+/// Runs one callback of a loop. If it finds no memory, that must not end the loop.
+template <typename Callback>
+void run_despite_no_memory(Callback&& callback) {
+  try {
+    callback();
+  } catch (const std::bad_alloc&) {
+    // The failure is counted, and reported by the budget.
+    return;
+  }
+}
 
 /// A worker's edge-triggered epoll set. A socket is registered once, and read only when it has
 /// data; a general library spends a system call on each wait, and does not report a peer's close.

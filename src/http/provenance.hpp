@@ -14,6 +14,9 @@ struct Provenance {
   std::string address;
   /// "http" or "https".
   std::string_view scheme;
+
+  /// Whether the peer is a trusted proxy.
+  [[nodiscard]] bool is_trusted() const { return !address.empty(); }
 };
 
 /// Each proxy adds its caller to the right of `X-Forwarded-For`, so the list is believed from the

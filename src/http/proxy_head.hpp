@@ -15,7 +15,7 @@ void write_forwarded_request(Buffer& out, const Client& client, const Forwarding
                              const Handler& handler, std::string_view default_host);
 
 /// The status line and the end-to-end fields, with a `Date` if they lack one.
-void write_forwarded_reply(Buffer& out, const Head& reply, const Handler& handler);
+void write_forwarded_reply(Client& client, const Head& reply, const Handler& handler);
 
 /// Whether the reply's field at `index` goes on to the client.
 bool passes_reply_field(const Head& reply, std::size_t index, const Handler& handler);

@@ -38,6 +38,11 @@ void Reader::recycle() {
   in_bulk_ = false;
 }
 
+void Reader::shrink() {
+  input_.shrink();
+  in_bulk_ = false;
+}
+
 bool Reader::take_head(Message message, std::size_t most_bytes, std::size_t most_fields) {
   // Some clients end a body with a line break that its length does not count.
   while (lines_ == 0 && input_.view().starts_with("\r\n")) {
@@ -80,7 +85,9 @@ bool Reader::find_head_end(std::size_t most_bytes, std::size_t most_fields) {
                     "A line starts with white space; send each header on one line");
     }
     if (lines_++ > most_fields) {
-      return refuse(Failure::headers_too_large, "There are too many header fields; send fewer");
+      detail_ = concat("There are more header fields than server.limits.header-fields (",
+                       std::to_string(most_fields), "); send fewer");
+      return refuse(Failure::headers_too_large, detail_);
     }
   }
   scanned_ = text.size();
@@ -90,9 +97,12 @@ bool Reader::find_head_end(std::size_t most_bytes, std::size_t most_fields) {
   if (text.size() < most_bytes) {
     return false;
   }
-  return lines_ == 0
-             ? refuse(Failure::target_too_long, "The target is too long; send the data in a body")
-             : refuse(Failure::headers_too_large, "The headers are too large; send less in them");
+  const std::string most = std::to_string(most_bytes);
+  detail_ = lines_ == 0 ? concat("The target is over server.limits.header-size (", most,
+                                 " bytes); send the data in a body")
+                        : concat("The headers are over server.limits.header-size (", most,
+                                 " bytes); send less in them");
+  return refuse(lines_ == 0 ? Failure::target_too_long : Failure::headers_too_large, detail_);
 }
 
 std::string_view Reader::take_body() {

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "http/buffer.hpp"
@@ -21,6 +22,8 @@ class Reader {
   void next_message();
   /// Forgets the input too.
   void recycle();
+  /// Frees the unused part of the input's buffer.
+  void shrink();
 
   /// True once the head is whole and sound. Otherwise more input is needed, or there is a `fault`.
   bool take_head(Message message, std::size_t most_bytes, std::size_t most_fields);
@@ -35,6 +38,9 @@ class Reader {
   [[nodiscard]] bool done() const { return has_head_ && !fault_ && parser_.done(); }
   [[nodiscard]] bool ends_at_close() const { return parser_.ends_at_close(); }
   [[nodiscard]] bool has_input() const { return !input_.empty(); }
+  [[nodiscard]] std::size_t capacity() const {
+    return input_.capacity() + head_text_.capacity() + head_.fields.capacity() * sizeof(Header);
+  }
 
  private:
   bool find_head_end(std::size_t most_bytes, std::size_t most_fields);
@@ -46,6 +52,8 @@ class Reader {
   Head head_;
   Parser parser_;
   std::optional<Fault> fault_;
+  /// Backs a detail that names a limit.
+  std::string detail_;
   std::size_t scanned_ = 0;
   std::size_t line_start_ = 0;
   std::size_t lines_ = 0;

@@ -6,8 +6,7 @@
 namespace saltgate::http {
 namespace {
 
-/// A client that has closed its sending side may have left, or may be waiting for its answer.
-/// Only a write tells which, so it is kept for as long as the upstream is never silent this long.
+/// How long the upstream may be silent before we ask whether a half-closed client is still there.
 constexpr Millis kHalfClosedPatience = kSecond;
 
 bool is_sendable(std::string_view target) {
@@ -42,14 +41,17 @@ Relay::State Relay::step(Millis now) {
   if (state_ == State::waiting) {
     state_ = State::moving;
   }
-  if (tunnel_.open) {
+  if (tunnel_.open && running()) {
     step_tunnel(now);
     return state_;
   }
   if (running() && client_.socket->broken()) {
     end(State::abandoned, {.detail = kClientLeft});
   }
-  if (!running() || !connect()) {
+  if (running() && upload_.gathering) {
+    gather(now);
+  }
+  if (!running() || upload_.gathering || !connect()) {
     return state_;
   }
   bool moved = upload();
@@ -72,6 +74,11 @@ void Relay::recycle() {
   upload_ = {};
   download_ = {};
   tunnel_ = {};
+}
+
+void Relay::shrink() {
+  out_.shrink();
+  in_.shrink();
 }
 
 bool Relay::connect() {
@@ -118,11 +125,22 @@ void Relay::wait(Millis now) {
       end(otherwise, fault);
     }
   };
+  const Client::Answer& answer = client_.answer;
+  const bool doubts_client =
+      client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout;
   if (!client_.out.empty()) {
     allow(limits_.client_timeout, State::abandoned, {.detail = kClientStalled});
-  } else if (upload_.streaming && !upload_.cut_short && !has_unsent() && !download_.has_head) {
+  } else if (awaits_body()) {
     allow(limits_.client_timeout, State::failed, kBodyStalled);
-  } else if (client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout) {
+  } else if (doubts_client && answer.status == 0 && !answer.probed) {
+    if (deadline_ = active_at_ + kHalfClosedPatience; now < deadline_) {
+      state_ = State::waiting;
+    } else {
+      client_.probe();
+    }
+  } else if (doubts_client && answer.status != 0 && !answer.began_half_closed &&
+             client_.head().method == "GET") {
+    // It closed in the middle of a download, as a client does that has seen enough.
     allow(kHalfClosedPatience, State::abandoned, {.detail = kClientLeft});
   } else {
     if (!download_.begun && now >= active_at_ + limits_.upstream_timeout) {

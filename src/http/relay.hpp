@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -28,7 +29,8 @@ class Relay {
     failed,
     /// The client is gone or does not read; the detail of `fault` says which.
     abandoned,
-    /// A WebSocket is over. The detail of `fault` says why, unless both sides closed it.
+    /// A WebSocket is over, or was cut. The detail of `fault` says why, unless both sides closed
+    /// it.
     closed,
   };
 
@@ -37,7 +39,20 @@ class Relay {
 
   void start(const Request& request, const Forwarding& forwarding, Millis now);
   State step(Millis now);
+  /// The detail is static text.
+  void cut(std::string_view cause) { end(State::closed, {.detail = cause}); }
+  /// Frees the held reply, once it has been answered.
+  void release_reply() { held_body_.recycle(); }
   void recycle();
+  void shrink();
+
+  /// What must be granted before more of a held reply is read, or 0.
+  [[nodiscard]] std::size_t room_wanted() const;
+  void take_room(std::size_t bytes) { held_body_.set_capacity(bytes); }
+  [[nodiscard]] std::size_t capacity() const {
+    return out_.capacity() + in_.capacity() + held_body_.capacity();
+  }
+  [[nodiscard]] bool awaits_client() const { return !client_.out.empty() || awaits_body(); }
 
   [[nodiscard]] Millis deadline() const { return deadline_; }
   [[nodiscard]] const Fault& fault() const { return fault_; }
@@ -47,9 +62,17 @@ class Relay {
 
  private:
   struct Upload {
-    /// How much of `out_` has gone. It is kept while it could be needed for a second try.
+    /// A large held body, which is sent after `out_` from where it lies.
+    std::string_view tail;
+    /// How much of the two has gone. It is kept while it could be needed for a second try.
     std::size_t sent = 0;
+    /// Where the body starts in `out_`, while `gathering`.
+    std::size_t body_start = 0;
     bool resendable = false;
+    /// Nothing is sent yet, in the hope of seeing all of a small streamed body first.
+    bool gathering = false;
+    /// The upstream might read the body as a request, so none may follow on its connection.
+    bool last = false;
     /// More of the body is still to come from the client.
     bool streaming = false;
     /// The upstream stopped taking it, or the client stopped sending.
@@ -73,7 +96,12 @@ class Relay {
 
   [[nodiscard]] bool running() const { return state_ == State::moving; }
   [[nodiscard]] bool holds_reply() const { return forwarding_.buffer_reply > 0; }
-  [[nodiscard]] bool has_unsent() const { return !upload_.cut_short && upload_.sent < out_.size(); }
+  [[nodiscard]] bool has_unsent() const {
+    return !upload_.cut_short && upload_.sent < out_.size() + upload_.tail.size();
+  }
+  [[nodiscard]] bool awaits_body() const {
+    return upload_.streaming && !upload_.cut_short && !has_unsent() && !download_.has_head;
+  }
 
   bool connect();
   /// Gives up on this upstream, and readies the request for the next. False if none is left.
@@ -86,7 +114,8 @@ class Relay {
   /// For another connection, while `out_` still holds all of it.
   void rewind_request();
   [[nodiscard]] bool may_resend() const;
-  [[nodiscard]] bool body_may_be_ignored() const;
+  void write_addressed_part(Buffer& out) const;
+  void gather(Millis now);
   bool upload();
   bool read_request_body();
   void queue_request_body();
@@ -98,6 +127,7 @@ class Relay {
   void begin_held_reply();
   void take_reply_body();
   void on_upstream_closed(Io how);
+  void refuse_large_reply();
   void finish_reply();
 
   // relay_tunnel.cpp
@@ -124,6 +154,8 @@ class Relay {
   Buffer held_body_;
   State state_ = State::moving;
   Fault fault_{};
+  /// Backs a detail that names a limit.
+  std::string detail_;
   Millis active_at_ = 0;
   Millis deadline_ = 0;
 };

@@ -1,6 +1,10 @@
+#include <algorithm>
+#include <string>
 #include <string_view>
 #include <utility>
 
+#include "core/text.hpp"
+#include "http/held_body.hpp"
 #include "http/proxy_head.hpp"
 #include "http/relay.hpp"
 #include "http/writer.hpp"
@@ -14,10 +18,21 @@ constexpr int kSwitchingProtocols = 101;
 
 constexpr Fault kInvalidReply{Failure::upstream_failed,
                               "The upstream's answer is not valid HTTP/1.1; check its log"};
-constexpr Fault kReplyTooLarge{Failure::reply_too_large,
-                               "The upstream's answer is too large to hold; ask for less"};
+
+bool is_event_stream(const Head& reply) {
+  return std::ranges::any_of(reply.fields, [](const Header& field) {
+    return equals_ignoring_case(field.name, "Content-Type") &&
+           starts_with_ignoring_case(field.value, "text/event-stream");
+  });
+}
 
 }  // namespace
+
+std::size_t Relay::room_wanted() const {
+  return holds_reply() && download_.has_head
+             ? room_to_hold(held_body_, in_.head().content_length, forwarding_.buffer_reply)
+             : 0;
+}
 
 bool Relay::download() {
   if (!client_.out.empty()) {
@@ -42,6 +57,10 @@ bool Relay::take_reply_head() {
     if (status >= 200) {
       download_.has_head = true;
       upstream_->note_answer();
+      if (is_event_stream(in_.head())) {
+        forwarding_.buffer_reply = 0;
+        handler_.on_event_stream();
+      }
       holds_reply() ? begin_held_reply() : begin_streamed_reply();
       return running();
     }
@@ -53,7 +72,7 @@ bool Relay::take_reply_head() {
     }
     // We answer `Expect` ourselves, and HTTP/1.0 knows no interim replies.
     if (status != 100 && client_.head().http11) {
-      write_forwarded_reply(client_.out, in_.head(), handler_);
+      write_forwarded_reply(client_, in_.head(), handler_);
       client_.out.append(kLineEnd);
     }
     in_.next_message();
@@ -67,7 +86,7 @@ bool Relay::take_reply_head() {
 void Relay::begin_streamed_reply() {
   const Head& head = in_.head();
   Buffer& out = client_.out;
-  write_forwarded_reply(out, head, handler_);
+  write_forwarded_reply(client_, head, handler_);
   write_added_fields(out, forwarding_.reply_headers);
   if (head.content_length && head.status != 204) {
     write_content_length(out, *head.content_length);
@@ -83,8 +102,7 @@ void Relay::begin_streamed_reply() {
 void Relay::begin_held_reply() {
   const Head& head = in_.head();
   if (!in_.done() && head.content_length.value_or(0) > forwarding_.buffer_reply) {
-    end(State::failed, kReplyTooLarge);
-    return;
+    return refuse_large_reply();
   }
   for (std::size_t index = 0; index < head.fields.size(); ++index) {
     if (passes_reply_field(head, index, handler_)) {
@@ -100,8 +118,7 @@ void Relay::take_reply_body() {
     } else if (held_body_.size() + part.size() <= forwarding_.buffer_reply) {
       held_body_.append(part);
     } else {
-      end(State::failed, kReplyTooLarge);
-      return;
+      return refuse_large_reply();
     }
   }
   if (in_.fault()) {
@@ -109,6 +126,12 @@ void Relay::take_reply_body() {
   } else if (in_.done()) {
     finish_reply();
   }
+}
+
+void Relay::refuse_large_reply() {
+  detail_ = concat("The upstream's answer is over server.limits.signed-reply-size (",
+                   std::to_string(forwarding_.buffer_reply), " bytes); ask for less");
+  end(State::failed, {Failure::reply_too_large, detail_});
 }
 
 void Relay::on_upstream_closed(Io how) {
@@ -139,7 +162,7 @@ void Relay::finish_reply() {
   }
   const Head& head = in_.head();
   const bool request_taken =
-      !upload_.streaming && !upload_.cut_short && !has_unsent() && !body_may_be_ignored();
+      !upload_.streaming && !upload_.cut_short && !has_unsent() && !upload_.last;
   // A 204 that announces a body may yet send it, to be taken for the next reply.
   const bool body_may_follow =
       head.status == 204 && (head.chunked || head.content_length.value_or(0) > 0);

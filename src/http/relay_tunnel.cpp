@@ -18,7 +18,7 @@ bool Relay::open_tunnel() {
       !accepts_websocket(in_.head(), request)) {
     return false;
   }
-  write_forwarded_reply(client_.out, in_.head(), handler_);
+  write_forwarded_reply(client_, in_.head(), handler_);
   write_added_fields(client_.out, forwarding_.reply_headers);
   client_.out.append(kUpgradeFields, kLineEnd);
   client_.answer.status = in_.head().status;

@@ -3,6 +3,7 @@
 
 #include "http/proxy_head.hpp"
 #include "http/relay.hpp"
+#include "http/smuggling.hpp"
 #include "http/websocket.hpp"
 #include "http/writer.hpp"
 
@@ -11,6 +12,9 @@ namespace {
 
 /// How much of a streamed request is kept for a second try.
 constexpr std::size_t kMostKeptBytes = std::size_t{16} * 1024;
+/// How much of a streamed body is awaited, and for how long, before its head goes out.
+constexpr std::size_t kMostGatheredBytes = std::size_t{64} * 1024;
+constexpr Millis kGatheringPatience = 50;
 
 bool is_idempotent(std::string_view method) {
   return method == "GET" || method == "HEAD" || method == "PUT" || method == "DELETE" ||
@@ -23,7 +27,12 @@ void Relay::write_request(const Request& request) {
   const Head& head = client_.head();
   upload_.resendable = may_resend();
   upload_.streaming = request.body_unread;
-  write_forwarded_request(out_, client_, forwarding_, handler_, upstream_->authority());
+  if (head.has_body()) {
+    const bool too_large = upload_.streaming && head.content_length > kMostGatheredBytes;
+    upload_.last = !has_usual_body(head.method) || too_large || resembles_request(request.body);
+    upload_.gathering = upload_.streaming && !upload_.last;
+  }
+  write_addressed_part(out_);
   addressed_bytes_ = out_.size();
   if (head.websocket) {
     out_.append(kUpgradeFields);
@@ -35,28 +44,64 @@ void Relay::write_request(const Request& request) {
   } else if (head.chunked) {
     write_content_length(out_, request.body.size());
   }
-  out_.append(body_may_be_ignored() ? "Connection: close\r\n" : "", kLineEnd, request.body);
+  out_.append(kLineEnd);
+  upload_.body_start = out_.size();
+  if (request.body.size() > kMostKeptBytes) {
+    upload_.tail = request.body;
+  } else {
+    out_.append(request.body);
+  }
+}
+
+void Relay::write_addressed_part(Buffer& out) const {
+  write_forwarded_request(out, client_, forwarding_, handler_, upstream_->authority());
+  if (upload_.last) {
+    out.append("Connection: close\r\n");
+  }
+}
+
+// Only a body that has been seen whole can be known to hold no request.
+void Relay::gather(Millis now) {
+  queue_request_body();
+  const auto body = [this] { return out_.view().substr(upload_.body_start); };
+  if (running() && upload_.streaming && body().size() <= kMostGatheredBytes) {
+    const Io result = client_.fill_body();
+    client_.flush();
+    deadline_ = active_at_ + kGatheringPatience;
+    if (result == Io::moved) {
+      return;
+    }
+    if (result == Io::blocked && now < deadline_) {
+      state_ = State::waiting;
+      return;
+    }
+  }
+  upload_.gathering = false;
+  if (!running()) {
+    return;
+  }
+  if (upstream_->reused() && upstream_->socket().peer_closed()) {
+    upstream_ = pool_.replace(*upstream_, *client_.socket);
+  }
+  if (upload_.streaming || resembles_request(body())) {
+    upload_.last = true;
+    rewind_request();
+  }
 }
 
 void Relay::rewind_request() {
   Buffer fresh;
-  write_forwarded_request(fresh, client_, forwarding_, handler_, upstream_->authority());
+  write_addressed_part(fresh);
   const std::size_t old_bytes = std::exchange(addressed_bytes_, fresh.size());
   fresh.append(out_.view().substr(old_bytes));
   out_ = std::move(fresh);
-  upload_ = {.resendable = may_resend(), .streaming = upload_.streaming};
+  upload_.sent = 0;
+  upload_.resendable = may_resend();
+  upload_.cut_short = false;
 }
 
 bool Relay::may_resend() const {
   return (upstream_->reused() || upstream_->has_next()) && is_idempotent(client_.head().method);
-}
-
-// Some servers read no body after these methods, and would take it for a request that nobody
-// checked. So such a request is the last on its connection.
-bool Relay::body_may_be_ignored() const {
-  const Head& head = client_.head();
-  return head.has_body() && (head.method == "GET" || head.method == "HEAD" ||
-                             head.method == "OPTIONS" || head.method == "TRACE");
 }
 
 bool Relay::upload() {
@@ -72,7 +117,9 @@ bool Relay::upload() {
   if (!running() || !has_unsent()) {
     return moved;
   }
-  const Transfer transfer = upstream_->socket().write(out_.view().substr(upload_.sent));
+  const Transfer transfer = upstream_->socket().write(
+      upload_.sent < out_.size() ? out_.view().substr(upload_.sent)
+                                 : upload_.tail.substr(upload_.sent - out_.size()));
   upload_.sent += transfer.bytes;
   // The upstream may have answered before it closed, so its reply is still read.
   upload_.cut_short = transfer.result == Io::failed;

@@ -14,10 +14,13 @@ namespace saltgate::http {
 class Server::Impl {
  public:
   Impl(const ServerOptions& options, const ServiceFactory& make_service)
-      : listener_(options.host, options.port) {
+      : budget_(options.budget ? options.budget
+                               : std::make_shared<Budget>(options.limits, kProxyDescriptorShare)),
+        listener_(options.host, options.port, *budget_) {
     while (workers_.size() < std::max(options.threads, 1U)) {
-      workers_.push_back(std::make_unique<Worker>(options.limits, make_service));
+      workers_.push_back(std::make_unique<Worker>(options.limits, *budget_, make_service));
     }
+    budget_->count_descriptors();
     set_tls(options.tls);
     Loop& accepting = workers_.front()->loop();
     accepting.post([this, &accepting] {
@@ -37,6 +40,7 @@ class Server::Impl {
   [[nodiscard]] std::uint16_t port() const { return listener_.port(); }
 
   void set_limits(const Limits& limits) {
+    budget_->set_limits(limits);
     for (const auto& worker : workers_) {
       worker->set_limits(limits);
     }
@@ -68,6 +72,7 @@ class Server::Impl {
   }
 
  private:
+  std::shared_ptr<Budget> budget_;
   Listener listener_;
   std::vector<std::unique_ptr<Worker>> workers_;
   std::size_t accepted_ = 0;

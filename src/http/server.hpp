@@ -8,11 +8,17 @@
 #include <string>
 
 #include "base/event_loop.hpp"
+#include "http/budget.hpp"
 #include "http/exchange.hpp"
 #include "http/limits.hpp"
 #include "http/tls_settings.hpp"
 
 namespace saltgate::http {
+
+/// The parts of the free descriptors that clients may take. Each proxied one needs a second for its
+/// upstream.
+inline constexpr double kProxyDescriptorShare = 7.0 / 16;
+inline constexpr double kAdminDescriptorShare = 1.0 / 8;
 
 struct ServerOptions {
   /// An IP address or a host name.
@@ -22,6 +28,8 @@ struct ServerOptions {
   unsigned threads = 1;
   Limits limits;
   ServerTls tls;
+  /// Servers may share one. Without it, the server makes its own from `limits`.
+  std::shared_ptr<Budget> budget;
 };
 
 /// An HTTP/1.1 server and reverse proxy with one event loop for each thread.

@@ -67,6 +67,10 @@ bool Socket::tls_readable() const {
   return tls_->readable();
 }
 
+std::size_t Socket::tls_handshake_bytes() const {
+  return tls_->handshake_bytes();
+}
+
 Transfer Socket::read_tls(std::span<char> into) {
   return tls_->read(into);
 }

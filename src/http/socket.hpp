@@ -77,6 +77,8 @@ class Socket final : Poller::Source {
   [[nodiscard]] bool peer_is_plain() const;
   /// `end_writing` waits for room to send close_notify, and will finish by itself.
   [[nodiscard]] bool ending() const { return state_.ending; }
+  /// About how much memory a TLS handshake that has begun and not ended holds.
+  [[nodiscard]] std::size_t handshake_bytes() const { return tls_ ? tls_handshake_bytes() : 0; }
   /// When bytes last moved either way.
   [[nodiscard]] Millis active_at() const { return active_at_; }
 
@@ -95,6 +97,7 @@ class Socket final : Poller::Source {
   Transfer send(std::string_view bytes);
   Transfer read_tls(std::span<char> into);
   [[nodiscard]] bool tls_readable() const;
+  [[nodiscard]] std::size_t tls_handshake_bytes() const;
   void note(std::uint32_t events) override;
   void run() override { owner_->on_ready(); }
 

@@ -11,6 +11,7 @@
 #include <stdexcept>
 #include <string>
 #include <system_error>
+#include <utility>
 #include <vector>
 
 #include "core/text.hpp"
@@ -104,6 +105,8 @@ class PemFile {
     ERR_clear_error();
   }
 
+  [[nodiscard]] const std::string& place() const { return place_; }
+
   [[noreturn]] void fail(std::string_view problem) const {
     ERR_clear_error();
     throw std::runtime_error(concat(place_, " ", problem));
@@ -141,13 +144,15 @@ class PemFile {
   bool locked_ = false;
 };
 
-void check_dates(const PemFile& file, const X509* certificate, Millis now) {
-  if (const ASN1_TIME* end = X509_get0_notAfter(certificate); to_millis(end) < now) {
-    file.fail(concat("expired on ", to_text(end), "; renew it"));
-  }
+/// Returns the warning for one that has expired.
+std::string check_dates(const PemFile& file, const X509* certificate, Millis now) {
   if (const ASN1_TIME* start = X509_get0_notBefore(certificate); to_millis(start) > now) {
     file.fail(concat("is not valid until ", to_text(start), "; check this machine's clock"));
   }
+  const ASN1_TIME* end = X509_get0_notAfter(certificate);
+  return to_millis(end) < now ? concat(file.place(), " expired on ", to_text(end),
+                                       ", so clients will refuse it; renew it, and reload")
+                              : "";
 }
 
 /// One that has expired already is a spare link, such as a cross-signature, that clients pass over.
@@ -163,10 +168,11 @@ Millis first_expiry(const std::vector<Certificate>& chain, Millis now) {
 
 }  // namespace
 
-TlsContext::TlsContext(Side side, Millis expires)
+TlsContext::TlsContext(Side side, Millis expires, std::string warning)
     : native_(SSL_CTX_new(side == Side::server ? TLS_server_method() : TLS_client_method())),
       side_(side),
-      expires_(expires) {
+      expires_(expires),
+      warning_(std::move(warning)) {
   if (native_ == nullptr || SSL_CTX_set_cipher_list(native_, kCiphers) != 1) {
     SSL_CTX_free(native_);
     throw std::runtime_error(
@@ -212,7 +218,7 @@ std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles
   }
   PemFile cert_file(concat(name, ".cert"), files->cert);
   const std::vector<Certificate> chain = cert_file.certificates();
-  check_dates(cert_file, chain.front().get(), now);
+  std::string warning = check_dates(cert_file, chain.front().get(), now);
   PemFile key_file(concat(name, ".key"), files->key);
   const Key key = key_file.key();
   if (X509_check_private_key(chain.front().get(), key.get()) != 1) {
@@ -220,7 +226,8 @@ std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles
                          "; give the pair that was issued together, intermediates last"));
   }
 
-  auto context = std::make_shared<TlsContext>(TlsContext::Side::server, first_expiry(chain, now));
+  auto context = std::make_shared<TlsContext>(TlsContext::Side::server, first_expiry(chain, now),
+                                              std::move(warning));
   SSL_CTX* native = context->native();
   bool usable = SSL_CTX_use_certificate(native, chain.front().get()) == 1 &&
                 SSL_CTX_use_PrivateKey(native, key.get()) == 1;

@@ -3,6 +3,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "http/tls_settings.hpp"
@@ -17,7 +18,7 @@ class TlsContext {
  public:
   enum class Side { server, client, client_of_system_authorities };
 
-  explicit TlsContext(Side side, Millis expires = 0);
+  explicit TlsContext(Side side, Millis expires = 0, std::string warning = {});
   TlsContext(const TlsContext&) = delete;
   TlsContext& operator=(const TlsContext&) = delete;
   ~TlsContext();
@@ -25,11 +26,14 @@ class TlsContext {
   [[nodiscard]] ssl_ctx_st* native() const;
   /// When a listener's chain of certificates stops being valid.
   [[nodiscard]] Millis expires() const { return expires_; }
+  /// Says so if it had expired when it was loaded.
+  [[nodiscard]] const std::string& warning() const { return warning_; }
 
  private:
   ssl_ctx_st* native_;
   Side side_;
   Millis expires_;
+  std::string warning_;
   mutable std::once_flag authorities_read_;
 };
 

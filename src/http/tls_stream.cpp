@@ -15,6 +15,8 @@ namespace {
 
 /// Records that carry no data never end a call, so a flood of them would hold the worker.
 constexpr int kReadsPerCall = 16;
+/// OpenSSL's buffers for records each way, and for a message.
+constexpr std::size_t kHandshakeBytes = std::size_t{60} * 1024;
 constexpr Millis kReportInterval = 10 * kSecond;
 
 bool must_wait(int why) {
@@ -90,6 +92,7 @@ TlsStream::TlsStream(Socket& socket, const TlsContext& context, std::string_view
     SSL_set_accept_state(ssl_);
   } else {
     SSL_set_connect_state(ssl_);
+    need_ = Need::nothing;
     failed_ = !expect_host();
   }
 }
@@ -195,6 +198,14 @@ bool TlsStream::say_goodbye() {
 bool TlsStream::readable() const {
   return need_ == Need::nothing ||
          (need_ == Need::input ? socket_.state_.readable : socket_.state_.writable);
+}
+
+std::size_t TlsStream::handshake_bytes() const {
+  if (!heard_ || SSL_is_init_finished(ssl_) == 1) {
+    return 0;
+  }
+  // A ClientHello that says it is large has that much set aside for it, up to 128 KiB.
+  return kHandshakeBytes + (SSL_get_state(ssl_) == TLS_ST_SR_CLNT_HELLO ? 3 * kHandshakeBytes : 0);
 }
 
 bool TlsStream::uses(const TlsContext& context) const {

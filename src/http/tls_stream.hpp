@@ -33,6 +33,7 @@ class TlsStream {
 
   [[nodiscard]] bool usable() const { return !failed_; }
   [[nodiscard]] bool readable() const;
+  [[nodiscard]] std::size_t handshake_bytes() const;
   [[nodiscard]] bool uses(const TlsContext& context) const;
   [[nodiscard]] bool cut_off() const { return cut_off_; }
   [[nodiscard]] bool peer_is_plain() const { return peer_is_plain_; }
@@ -51,7 +52,7 @@ class TlsStream {
   ssl_st* ssl_;
   std::string host_;
   int reads_left_ = 0;
-  Need need_ = Need::nothing;
+  Need need_ = Need::input;
   bool heard_ = false;
   bool established_ = false;
   bool failed_ = false;

@@ -1,14 +1,25 @@
 #include "http/transaction.hpp"
 
 #include <algorithm>
+#include <exception>
 #include <utility>
 
+#include "core/text.hpp"
+#include "http/held_body.hpp"
 #include "http/writer.hpp"
 
 namespace saltgate::http {
 namespace {
 
 constexpr int kInternalError = 500;
+/// Checking less than this costs too little to be worth a wait.
+constexpr std::size_t kCheapBytes = 2048;
+/// The handler's and the parsers' own size, roughly.
+constexpr std::size_t kFixedBytes = 4096;
+
+constexpr Fault kOverloaded{Failure::overloaded,
+                            "The gateway has no room for this request now; sign afresh and retry "
+                            "shortly, and send it without pauses"};
 
 std::string_view cause_of_break(Failure failure) {
   switch (failure) {
@@ -23,12 +34,17 @@ std::string_view cause_of_break(Failure failure) {
 
 }  // namespace
 
-Transaction::Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits)
-    : handler_(std::move(handler)), limits_(limits), relay_(client_, *handler_, pool, limits) {}
+Transaction::Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits,
+                         Budget& budget)
+    : handler_(std::move(handler)),
+      limits_(limits),
+      relay_(client_, *handler_, pool, limits),
+      charge_(budget) {}
 
 void Transaction::attach(Socket& socket, std::string_view address) {
   client_.socket = &socket;
   client_.address = address;
+  phase_is_new_ = true;
 }
 
 Transaction::Step Transaction::step(Millis now) {
@@ -42,6 +58,9 @@ Transaction::Step Transaction::step(Millis now) {
     case Phase::awaiting:
     case Phase::head:
       result = read_head();
+      break;
+    case Phase::queued:
+      result = await(Need::Kind::turn, need_.bytes);
       break;
     case Phase::deciding:
       deadline_ = kNever;
@@ -64,9 +83,14 @@ Transaction::Step Transaction::step(Millis now) {
   return result;
 }
 
-void Transaction::abort(std::string_view cause) {
-  if (in_flight_) {
-    give_up(cause);
+void Transaction::abort(std::string_view cause) noexcept {
+  try {
+    if (in_flight_) {
+      give_up(cause);
+    }
+  } catch (const std::exception&) {
+    // There was no memory for the line in the log. The transaction is not used again.
+    return;
   }
 }
 
@@ -74,6 +98,62 @@ void Transaction::recycle() {
   client_.in.recycle();
   client_.out.recycle();
   phase_ = Phase::awaiting;
+  vouched_ = false;
+  update_charge();
+}
+
+void Transaction::grant(Millis now) {
+  // The wait was not the client's doing.
+  phase_began_ = now_ = now;
+  const std::size_t bytes = std::exchange(need_, {}).bytes;
+  if (phase_ == Phase::queued) {
+    stepping_ = true;
+    call_handler();
+    stepping_ = false;
+  } else if (phase_ == Phase::body) {
+    body_.set_capacity(bytes);
+  } else {
+    relay_.take_room(bytes);
+  }
+  update_charge();
+}
+
+void Transaction::refuse_for_room() {
+  if (phase_ == Phase::head) {
+    begin_exchange();
+  }
+  if (in_flight_ && client_.answer.status == 0 && phase_ != Phase::deciding) {
+    relay_.recycle();
+    fail(kOverloaded);
+  }
+}
+
+void Transaction::shrink() {
+  client_.in.shrink();
+  client_.out.shrink();
+  relay_.shrink();
+  update_charge();
+}
+
+void Transaction::update_charge() {
+  charge_.set(sizeof(Transaction) + kFixedBytes + client_.in.capacity() + client_.out.capacity() +
+              body_.capacity() + relay_.capacity() + handler_->held_bytes());
+}
+
+Transaction::Awaited Transaction::awaited() const {
+  if (phase_ == Phase::deciding) {
+    return Awaited::handler;
+  }
+  return phase_ == Phase::forwarding || (phase_ == Phase::relaying && !relay_.awaits_client())
+             ? Awaited::upstream
+             : Awaited::client;
+}
+
+void Transaction::cut(std::string_view cause) {
+  if (phase_ == Phase::relaying) {
+    relay_.cut(cause);
+    client_.socket->wake();
+  }
 }
 
 void Transaction::trust(std::span<const Network> proxies) {
@@ -88,6 +168,7 @@ void Transaction::read_body(std::size_t limit) {
     respond({.status = kInternalError});
   } else if (phase_ == Phase::deciding) {
     body_limit_ = limit;
+    body_began_ = now_;
     enter(Phase::body);
   }
 }
@@ -112,7 +193,7 @@ void Transaction::respond(const Reply& reply) {
   const int status = reply.status >= 200 && reply.status <= 599 ? reply.status : kInternalError;
   const bool head_only = client_.wants_head_only();
   Buffer& out = client_.out;
-  write_status_line(out, status, reason_phrase(status));
+  client_.begin_head(status, reason_phrase(status));
   write_date(out);
   write_added_fields(out, reply.headers);
   // An empty answer to HEAD says nothing of the length that GET would have.
@@ -123,6 +204,7 @@ void Transaction::respond(const Reply& reply) {
   if (status_has_body(status) && !head_only) {
     out.append(reply.body);
   }
+  relay_.release_reply();
   enter(Phase::sending);
 }
 
@@ -140,9 +222,7 @@ Transaction::Step Transaction::read_head() {
   }
   if (whole) {
     begin_exchange();
-    phase_ = Phase::deciding;
-    handler_->on_request(*this);
-    return Step::moved;
+    return present(request_.target.size());
   }
   if (in.fault()) {
     begin_exchange();
@@ -161,6 +241,7 @@ Transaction::Step Transaction::read_head() {
   }
   if (std::exchange(phase_, Phase::head) == Phase::awaiting) {
     phase_began_ = now_;
+    vouched_ = false;
   }
   if (!may_wait(phase_began_, limits_.header_timeout)) {
     begin_exchange();
@@ -170,14 +251,12 @@ Transaction::Step Transaction::read_head() {
 }
 
 Transaction::Step Transaction::collect_body() {
-  constexpr Fault kTooLarge{Failure::body_too_large,
-                            "The body is too large for this route; send a smaller one"};
   if (client_.head().content_length.value_or(0) > body_limit_) {
-    return fail(kTooLarge);
+    return refuse_large_body();
   }
   for (std::string_view part; !(part = client_.in.take_body()).empty();) {
     if (body_.size() + part.size() > body_limit_) {
-      return fail(kTooLarge);
+      return refuse_large_body();
     }
     body_.append(part);
   }
@@ -187,9 +266,16 @@ Transaction::Step Transaction::collect_body() {
   if (client_.in.done()) {
     request_.body = body_.view();
     request_.body_unread = false;
-    phase_ = Phase::deciding;
-    handler_->on_body(*this);
-    return Step::moved;
+    has_body_ = true;
+    return present(body_.size());
+  }
+  if (const std::size_t room = room_to_hold(body_, stated_length(), body_limit_)) {
+    return await(Need::Kind::room, room);
+  }
+  if (now_ >= body_began_ + limits_.body_timeout) {
+    detail_ = concat("The body took longer than server.timeouts.body (",
+                     std::to_string(limits_.body_timeout), " ms); send it faster");
+    return fail({Failure::request_timeout, detail_});
   }
   const Io result = client_.fill_body();
   client_.flush();
@@ -199,12 +285,52 @@ Transaction::Step Transaction::collect_body() {
   if (result != Io::blocked || client_.socket->broken()) {
     return give_up(kClientLeft);
   }
-  return may_wait(std::max(phase_began_, client_.socket->active_at()), limits_.client_timeout)
-             ? Step::waiting
-             : fail(kBodyStalled);
+  if (!may_wait(std::max(phase_began_, client_.socket->active_at()), limits_.client_timeout)) {
+    return fail(kBodyStalled);
+  }
+  deadline_ = std::min(deadline_, body_began_ + limits_.body_timeout);
+  return Step::waiting;
+}
+
+Transaction::Step Transaction::refuse_large_body() {
+  detail_ = concat("The body is over server.limits.signed-body-size (", std::to_string(body_limit_),
+                   " bytes); send a smaller one, or ask the API's owner to raise the limit");
+  return fail({Failure::body_too_large, detail_});
+}
+
+Transaction::Step Transaction::present(std::size_t bytes) {
+  if (bytes <= kCheapBytes || vouched_) {
+    call_handler();
+    return Step::moved;
+  }
+  phase_ = Phase::queued;
+  return await(Need::Kind::turn, bytes);
+}
+
+void Transaction::call_handler() {
+  phase_ = Phase::deciding;
+  has_body_ ? handler_->on_body(*this) : handler_->on_request(*this);
+}
+
+Transaction::Step Transaction::await(Need::Kind kind, std::size_t bytes) {
+  if (client_.socket->broken()) {
+    return give_up(kClientLeft);
+  }
+  if (need_.kind == Need::Kind::nothing) {
+    phase_began_ = now_;
+  }
+  if (!may_wait(phase_began_, limits_.client_timeout)) {
+    relay_.recycle();
+    return fail(kOverloaded);
+  }
+  need_ = {kind, bytes, vouched_};
+  return Step::needy;
 }
 
 Transaction::Step Transaction::relay() {
+  if (const std::size_t room = relay_.room_wanted()) {
+    return await(Need::Kind::room, room);
+  }
   switch (relay_.step(now_)) {
     case Relay::State::moving:
       break;
@@ -274,6 +400,7 @@ void Transaction::begin_exchange() {
               .headers = head.fields,
               .body_unread = head.has_body()};
   in_flight_ = true;
+  has_body_ = vouched_ = false;
 }
 
 void Transaction::enter(Phase phase) {
@@ -308,6 +435,7 @@ Transaction::Step Transaction::give_up(std::string_view cause) {
 void Transaction::end_exchange() {
   in_flight_ = false;
   phase_ = Phase::awaiting;
+  phase_is_new_ = true;
   handler_->on_done(*this, {client_.answer.status, broken_});
   relay_.recycle();
   body_.recycle();
@@ -316,6 +444,7 @@ void Transaction::end_exchange() {
   client_.stated.address.clear();
   client_.stated.scheme = {};
   broken_ = {};
+  need_ = {};
   spent_ = false;
 }
 

@@ -2,8 +2,11 @@
 
 #include <limits>
 #include <memory>
+#include <string>
 #include <string_view>
 
+#include "http/admission.hpp"
+#include "http/budget.hpp"
 #include "http/client.hpp"
 #include "http/exchange.hpp"
 #include "http/limits.hpp"
@@ -23,6 +26,8 @@ class Transaction final : public Exchange {
     moved,
     /// Until a socket is ready, or `deadline`.
     waiting,
+    /// Until it is granted its `need`, or `deadline`.
+    needy,
     /// There is no input, and no request in flight.
     idle,
     /// The answer is out, and the connection may take another request.
@@ -33,7 +38,11 @@ class Transaction final : public Exchange {
     close_gently,
   };
 
-  Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits);
+  /// Who must act next.
+  enum class Awaited { client, upstream, handler };
+
+  Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits,
+              Budget& budget);
 
   void attach(Socket& socket, std::string_view address);
   /// Makes the answer close the connection, unless its head has gone. It is never undone.
@@ -41,23 +50,48 @@ class Transaction final : public Exchange {
   Step step(Millis now);
   [[nodiscard]] Millis deadline() const { return deadline_; }
   /// Ends any exchange in flight, giving this cause to its handler.
-  void abort(std::string_view cause);
+  void abort(std::string_view cause) noexcept;
   void recycle();
+
+  [[nodiscard]] const Need& need() const { return need_; }
+  /// Takes the room that it needs, or has the handler judge the request.
+  void grant(Millis now);
+  /// Refuses the request for want of room, if no answer has begun.
+  void refuse_for_room();
+  void shrink();
+  /// Tells the budget what it holds now.
+  void update_charge();
+  [[nodiscard]] std::size_t charged_bytes() const { return charge_.bytes(); }
+  [[nodiscard]] Awaited awaited() const;
+  [[nodiscard]] Millis waiting_since() const { return phase_is_new_ ? now_ : phase_began_; }
+  /// Of the request in flight, or else of the one just answered.
+  [[nodiscard]] bool is_vouched() const { return vouched_; }
 
   [[nodiscard]] const Request& request() const override { return request_; }
   [[nodiscard]] std::string_view client_address() const override { return client_.true_address(); }
   void trust(std::span<const Network> proxies) override;
+  [[nodiscard]] std::optional<std::uint64_t> stated_length() const override {
+    return client_.head().content_length;
+  }
+  void vouch(bool vouched) override { vouched_ = vouched; }
+  void cut(std::string_view cause) override;
   void read_body(std::size_t limit) override;
   void respond(const Reply& reply) override;
   void forward(const Forwarding& forwarding) override;
 
  private:
-  enum class Phase { awaiting, head, deciding, body, forwarding, relaying, sending };
+  enum class Phase { awaiting, head, queued, deciding, body, forwarding, relaying, sending };
 
   Step read_head();
   Step collect_body();
   Step relay();
   Step send();
+
+  /// Hands the head, or the body once that is read, to the handler. A large one waits its turn.
+  Step present(std::size_t bytes);
+  void call_handler();
+  Step await(Need::Kind kind, std::size_t bytes);
+  Step refuse_large_body();
 
   void begin_exchange();
   void enter(Phase phase);
@@ -77,8 +111,14 @@ class Transaction final : public Exchange {
   std::size_t body_limit_ = 0;
   Forwarding forwarding_;
   std::string_view broken_;
+  /// Backs a detail that names a limit.
+  std::string detail_;
+  Budget::Charge charge_;
+  Need need_;
   Phase phase_ = Phase::awaiting;
   bool in_flight_ = false;
+  bool has_body_ = false;
+  bool vouched_ = false;
   /// Only `respond` is left: the request failed, or has been forwarded.
   bool spent_ = false;
   /// The handler is being called from `step`, and so needs no wake-up to go on.
@@ -86,6 +126,8 @@ class Transaction final : public Exchange {
   bool phase_is_new_ = false;
   Millis now_ = 0;
   Millis phase_began_ = 0;
+  /// When the handler asked for the body.
+  Millis body_began_ = 0;
   Millis deadline_ = kNever;
 };
 

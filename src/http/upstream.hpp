@@ -92,6 +92,8 @@ class UpstreamPool {
   std::unique_ptr<Upstream> replace(const Upstream& upstream, Socket& client);
   /// For a connection whose exchange ended cleanly.
   void give_back(std::unique_ptr<Upstream> upstream);
+  /// Closes most of the idle connections, for their descriptors.
+  void close_surplus();
 
  private:
   std::unique_ptr<Group> make_group(std::string_view urls);

@@ -170,6 +170,14 @@ void UpstreamPool::resolve(Origin& origin) {
   origin.resolve_at = origin.asked_at + address_life_;
 }
 
+void UpstreamPool::close_surplus() {
+  constexpr std::ptrdiff_t kFew = 4;
+  for (auto& [url, origin] : origins_) {
+    auto& idle = origin->idle;
+    idle.erase(idle.begin(), idle.end() - std::min(std::ssize(idle), kFew));
+  }
+}
+
 void UpstreamPool::close_stale() {
   const Millis stale_before = monotonic_time() - kIdleLife;
   sweep_coming_ = false;

@@ -7,6 +7,8 @@
 #include <unordered_map>
 #include <vector>
 
+#include "http/admission.hpp"
+#include "http/budget.hpp"
 #include "http/connection.hpp"
 #include "http/loop.hpp"
 #include "http/server.hpp"
@@ -14,11 +16,11 @@
 
 namespace saltgate::http {
 
-/// One thread, with its loop, its connections and its pools. Workers share nothing.
-class Worker {
+/// One thread, with its loop, its connections and its pools. Workers share only a budget.
+class Worker final : private Budget::Tenant {
  public:
   /// Returns once the service is made, or throws what making it threw.
-  Worker(const Limits& limits, const Server::ServiceFactory& make_service);
+  Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service);
   ~Worker() { stop(); }
 
   /// Ends the thread. The loop stays, so that others may still post to it.
@@ -29,15 +31,16 @@ class Worker {
   /// For connections made from now on; from any thread.
   void set_tls(ServerTls tls);
 
-  [[nodiscard]] const TlsContext* listener_tls() const {
-    return listener_tls_.get();
-  }  /// From any thread.
+  [[nodiscard]] const TlsContext* listener_tls() const { return listener_tls_.get(); }
+  /// From any thread.
   void set_limits(const Limits& limits);
   /// From any thread, after the last `serve`. Calls `done` once no connection is left.
   void drain(EventLoop::Callback done);
 
   [[nodiscard]] bool draining() const { return draining_; }
-  [[nodiscard]] Loop& loop() { return *loop_; }
+  [[nodiscard]] Loop& loop() override { return *loop_; }
+  [[nodiscard]] Budget& budget() { return budget_; }
+  [[nodiscard]] Admission& admission() { return admission_; }
   [[nodiscard]] const Limits& limits() const { return limits_; }
 
   std::unique_ptr<Transaction> lend_transaction();
@@ -45,17 +48,26 @@ class Worker {
   /// Destroys the connection.
   void remove(Connection& connection);
 
+  /// How many of its connections are reading only to be closed gently.
+  std::size_t lingering = 0;
+
  private:
+  std::vector<Occupant> survey(Budget::Shortage shortage) override;
+  bool evict(std::uint64_t connection, Budget::Shortage shortage) override;
+
   void run(const Server::ServiceFactory& make_service, std::promise<void> started);
   void report_if_drained();
 
   Limits limits_;
   std::shared_ptr<const TlsContext> listener_tls_;
   std::unique_ptr<Loop> loop_;
+  Budget& budget_;
+  Admission admission_;
   UpstreamPool upstreams_;
   std::unique_ptr<Service> service_;
   std::vector<std::unique_ptr<Transaction>> spare_;
-  std::unordered_map<Connection*, std::unique_ptr<Connection>> connections_;
+  std::unordered_map<std::uint64_t, std::unique_ptr<Connection>> connections_;
+  std::uint64_t connections_made_ = 0;
   bool draining_ = false;
   EventLoop::Callback on_drained_;
   std::jthread thread_;

@@ -35,8 +35,8 @@ std::string date_field(std::time_t moment) {
 
 }  // namespace
 
-void write_status_line(Buffer& out, int status, std::string_view reason) {
-  out.append("HTTP/1.1 ");
+void write_status_line(Buffer& out, int status, std::string_view reason, std::size_t skipped) {
+  out.append(std::string_view("HTTP/1.1 ").substr(skipped));
   write_number(out, static_cast<std::uint64_t>(status));
   out.append(" ", reason, kLineEnd);
 }

@@ -28,6 +28,14 @@ struct Health {
     Millis expires = 0;
   };
 
+  /// Of something that all clients share.
+  struct Share {
+    std::uint64_t used = 0;
+    std::uint64_t limit = 0;
+    /// Connections that were closed to free some.
+    std::uint64_t shed = 0;
+  };
+
   std::vector<Store> stores;
   /// How long ago the directory was last known to be current.
   Millis snapshot_age = 0;
@@ -35,6 +43,8 @@ struct Health {
   std::vector<LedgerPool> ledger;
   std::uint64_t dropped_log_lines = 0;
   std::vector<Certificate> certificates;
+  Share buffered_bytes;
+  Share connections;
 };
 
 }  // namespace saltgate::monitor

@@ -89,6 +89,20 @@ void write_histogram(Exposition& out, const Series& series,
   out.sample(count, {route, result}, "_count");
 }
 
+void write_load(Exposition& out, const Health& health) {
+  out.family("buffered_bytes", "gauge", "Memory held for requests and replies.");
+  out.sample(health.buffered_bytes.used);
+  out.family("buffered_bytes_limit", "gauge", "The most that may be held.");
+  out.sample(health.buffered_bytes.limit);
+  out.family("connections", "gauge", "Open client connections, but for the admin listener's.");
+  out.sample(health.connections.used);
+  out.family("connections_limit", "gauge", "The most that may be open.");
+  out.sample(health.connections.limit);
+  out.family("shed_total", "counter", "Connections that were closed to make room for others.");
+  out.sample(health.buffered_bytes.shed, {{"limit", "buffered-bytes"}});
+  out.sample(health.connections.shed, {{"limit", "connections"}});
+}
+
 void write_health(Exposition& out, const Health& health) {
   out.family("store_up", "gauge", "Whether the store can be used.");
   for (const Health::Store& store : health.stores) {
@@ -148,6 +162,7 @@ std::string metrics_text(const Monitor& monitor, const Health& health) {
   }
   out.sample(passed_over);
 
+  write_load(out, health);
   write_health(out, health);
   return out.take();
 }

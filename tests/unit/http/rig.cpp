@@ -10,7 +10,7 @@ namespace {
 constexpr std::array kFailureNames{"malformed_request", "ambiguous_request", "request_timeout",
                                    "target_too_long",   "headers_too_large", "body_too_large",
                                    "body_rejected",     "upstream_failed",   "upstream_timeout",
-                                   "reply_too_large"};
+                                   "reply_too_large",   "overloaded"};
 
 class RigHandler final : public Handler {
  public:

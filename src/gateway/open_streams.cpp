@@ -1,0 +1,96 @@
+#include "gateway/open_streams.hpp"
+
+#include <algorithm>
+
+namespace saltgate::gateway {
+namespace {
+
+constexpr Millis kReviewInterval = 200;
+
+/// The next moment at which the clock alone could change what an app may do.
+Millis next_expiry(const Caller* caller, Millis now) {
+  Millis next = kNever;
+  const auto consider = [&](Millis moment) {
+    next = moment >= now ? std::min(next, moment) : next;
+  };
+  if (caller != nullptr) {
+    consider(caller->app.expires.value_or(kNever));
+    for (const Key& key : caller->app.keys) {
+      consider(key.expires.value_or(kNever));
+    }
+    for (const Caller::Permission& permission : caller->permissions) {
+      consider(permission.expires);
+    }
+  }
+  return next;
+}
+
+}  // namespace
+
+Permit::Permit(const Verdict& verdict, const Request& request)
+    : method(request.method),
+      path(request.target.substr(0, request.target.find('?'))),
+      route(verdict.rule->route.path) {
+  if (verdict.scheme != nullptr) {
+    app = verdict.caller->app.code;
+    scheme = verdict.scheme->traits().name;
+    secret = *verdict.secret;
+    public_key = secret.empty() ? verdict.caller->app.public_key : "";
+  }
+}
+
+bool Permit::holds(const Directory& directory, Millis now) const {
+  RequestPath parsed;
+  const RouteRule* rule = parsed.read(path) ? nullptr : directory.find_route(method, parsed).rule;
+  if (rule == nullptr || rule->is_open()) {
+    return rule != nullptr;
+  }
+  const Caller* caller = app.empty() ? nullptr : directory.find_caller(app);
+  if (caller == nullptr || check_standing(caller->app, now) ||
+      !directory.permits(*caller, parsed, now)) {
+    return false;
+  }
+  const auto is_ours = [&](const Key& key) {
+    return is_usable(key, now) && key.secret.reveal() == secret.reveal();
+  };
+  const auto is_used = [&](const Scheme* one) { return one->traits().name == scheme; };
+  return std::ranges::any_of(rule->schemes, is_used) &&
+         (secret.empty() ? caller->app.public_key == public_key
+                         : std::ranges::any_of(caller->app.keys, is_ours));
+}
+
+OpenStreams::Handle OpenStreams::add(http::Exchange& exchange, const Permit& permit) {
+  review_soon();
+  return streams_.insert(streams_.end(), {exchange, permit});
+}
+
+void OpenStreams::review_soon() {
+  if (!timer_set_) {
+    timer_->after(kReviewInterval, [this] { review(); });
+    timer_set_ = true;
+  }
+}
+
+void OpenStreams::review() {
+  timer_set_ = false;
+  if (streams_.empty()) {
+    return;
+  }
+  review_soon();
+  const std::uint64_t version = snapshot_.version();
+  const CurrentSnapshot::Pointer snapshot = snapshot_.get();
+  const Directory& directory = *snapshot->directory;
+  const Millis now = clock_();
+  for (Stream& stream : streams_) {
+    if (stream.version == version && now <= stream.review_at) {
+      continue;
+    }
+    if (!stream.permit.holds(directory, now)) {
+      stream.exchange.cut("its app, key, grant or route was withdrawn");
+    }
+    stream.version = version;
+    stream.review_at = next_expiry(directory.find_caller(stream.permit.app), now);
+  }
+}
+
+}  // namespace saltgate::gateway

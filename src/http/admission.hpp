@@ -1,0 +1,56 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <memory>
+
+#include "http/budget.hpp"
+#include "http/loop.hpp"
+#include "http/waiting_line.hpp"
+
+namespace saltgate::http {
+
+/// What a connection needs before it can go on.
+struct Need {
+  enum class Kind {
+    nothing,
+    /// Room in the budget for `bytes` more.
+    room,
+    /// The worker's time, to check `bytes` from a client that is not yet authenticated.
+    turn,
+  };
+
+  Kind kind = Kind::nothing;
+  std::size_t bytes = 0;
+  /// Its client is authenticated, and goes first.
+  bool vouched = false;
+};
+
+/// Decides when one worker's connections get what they need. While nothing is short, none waits.
+class Admission {
+ public:
+  Admission(Loop& loop, Budget& budget);
+
+  /// True if the connection may have it now. Otherwise its `grant` is called later.
+  bool ask(Connection& connection, const Need& need);
+  void withdraw(const Connection& connection);
+  /// A turn was spent on a request that was then refused. As much time again is left to the others,
+  /// so forgeries cannot take more than half of the worker.
+  void note_waste(std::chrono::steady_clock::duration spent);
+
+ private:
+  [[nodiscard]] bool is_resting() const { return std::chrono::steady_clock::now() < rest_until_; }
+  void call_back_soon();
+  void grant_room();
+  void grant_turns();
+
+  Loop& loop_;
+  Budget& budget_;
+  WaitingLine for_room_;
+  WaitingLine for_turn_;
+  std::unique_ptr<EventLoop::Timer> timer_;
+  bool timer_set_ = false;
+  std::chrono::steady_clock::time_point rest_until_;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+#include "http/buffer.hpp"
+#include "http/limits.hpp"
+
+namespace saltgate::http {
+
+/// The room that a body which is being held whole must be granted before more of it is read, or 0.
+/// Its start is free, so that stating a length alone sets nothing aside. A known length is granted
+/// all at once, so that half-read bodies cannot wait for each other.
+inline std::size_t room_to_hold(const Buffer& body, std::optional<std::uint64_t> length,
+                                std::size_t limit) {
+  constexpr std::size_t kFreeBytes = std::size_t{8} * 1024;
+  const std::size_t most = std::min<std::uint64_t>(length.value_or(limit), limit);
+  if (body.size() < kFreeBytes || body.capacity() >= most) {
+    return 0;
+  }
+  if (length) {
+    return most;
+  }
+  return body.size() <= body.capacity() / 2 && body.capacity() >= kSmallBodyBytes
+             ? 0
+             : std::min(most, std::max(4 * body.size(), kSmallBodyBytes));
+}
+
+}  // namespace saltgate::http
