@@ -40,8 +40,19 @@ void Call::route() {
   if (Check refusal = find_obstacle()) {
     return refuse(std::move(*refusal));
   }
-  state_.verdict->needs_body ? state_.exchange->read_body(state_.directory->policy().max_body_bytes)
-                             : verify();
+  state_.verdict->needs_body ? fetch_body() : verify();
+}
+
+void Call::fetch_body() {
+  const std::size_t limit = state_.directory->policy().max_body_bytes;
+  // A diagnosis needs the body, whatever the head shows.
+  if (state_.exchange->would_await_body(limit) && !settings().dev) {
+    if (Check refusal = verifier_.screen(worker_.clock())) {
+      return refuse(std::move(*refusal));
+    }
+    state_.exchange->vouch(verifier_.proven());
+  }
+  state_.exchange->read_body(limit);
 }
 
 void Call::on_body(http::Exchange& /*exchange*/) {
@@ -57,10 +68,10 @@ void Call::verify() {
   const Millis now = worker_.clock();
   if (Check refusal = verifier_.verify(request(), now)) {
     return settings().dev ? refuse_explained(std::move(*refusal), now)
-                          : refuse(std::move(*refusal));
+                          : spend_and_refuse(std::move(*refusal), now);
   }
   if (Check refusal = find_obstacle()) {
-    return refuse(std::move(*refusal));
+    return spend_and_refuse(std::move(*refusal), now);
   }
   // Anyone can get a signature for a front-end app.
   const Caller* caller = state_.verdict->caller;
@@ -74,10 +85,16 @@ void Call::refuse_explained(Refusal refusal, Millis now) {
   if (refusal.status == 401 && request().body_unread && &request() == &state_.exchange->request()) {
     return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
   }
-  const std::string diagnosis = explain::to_json(
+  state_.diagnosis = explain::to_json(
       explain::diagnose(*state_.directory, request(), {now, now}), settings().language);
-  state_.diagnosis = diagnosis;
-  refuse(std::move(refusal));
+  spend_and_refuse(std::move(refusal), now);
+}
+
+void Call::spend_and_refuse(Refusal refusal, Millis now) {
+  state_.exchange->vouch(false);
+  verifier_.claims().keep_for_refusal();
+  state_.pending_refusal = std::move(refusal);
+  settle(now);
 }
 
 void Call::add_quotas(Millis now) {
@@ -104,7 +121,15 @@ void Call::settle(Millis now) {
 }
 
 void Call::on_settled(const store::Settlement& settlement) {
+  if (Check pending = std::exchange(state_.pending_refusal, std::nullopt)) {
+    return refuse(std::move(*pending));
+  }
   if (Check refusal = refusal_for(settlement, state_.verdict->claims)) {
+    if (state_.verdict == &verifier_.verdict() &&
+        settlement.result == store::Settlement::Result::other_content &&
+        std::ranges::any_of(state_.verdict->claims.claims, &Claim::only_as_issued)) {
+      return spend_and_refuse(std::move(*refusal), worker_.clock());
+    }
     const bool limited = refusal->status == 429;
     return refuse(std::move(*refusal), limited ? std::optional(settlement.resets) : std::nullopt);
   }
@@ -125,7 +150,7 @@ void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
   write_refusal(refusal_body_, refusal,
                 state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data,
                 settings().language);
-  if (const std::string_view diagnosis = std::exchange(state_.diagnosis, {}); !diagnosis.empty()) {
+  if (const std::string diagnosis = std::exchange(state_.diagnosis, {}); !diagnosis.empty()) {
     refusal_body_.insert(refusal_body_.size() - 1, concat(R"(,"diagnosis":)", diagnosis));
   }
   reply_headers_.assign({{"X-Sign-Error", state_.outcome}});

@@ -46,7 +46,9 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     /// The JSON for a refusal's `data`.
     std::string_view refusal_data = "null";
     /// The JSON that the next refusal carries under `serve --dev`.
-    std::string_view diagnosis;
+    std::string diagnosis;
+    /// What to answer once the ledger has spent the signature.
+    Check pending_refusal;
     /// Set for a WebSocket or an event stream.
     std::unique_ptr<Permit> permit;
     std::optional<OpenStreams::Handle> stream;
@@ -82,7 +84,10 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   std::vector<Header> reply_headers_;
 
  private:
+  void fetch_body();
   void verify();
+  /// Spends a signature that held, so that no changed copy of the request can pass, and refuses.
+  void spend_and_refuse(Refusal refusal, Millis now);
   void watch_stream();
   void refuse_explained(Refusal refusal, Millis now);
   void add_quotas(Millis now);

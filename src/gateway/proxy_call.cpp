@@ -119,9 +119,8 @@ void ProxyCall::on_reply(http::Exchange& exchange, const http::Reply& reply) {
     return exchange.respond({reply.status, reply_headers_});
   }
   const Inspection& inspection = verifier_.inspection();
-  const std::string_view encoding = find_header(reply.headers, "Content-Encoding");
   const std::optional<std::string> body =
-      encoding.empty() || equals_ignoring_case(encoding, "identity")
+      !is_content_coding(find_header(reply.headers, "Content-Encoding"))
           ? sign_response({state_.verdict->secret->reveal(), state_.verdict->caller->app.algorithm,
                            inspection.credentials.nonce, &response_dialect(inspection)},
                           reply.status, reply.body)

@@ -1,9 +1,7 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string_view>
 
@@ -64,8 +62,8 @@ class Exchange {
   /// If the peer is among these, believes what it says of this request's address and scheme.
   virtual void trust(std::span<const Network> proxies) = 0;
 
-  /// The length that the head states for the body, if it does.
-  [[nodiscard]] virtual std::optional<std::uint64_t> stated_length() const = 0;
+  /// Whether `read_body` with this limit would have to wait for the client.
+  [[nodiscard]] virtual bool would_await_body(std::size_t limit) const = 0;
   /// Says whether the client has proved to be one that we know. Such a request goes first, and is
   /// the last to lose its room.
   virtual void vouch(bool vouched) = 0;

@@ -38,6 +38,7 @@ class Reader {
   [[nodiscard]] bool done() const { return has_head_ && !fault_ && parser_.done(); }
   [[nodiscard]] bool ends_at_close() const { return parser_.ends_at_close(); }
   [[nodiscard]] bool has_input() const { return !input_.empty(); }
+  [[nodiscard]] std::size_t input_bytes() const { return input_.size(); }
   [[nodiscard]] std::size_t capacity() const {
     return input_.capacity() + head_text_.capacity() + head_.fields.capacity() * sizeof(Header);
   }

@@ -48,10 +48,11 @@ Relay::State Relay::step(Millis now) {
   if (running() && client_.socket->broken()) {
     end(State::abandoned, {.detail = kClientLeft});
   }
-  if (running() && upload_.gathering) {
-    gather(now);
+  if (!running() || !connect()) {
+    return state_;
   }
-  if (!running() || upload_.gathering || !connect()) {
+  // The connection may be a new one after this.
+  if (upload_.gathering && (gather(now) || !running() || !connect())) {
     return state_;
   }
   bool moved = upload();

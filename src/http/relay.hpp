@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -71,6 +72,7 @@ class Relay {
     bool resendable = false;
     /// Nothing is sent yet, in the hope of seeing all of a small streamed body first.
     bool gathering = false;
+    std::optional<Millis> gathering_ends;
     /// The upstream might read the body as a request, so none may follow on its connection.
     bool last = false;
     /// More of the body is still to come from the client.
@@ -115,7 +117,8 @@ class Relay {
   void rewind_request();
   [[nodiscard]] bool may_resend() const;
   void write_addressed_part(Buffer& out) const;
-  void gather(Millis now);
+  /// True while it goes on.
+  bool gather(Millis now);
   bool upload();
   bool read_request_body();
   void queue_request_body();

@@ -61,24 +61,24 @@ void Relay::write_addressed_part(Buffer& out) const {
 }
 
 // Only a body that has been seen whole can be known to hold no request.
-void Relay::gather(Millis now) {
+bool Relay::gather(Millis now) {
   queue_request_body();
   const auto body = [this] { return out_.view().substr(upload_.body_start); };
   if (running() && upload_.streaming && body().size() <= kMostGatheredBytes) {
     const Io result = client_.fill_body();
     client_.flush();
-    deadline_ = active_at_ + kGatheringPatience;
+    upload_.gathering_ends = deadline_ = upload_.gathering_ends.value_or(now + kGatheringPatience);
     if (result == Io::moved) {
-      return;
+      return true;
     }
     if (result == Io::blocked && now < deadline_) {
       state_ = State::waiting;
-      return;
+      return true;
     }
   }
   upload_.gathering = false;
   if (!running()) {
-    return;
+    return false;
   }
   if (upstream_->reused() && upstream_->socket().peer_closed()) {
     upstream_ = pool_.replace(*upstream_, *client_.socket);
@@ -87,12 +87,14 @@ void Relay::gather(Millis now) {
     upload_.last = true;
     rewind_request();
   }
+  return false;
 }
 
 void Relay::rewind_request() {
   Buffer fresh;
   write_addressed_part(fresh);
   const std::size_t old_bytes = std::exchange(addressed_bytes_, fresh.size());
+  upload_.body_start += addressed_bytes_ - old_bytes;
   fresh.append(out_.view().substr(old_bytes));
   out_ = std::move(fresh);
   upload_.sent = 0;

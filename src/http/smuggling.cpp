@@ -1,12 +1,16 @@
 #include "http/smuggling.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 
 #include "core/text.hpp"
 
 namespace saltgate::http {
 namespace {
+
+constexpr auto kMethods =
+    std::to_array<std::string_view>({"DELETE", "GET", "HEAD", "OPTIONS", "PATCH", "POST", "PUT"});
 
 bool is_blank(char letter) {
   return static_cast<unsigned char>(letter) <= ' ';
@@ -19,8 +23,17 @@ bool is_method_letter(char letter) {
 bool starts_with_method(std::string_view body) {
   const auto* const word = std::ranges::find_if_not(body, is_blank);
   const auto* const after = std::find_if_not(word, body.end(), is_method_letter);
-  // A line break there ends a chunk's size, such as "ff".
-  return after != word && (after == body.end() || (is_blank(*after) && *after != '\r'));
+  if (after == word) {
+    return false;
+  }
+  if (after != body.end()) {
+    // A line break there ends a chunk's size, such as "ff".
+    return is_blank(*after) && *after != '\r';
+  }
+  // "DEL" and a next request whose method is "ETE".
+  return std::ranges::any_of(kMethods, [&](std::string_view method) {
+    return starts_with_ignoring_case(method, {word, after});
+  });
 }
 
 }  // namespace

@@ -163,6 +163,11 @@ void Transaction::trust(std::span<const Network> proxies) {
   }
 }
 
+bool Transaction::would_await_body(std::size_t limit) const {
+  const std::optional<std::uint64_t> length = client_.head().content_length;
+  return !length || (*length <= limit && *length > client_.in.input_bytes());
+}
+
 void Transaction::read_body(std::size_t limit) {
   if (spent_) {
     respond({.status = kInternalError});
@@ -269,7 +274,7 @@ Transaction::Step Transaction::collect_body() {
     has_body_ = true;
     return present(body_.size());
   }
-  if (const std::size_t room = room_to_hold(body_, stated_length(), body_limit_)) {
+  if (const std::size_t room = room_to_hold(body_, client_.head().content_length, body_limit_)) {
     return await(Need::Kind::room, room);
   }
   if (now_ >= body_began_ + limits_.body_timeout) {

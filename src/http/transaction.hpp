@@ -70,9 +70,7 @@ class Transaction final : public Exchange {
   [[nodiscard]] const Request& request() const override { return request_; }
   [[nodiscard]] std::string_view client_address() const override { return client_.true_address(); }
   void trust(std::span<const Network> proxies) override;
-  [[nodiscard]] std::optional<std::uint64_t> stated_length() const override {
-    return client_.head().content_length;
-  }
+  [[nodiscard]] bool would_await_body(std::size_t limit) const override;
   void vouch(bool vouched) override { vouched_ = vouched; }
   void cut(std::string_view cause) override;
   void read_body(std::size_t limit) override;

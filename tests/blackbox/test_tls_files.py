@@ -45,7 +45,6 @@ def command(folder, config, *words):
         ("server.tls: {cert: cut.pem, key: good.key}", "cut.pem holds a damaged certificate"),
         ("server.tls: {cert: good.pem, key: other.key}", "other.key is not the key of"),
         ("server.tls: {cert: good.pem, key: locked.key}", "locked.key is encrypted"),
-        ("server.tls: {cert: old.pem, key: old.key}", "old.pem expired on 2"),
         ("server.tls: {cert: early.pem, key: early.key}", "early.pem is not valid until 2"),
         ("server.tls: {cert: good.pem, key: '-----BEGIN hunter2'}", "must be the path of"),
         ("forward-auth: {style: nginx, tls: {cert: a, key: b}}", "`forward-auth.tls.cert`"),

@@ -14,20 +14,26 @@ STATED = {
     "X-Forwarded-For": "198.51.100.6, 192.0.2.1, fd00::7",
     "X-Forwarded-Proto": "https",
     "X-Forwarded-Host": "elsewhere",
+    "X-Forwarded-Port": "8443",
+    "X-Forwarded-Prefix": "/shop",
+    "X_Forwarded_Prefix": "/admin",
     "X-Real-IP": "198.51.100.6",
 }
 
 
 @pytest.mark.parametrize(
-    ("source", "address", "scheme"),
-    [("127.0.0.3", "192.0.2.1", "https"), ("127.0.0.4", "127.0.0.4", "http")],
+    ("source", "address", "scheme", "trusted"),
+    [("127.0.0.3", "192.0.2.1", "https", True), ("127.0.0.4", "127.0.0.4", "http", False)],
 )
-def test_only_a_trusted_proxy_is_believed(gateway, upstream, source, address, scheme):
+def test_only_a_trusted_proxy_is_believed(gateway, upstream, source, address, scheme, trusted):
     gateway.send(Request("GET", f"/open/{scheme}", STATED), source=source)
     headers = upstream.last.headers
     assert headers.all("X-Forwarded-For") == [address]
     assert headers.all("X-Forwarded-Proto") == [scheme]
-    assert headers.all("X-Forwarded-Host") == [headers.get("Host")]
+    assert headers.all("X-Forwarded-Host") == ["elsewhere" if trusted else headers.get("Host")]
+    assert headers.all("X-Forwarded-Port") == ["8443"] * trusted
+    assert headers.all("X-Forwarded-Prefix") == ["/shop"] * trusted
+    assert headers.get("X_Forwarded_Prefix") is None
     assert headers.get("X-Real-IP") is None
     assert gateway.logged(path=f"/open/{scheme}")["address"] == address
 

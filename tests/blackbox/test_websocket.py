@@ -8,6 +8,7 @@ import ssl
 
 import pytest
 import websockets
+from support import sockets
 from support.admin import BLOCK, Admin
 from support.client import Request
 from support.signers import App
@@ -29,7 +30,7 @@ def converse(launcher, talk):
     callers = []
 
     async def echo(socket):
-        callers.append(socket.request_headers["X-Sign-App"])
+        callers.append(sockets.request_headers(socket)["X-Sign-App"])
         async for message in socket:
             await socket.send(message)
 
@@ -40,7 +41,7 @@ def converse(launcher, talk):
 
             def dial(request):
                 url = f"ws://127.0.0.1:{gateway.port}{request.target}"
-                return websockets.connect(url, extra_headers=request.headers, subprotocols=["chat"])
+                return sockets.connect(url, request.headers, subprotocols=["chat"])
 
             await asyncio.wait_for(talk(dial), DEADLINE)
             return gateway
@@ -75,7 +76,7 @@ def test_a_socket_is_counted_and_timed_once_at_its_handshake(launcher):
             port = server.sockets[0].getsockname()[1]
             gateway = launcher.serve(f"{CONFIG}upstream: http://127.0.0.1:{port}")
             url = f"ws://127.0.0.1:{gateway.port}/chat"
-            async with websockets.connect(url, extra_headers=APP.header(CHAT).headers):
+            async with sockets.connect(url, APP.header(CHAT).headers):
                 return counts()
 
     gateway = None
@@ -91,9 +92,9 @@ def test_an_unsigned_or_replayed_handshake_opens_none(launcher):
         signed = APP.accesskey(CHAT)
         await (await dial(signed)).close()
         for request, error in ((CHAT, "missing_field"), (signed, "replayed")):
-            with pytest.raises(websockets.InvalidStatusCode) as refused:
+            with pytest.raises(sockets.Refused) as refused:
                 await dial(request)
-            assert refused.value.headers["X-Sign-Error"] == error
+            assert sockets.refusal_headers(refused.value)["X-Sign-Error"] == error
 
     assert converse(launcher, talk)[1] == ["app"]
 
@@ -115,7 +116,7 @@ def test_a_socket_over_tls_outlasts_a_reload_and_may_finish_at_shutdown(launcher
                 f"upstream-tls: {{ca: {root.cert}}}\nserver: {{tls: {leaf.yaml}}}"
             )
             url = f"wss://127.0.0.1:{gateway.port}{APP.accesskey(CHAT).target}"
-            async with websockets.connect(url, ssl=trusting(root)) as socket:
+            async with sockets.connect(url, ssl=trusting(root)) as socket:
                 for how, report in ((signal.SIGHUP, "reloaded"), (signal.SIGTERM, "finishing")):
                     gateway.process.send_signal(how)
                     wait_for(lambda report=report: report in gateway.stderr, report)

@@ -100,6 +100,10 @@ TEST_F(Memory, AGibibyteEachWayTakesUnderAMebibyte) {
   };
   pump(client_, post_of(kBlocks * kMiB), origin_);
   pump(origin_, "HTTP/1.1 200 OK\r\nContent-Length: 1073741824\r\n\r\n", client_);
+  // A large streamed body is the last on its connection.
+  client_.send(kGet);
+  origin_ = serve(kOk);
+  client_.read_message();
   round_trip(client_, kGet);
   EXPECT_LT(allocated_bytes, kMiB);
 }
