@@ -85,8 +85,8 @@ void Call::refuse_explained(Refusal refusal, Millis now) {
   if (refusal.status == 401 && request().body_unread && &request() == &state_.exchange->request()) {
     return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
   }
-  state_.diagnosis = explain::to_json(
-      explain::diagnose(*state_.directory, request(), {now, now}), settings().language);
+  state_.diagnosis = explain::to_json(explain::diagnose(*state_.directory, request(), {now, now}),
+                                      settings().language);
   spend_and_refuse(std::move(refusal), now);
 }
 
@@ -249,14 +249,9 @@ void Call::watch_stream() {
   state_.stream = worker_.streams.add(*state_.exchange, *state_.permit);
 }
 
-// Parameters are decoded, and then written once more in their signed form.
 std::size_t Call::held_bytes() const {
-  if (state_.request == nullptr) {
-    return 0;
-  }
-  const std::size_t body = state_.verdict != nullptr ? request().body.size() : 0;
-  return 2 *
-         (request().target.size() + body + verifier_.inspection().parameters.all().size_bytes());
+  const Inspection& inspection = verifier_.inspection();
+  return inspection.pairs.capacity() + inspection.parameters.all().size_bytes();
 }
 
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {

@@ -22,7 +22,7 @@ struct Need {
 
   Kind kind = Kind::nothing;
   std::size_t bytes = 0;
-  /// Its client is authenticated, and goes first.
+  /// This request or the connection's last one is authenticated, so it goes first.
   bool vouched = false;
 };
 

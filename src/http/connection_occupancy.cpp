@@ -16,6 +16,8 @@ constexpr Millis kPatience = 250;
 constexpr Millis kLenience = 64;
 /// Quick requests that all fail must not keep a connection for ever, so its age counts too.
 constexpr Millis kAgeLenience = 16;
+/// So that an address with many new connections is busier than one with a single old one.
+constexpr Millis kWeightOfAnyConnection = 2 * kSecond;
 
 }  // namespace
 
@@ -49,11 +51,14 @@ std::optional<Occupant> Connection::as_occupant(Budget::Shortage shortage) const
     occupant.delay += (now - unproven_since_) / kAgeLenience;
   }
   // Closing an idle connection fails no request, so it is due as soon as any other.
-  const bool slow = shortage.overdrawn || (transaction_ ? occupant.delay : waited) >= kPatience ||
-                    occupant.delay >= kPatience;
+  const bool slow = occupant.delay >= kPatience || (!transaction_ && waited >= kPatience) ||
+                    (shortage.overdrawn && !vouched);
   occupant.last_resort = transaction_ && (vouched || (for_room && short_of_bytes));
   occupant.spared = !slow || awaited == Awaited::handler ||
                     (need_.kind == Need::Kind::turn && short_of_bytes && !shortage.overdrawn);
+  if (!vouched && !short_of_bytes) {
+    occupant.delay += kWeightOfAnyConnection;
+  }
   return occupant;
 }
 

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from support.client import Request
+from support.program import BINARY, run
 from support.tls import TlsConnection, issue, trusting
 
 LISTENERS = ("server", "forward-auth", "admin")
@@ -48,3 +49,17 @@ def test_one_bad_certificate_holds_back_everything(serve, tmp_path, broken):
         assert gateway.reload().startswith("reloaded")
         assert kept.send(Request("GET", "/new")).verdict == "ok"
         assert not serials() & before
+
+
+@pytest.mark.parametrize("expired", LISTENERS)
+def test_an_expired_certificate_is_a_warning_and_blocks_nothing(serve, tmp_path, expired):
+    files = [
+        issue(tmp_path, name, days=(-2, -1 if name == expired else 1)).yaml for name in LISTENERS
+    ]
+    warning = re.compile(rf"`{expired}.tls.cert`: \S+ expired on 2")
+    gateway = serve(CONFIG.format(*files, path="/old"))
+    assert len(warning.findall(gateway.stderr)) == 1
+    assert gateway.reload(CONFIG.format(*files, path="/new")).startswith("reloaded")
+    assert len(warning.findall(gateway.stderr)) == 2
+    checked = run(BINARY, "check", "--config", gateway.folder / "saltgate.yaml")
+    assert (checked.returncode, len(warning.findall(checked.stdout))) == (0, 1)

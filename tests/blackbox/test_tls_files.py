@@ -18,7 +18,6 @@ def folder(binary, tmp_path_factory):
     folder = tmp_path_factory.mktemp("files")
     good = issue(folder, "good")
     issue(folder, "other")
-    issue(folder, "old", days=(-2, -1))
     issue(folder, "early", days=(1, 2))
     (folder / "both.pem").write_text(good.key.read_text() + good.cert.read_text())
     (folder / "cut.pem").write_text(good.cert.read_text() + good.cert.read_text()[:200])
