@@ -10,6 +10,7 @@
 #include "base/log.hpp"
 #include "base/memory_reserve.hpp"
 #include "cli/commands.hpp"
+#include "cli/exit_on_stop.hpp"
 #include "cli/process.hpp"
 #include "cli/service_manager.hpp"
 #include "cli/terminal.hpp"
@@ -17,6 +18,7 @@
 #include "config/load.hpp"
 #include "config/warnings.hpp"
 #include "gateway/gateway.hpp"
+#include "store/sql/database.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -99,7 +101,9 @@ int run_serve(const ServeOptions& options) {
   prepare_memory();
   const std::string host = settings.listen.host;
   const std::optional<config::ForwardAuth> proxy = settings.forward_auth;
+  std::optional<ExitOnStop> starting(std::in_place);
   gateway::Gateway gateway(std::move(settings));
+  starting.reset();
   const alerts::Watcher watcher(gateway);
   std::optional<admin::Server> admin_server;
   if (const std::optional<config::Admin> block = gateway.settings()->admin) {
@@ -121,6 +125,8 @@ int run_serve(const ServeOptions& options) {
   if (order == Order::drain) {
     drain(gateway, admin_server);
   }
+  // Or the admin listener's threads would wait for the database to the end of their timeout.
+  store::sql::process_stop().request_stop();
   return kSuccess;
 }
 
