@@ -46,7 +46,7 @@ class Release:
         if archive.returncode != 0:
             raise MissingCommit(
                 f"git cannot read the release {self.name} ({archive.stderr.decode().strip()}). "
-                "This needs a clone with its history; in a shallow one, run `git fetch --unshallow`."
+                "This needs the history; in a shallow clone, run `git fetch --unshallow`."
             )
         self.tree.parent.mkdir(parents=True, exist_ok=True)
         draft = Path(tempfile.mkdtemp(dir=self.tree.parent))
