@@ -48,6 +48,10 @@ class Parameters {
   /// Whether there is a body that gave no parameters and so is not signed.
   [[nodiscard]] bool body_uncovered() const { return body_uncovered_; }
 
+  [[nodiscard]] std::size_t held_bytes() const {
+    return list_.capacity() * sizeof(Parameter) + arena_.held_bytes();
+  }
+
   /// The first of that name, or null.
   [[nodiscard]] const Parameter* find(std::string_view name) const;
   /// A signing field's text: empty if it is absent, and refused if it is given twice.

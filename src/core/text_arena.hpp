@@ -26,6 +26,14 @@ class TextArena {
     return {copy, text.size()};
   }
 
+  [[nodiscard]] std::size_t held_bytes() const {
+    std::size_t bytes = 0;
+    for (const std::vector<char>& block : blocks_) {
+      bytes += block.size();
+    }
+    return bytes;
+  }
+
   void clear() {
     blocks_.resize(!blocks_.empty() && blocks_.front().size() == kBlockSize ? 1 : 0);
     used_ = 0;

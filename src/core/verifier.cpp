@@ -10,6 +10,7 @@ namespace saltgate {
 namespace {
 
 constexpr int kUnauthorized = 401;
+constexpr std::size_t kMostKeptBytes = std::size_t{32} * 1024;
 
 Check check_signing_headers_survive(const Request& request) {
   return check_connection_spares(request.headers, [](std::string_view name) {
@@ -152,13 +153,17 @@ Check Verifier::screen_credentials(Millis now) {
 }
 
 Check Verifier::verify(const Request& request, Millis now) {
-  if (Check refusal = read(request)) {
-    if (inspection_.checkable) {
-      claim_if_signed_among(*inspection_.directory, now);
-    }
-    return refusal;
+  Check refusal = read(request);
+  if (!refusal && verdict_.scheme != nullptr) {
+    refusal = authenticate_among(*inspection_.directory, now);
+  } else if (refusal && inspection_.checkable) {
+    claim_if_signed_among(*inspection_.directory, now);
   }
-  return verdict_.scheme == nullptr ? Check() : authenticate_among(*inspection_.directory, now);
+  // The request may wait long for its upstream, and nothing points into its string to sign.
+  if (inspection_.pairs.capacity() > kMostKeptBytes) {
+    std::string().swap(inspection_.pairs);
+  }
+  return refusal;
 }
 
 Check Verifier::authenticate_among(const Directory& apps, Millis now) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <string_view>
 
 #include "core/authentication.hpp"
@@ -33,6 +34,11 @@ class Verifier {
   /// For a caller that settles the claims with the issuer's ledger. A strict, single-use route then
   /// leaves it to the ledger to refuse content that the signature was not issued for.
   void rely_on_issued_content() { inspection_.ledger_knows_content = true; }
+
+  /// The memory that grows with a request's body and target, and is kept for the next one.
+  [[nodiscard]] std::size_t held_bytes() const {
+    return inspection_.pairs.capacity() + inspection_.parameters.held_bytes();
+  }
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] Claims& claims() { return verdict_.claims; }

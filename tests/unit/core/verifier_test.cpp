@@ -113,6 +113,19 @@ TEST(Verifier, ClaimsOutliveTheLongestWindowOfAnyRoute) {
   EXPECT_EQ(claims[1].key.size(), 16);
 }
 
+TEST(Verifier, KeepsDecodedTextButNoLongStringToSign) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"accesskey"}}});
+  const auto held_after = [&](char letter) {
+    const Verification result(directory,
+                              Signer(signing_as("accesskey"))
+                                  .sign(post("/a", kForm, "a=" + std::string(100'000, letter))));
+    EXPECT_EQ(name_of(result.refusal), "ok");
+    return result.verifier.held_bytes();
+  };
+  EXPECT_LT(held_after('x'), 10'000U);
+  EXPECT_NEAR(static_cast<double>(held_after('+')), 105'000, 5'000);
+}
+
 TEST(Verifier, ANonceIsAtMost128Bytes) {
   const Directory directory({}, {make_app()}, {{"/a", {}, {"accesskey"}}});
   SignerOptions options = signing_as("accesskey");
