@@ -25,7 +25,7 @@ export SALTGATE_BIN=$(abspath $(BUILD))/$(1)/saltgate; \
 endef
 export TSAN_OPTIONS ?= halt_on_error=1
 CONCURRENT := access_log admin_listener alerts database_changes drain ledger_switch login_check \
-	metrics redis redis_failover reload reload_certificates replays stores websocket
+	metrics overload redis redis_failover reload reload_certificates replays stores streams websocket
 
 .PHONY: all demo package test test-promises test-asan test-tsan test-all sdk-example fuzz soak bench bench-library lint format clean
 # The targets share one build folder and one package manager.

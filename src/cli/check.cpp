@@ -17,7 +17,12 @@ std::string counted(std::size_t count, std::string_view noun) {
 
 int report(const CheckOptions& options) {
   config::Loaded loaded = config::load_file(options.config);
-  gateway::load_certificates(loaded.settings, system_time());
+  const gateway::Certificates tls = gateway::load_certificates(loaded.settings, system_time());
+  if (!tls.warnings.empty()) {
+    loaded.warnings.push_back({"expired_certificate",
+                               "Clients refuse an expired certificate. Renew it, and reload.",
+                               tls.warnings});
+  }
   const std::vector<std::string> bad_rows = inspect_stores(loaded);
   const int status = bad_rows.empty() ? kSuccess : kFailure;
   std::vector<config::Warning> warnings = config::find_warnings(loaded.settings, system_time());

@@ -59,6 +59,25 @@ Millis duration_from(std::string_view text, Millis least) {
   return *millis;
 }
 
+std::size_t size_within(const Value& value, Between range, std::string_view problem) {
+  const auto bytes = value.parse([&](std::string_view text) {
+    return quantity(text,
+                    {{"", 1},
+                     {"B", 1},
+                     {"KB", kKibibyte},
+                     {"KiB", kKibibyte},
+                     {"MB", kMebibyte},
+                     {"MiB", kMebibyte},
+                     {"GB", kGibibyte},
+                     {"GiB", kGibibyte}},
+                    range);
+  });
+  if (!bytes) {
+    value.fail(problem);
+  }
+  return static_cast<std::size_t>(*bytes);
+}
+
 [[noreturn]] void fail_choice(const Value& value, const std::vector<std::string_view>& words) {
   std::string problem = "must be ";
   for (std::size_t index = 0; index < words.size(); ++index) {
@@ -125,22 +144,14 @@ Millis duration_or_zero(const Value& value) {
 }
 
 std::size_t byte_size(const Value& value) {
-  const auto bytes = value.parse([](std::string_view text) {
-    return quantity(text,
-                    {{"", 1},
-                     {"B", 1},
-                     {"KB", kKibibyte},
-                     {"KiB", kKibibyte},
-                     {"MB", kMebibyte},
-                     {"MiB", kMebibyte},
-                     {"GB", kGibibyte},
-                     {"GiB", kGibibyte}},
-                    {1, kGibibyte});
-  });
-  if (!bytes) {
-    value.fail("must be a size from 1B to 1GB: whole bytes, or with B, KB, MB or GB, as in `32KB`");
-  }
-  return static_cast<std::size_t>(*bytes);
+  return size_within(
+      value, {1, kGibibyte},
+      "must be a size from 1B to 1GB: whole bytes, or with B, KB, MB or GB, as in `32KB`");
+}
+
+std::size_t large_byte_size(const Value& value) {
+  return size_within(value, {kMebibyte, 64 * kGibibyte},
+                     "must be a size from 1MB to 64GB, as in `256MB`");
 }
 
 Secret secret(const Value& value) {

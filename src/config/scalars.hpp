@@ -33,6 +33,8 @@ Millis duration(const Value& value);
 Millis duration_or_zero(const Value& value);
 
 std::size_t byte_size(const Value& value);
+/// For all connections together.
+std::size_t large_byte_size(const Value& value);
 
 /// The text exactly as it was written; never empty.
 Secret secret(const Value& value);

@@ -10,7 +10,6 @@ namespace saltgate::config {
 namespace {
 
 constexpr Between kLedgerEntries{1, 1'000'000'000};
-constexpr std::size_t kLeastBudget = std::size_t{1024} * 1024;
 
 ListenAddress listen_address(const Value& value) {
   return value.parse(parse_listen);
@@ -33,21 +32,13 @@ std::vector<Network> trusted_proxies(const Value& list) {
   return networks;
 }
 
-std::size_t budget_size(const Value& value) {
-  const std::size_t bytes = byte_size(value);
-  if (bytes < kLeastBudget) {
-    value.fail("must be at least 1MB, since it is for all connections together");
-  }
-  return bytes;
-}
-
 void read_limits(const Value& block, Settings& settings) {
   block.read({
       {"header-size", into(settings.limits.header_bytes, byte_size)},
       {"header-fields", into(settings.limits.header_fields, Between{1, 10'000})},
       {"signed-body-size", into(settings.policy.max_body_bytes, byte_size)},
       {"signed-reply-size", into(settings.max_signed_reply_bytes, byte_size)},
-      {"buffered-bytes", into(settings.limits.buffered_bytes, budget_size)},
+      {"buffered-bytes", into(settings.limits.buffered_bytes, large_byte_size)},
       {"connections", into(settings.limits.connections, Between{1, 10'000'000})},
       {"parameters", into(settings.policy.max_parameters, Between{1, 1'000'000})},
       {"json-depth", into(settings.policy.max_json_depth, Between{1, 1000})},

@@ -45,6 +45,10 @@ server:
   EXPECT_EQ(settings.limits.idle_timeout, 432'000'000);
 }
 
+TEST(Keys, GiveTheBudgetMoreRoomThanOneBody) {
+  EXPECT_EQ(load("server.limits.buffered-bytes: 64GB").limits.buffered_bytes, 64ULL << 30);
+}
+
 TEST(Keys, OfThePolicyReachTheirSettings) {
   const Policy policy = load(R"(
 sign:
@@ -164,6 +168,8 @@ TEST(Keys, RefuseBadValuesWithLineAndCause) {
       {"server.access-log: maybe", "true or false"},
       {"server.access-log:", "has no value"},
       {"server.limits.header-size: 2GB", "size"},
+      {"server.limits.buffered-bytes: 65GB", "1MB to 64GB"},
+      {"server.limits.buffered-bytes: 1023KB", "1MB to 64GB"},
       {"server.timeouts.idle: 1.5s", "duration"},
       {"server.timeouts.idle: 0", "duration"},
       {"server.timeouts.idle: 9223372036854775807d", "duration"},
