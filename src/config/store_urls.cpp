@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "config/text_file.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -21,7 +22,7 @@ std::string url_text(const Value& value) {
 }
 
 Secret sqlite_url(const std::filesystem::path& file) {
-  return Secret(concat(kSqlite, file.string()));
+  return Secret(concat(kSqlite, link_target(file).string()));
 }
 
 }  // namespace

@@ -103,5 +103,5 @@ def test_the_default_stores_may_be_links_to_where_they_are_to_be(launcher, upstr
     (etc / "saltgate.yaml").write_text(json.dumps(config))
     launcher.program("serve", "--listen", "127.0.0.1:0", "--config", etc / "saltgate.yaml")
     assert (data / "state/ledger/key").is_file()
-    assert (data / "saltgate.db").is_file()
+    assert (data / "saltgate.db").stat().st_mode & 0o777 == 0o600
     assert len(list(etc.iterdir())) == 3
