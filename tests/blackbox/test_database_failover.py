@@ -70,6 +70,24 @@ def test_a_gateway_that_stores_no_salts_stays_ready(site, serve):
     assert Admin(gateway)("GET", "/readyz")["ready"] is True
 
 
+def test_a_lost_right_to_store_salts_shows_until_it_is_back(site, serve):
+    _, old, _ = site
+    gateway = serve(database_config(old.restricted_url(), admin=BLOCK))
+    admin = Admin(gateway)
+    get_salt(gateway, "web", "/high")
+    if old.dialect == "mysql":
+        # A session keeps the rights that it logged in with.
+        old.sql(f"REVOKE INSERT ON {old.name}.* FROM visitor@'127.0.0.1'; KILL USER visitor")
+    else:
+        old.sql("REVOKE INSERT ON api_dynamic_salt_log FROM visitor")
+    assert ask(gateway, SALT, HIGH).verdict == "unavailable"
+    wait_for(lambda: admin.send("GET", "/readyz").status == 503, "the loss of salts to show")
+    old.restricted_url()
+    if old.dialect == "mysql":
+        old.sql("KILL USER visitor")
+    wait_for(lambda: admin.send("GET", "/readyz").status == 200, "readiness")
+
+
 def test_a_gateway_on_a_replica_is_ready_and_its_connections_age(site, serve):
     name, old, new = site
     old.server.set_read_only(True)

@@ -27,7 +27,8 @@ class Error : public std::runtime_error {
     read_only,
     /// Another transaction was in the way.
     locked,
-    /// The connection failed, or the answer took too long. A write may have been done.
+    /// The connection failed, the answer took too long, or the disk is full. A write may have been
+    /// done.
     unreachable,
   };
 

@@ -26,6 +26,8 @@ Error::Cause cause_of_failure(MYSQL* connection) {
     case kQueryTimeout:
     case ER_QUERY_INTERRUPTED:
     case ER_CONNECTION_KILLED:
+    case ER_DISK_FULL:
+    case ER_RECORD_FILE_FULL:
       return unreachable;
     default:
       return code >= CR_MIN_ERROR && code <= CR_MAX_ERROR

@@ -173,9 +173,10 @@ class Postgresql final : public Driver {
     if (state == "55P03") {
       throw Error(message, Error::Cause::locked);
     }
-    // Class 57 is a timeout, a cancellation or a shutdown.
-    throw Error(message,
-                state.starts_with("57") ? Error::Cause::unreachable : cause_of_sqlstate(state));
+    // A lack of room, a timeout, a shutdown or an I/O error.
+    const bool failed =
+        state.starts_with("53") || state.starts_with("57") || state.starts_with("58");
+    throw Error(message, failed ? Error::Cause::unreachable : cause_of_sqlstate(state));
   }
 
   Connection connection_;

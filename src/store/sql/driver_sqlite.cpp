@@ -98,6 +98,8 @@ Error::Cause cause_of_result(int result) {
   switch (result) {
     case SQLITE_BUSY:
       return Error::Cause::locked;
+    case SQLITE_FULL:
+      return Error::Cause::unreachable;
     case SQLITE_READONLY:
       return Error::Cause::read_only;
     case SQLITE_CONSTRAINT:

@@ -12,6 +12,9 @@ using Result = Settlement::Result;
 
 constexpr std::int64_t kSweepRows = 1000;
 constexpr std::size_t kPathWidth = 255;
+constexpr std::string_view kInsert =
+    "INSERT INTO api_dynamic_salt_log (app_code, api_id, api_path, dynamic_salt, salt_timestamp, "
+    "expire_time, used) ";
 constexpr PercentEncoder kPathEncoder("-_.~/{}*:@,+=$!&'()", false);
 
 }  // namespace
@@ -60,9 +63,9 @@ Settlement SaltLog::issue(const SaltClaim& claim, bool dry_run) {
   if (!dry_run) {
     // The salt itself binds the path. The column is a record, made to fit any character set.
     database_.execute(
-        "INSERT INTO api_dynamic_salt_log (app_code, api_id, api_path, dynamic_salt, "
-        "salt_timestamp, expire_time, used) VALUES (?, COALESCE((SELECT max(id) FROM api_info "
-        "WHERE api_path = ?), 0), ?, ?, ?, ?, ?)",
+        concat(kInsert,
+               "VALUES (?, COALESCE((SELECT max(id) FROM api_info WHERE api_path = ?), 0), ?, ?, "
+               "?, ?, ?)"),
         {claim.app, claim.route, kPathEncoder.encode(claim.path).substr(0, kPathWidth),
          Secret(claim.salt), claim.time, expiry_.write(claim.expires), std::int64_t{0}});
     ++rows_;
@@ -101,6 +104,8 @@ Settlement SaltLog::use(const SaltClaim& claim, bool dry_run, Millis now) {
 }
 
 void SaltLog::probe() {
+  database_.execute(concat(
+      kInsert, "SELECT '', 0, '', '', 0, expire_time, used FROM api_dynamic_salt_log WHERE 1 = 0"));
   database_.execute("UPDATE api_dynamic_salt_log SET used = used WHERE 1 = 0");
 }
 

@@ -111,10 +111,9 @@ Settlement SaltWorker::settle(const Job& job) {
       }
       return settled;
     } catch (const std::exception& error) {
-      const Error::Cause cause = cause_of(error);
-      const bool was_failing = failing_.exchange(failing_ || cause != Error::Cause::bad_value);
+      const bool was_failing = failing_;
       failed(error);
-      if (cause != Error::Cause::read_only || was_failing) {
+      if (cause_of(error) != Error::Cause::read_only || was_failing) {
         break;
       }
       link_.close();
@@ -129,8 +128,9 @@ void SaltWorker::check() {
   }
   try {
     SaltLog* log = connected();
-    if (log != nullptr && (failing_ || link_.demoted())) {
+    if (log != nullptr && (failing_ || in_doubt_ || link_.demoted())) {
       log->probe();
+      in_doubt_ = false;
       has_written_ = true;
       failing_ = false;
     }
@@ -160,9 +160,6 @@ void SaltWorker::tidy() {
     }
   } catch (const std::exception& error) {
     failed(error);
-    // Salts may work all the same, for an account that may not delete.
-    failing_ = failing_ || cause_of(error) != Error::Cause::refused;
-    next_check_ = 0;
   }
 }
 
@@ -172,9 +169,15 @@ void SaltWorker::failed(const std::exception& error) {
     next_complaint_ = steady_time() + kComplainEvery;
     log::error(concat("cannot keep one-time salts in api_dynamic_salt_log: ", error.what()));
   }
-  // One refused statement must not cost everybody the connection.
+  // One refused statement must not cost everybody the connection, nor the gateway its health.
+  const Error::Cause cause = cause_of(error);
+  if (cause == Error::Cause::refused) {
+    in_doubt_ = true;
+  } else if (cause != Error::Cause::bad_value) {
+    failing_ = true;
+  }
   try {
-    if (cause_of(error) == Error::Cause::unreachable) {
+    if (cause == Error::Cause::unreachable) {
       link_.close();
     } else if (log_ && !link_.get().has_table("api_dynamic_salt_log")) {
       log_.reset();

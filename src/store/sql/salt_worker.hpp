@@ -56,6 +56,8 @@ class SaltWorker {
   std::optional<SaltLog> log_;
   /// Why a job cannot be done.
   std::string_view cause_;
+  /// A statement was refused, and a probe is to tell whether all would be.
+  bool in_doubt_ = false;
   bool more_to_sweep_ = false;
   /// On the injected clock.
   Millis swept_at_ = 0;
