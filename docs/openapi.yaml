@@ -731,7 +731,9 @@ components:
         dynamicSalt: {type: string}
         dynamicSaltTime: {type: [integer, string]}
         saltTimestamp: {type: [integer, string]}
-        withParams: {type: [boolean, string]}
+        withParams:
+          type: [boolean, string]
+          description: By default the route's. A value that no route of the path has is refused.
         params: {type: [object, "null"]}
         sign: {type: string}
         time: {type: [integer, string]}

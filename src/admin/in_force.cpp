@@ -6,6 +6,7 @@
 #include <set>
 
 #include "core/check.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/schemes/header_scheme.hpp"
 #include "core/validation.hpp"
 #include "store/sql/settings.hpp"
@@ -43,6 +44,7 @@ Record describe(const App& app, const std::vector<Grant>& grants, const Question
   for (const Grant& grant : grants) {
     (grant.forbids ? forbidden : permitted).push_back(grant.path);
   }
+  const IssuingRights rights(app.front_end, grants, question.settings->policy);
   return {{{"app-code", app.code},
            {"app-name", text_or_null(app.name)},
            {"enabled", app.enabled},
@@ -51,7 +53,7 @@ Record describe(const App& app, const std::vector<Grant>& grants, const Question
            {"algorithm", std::string(to_string(app.algorithm))},
            {"channel-id", text_or_null(app.channel_id)},
            {"public-key", text_or_null(app.public_key)},
-           {"front-end", app.front_end},
+           {"front-end", rights.is_front_end(question.gateway.now())},
            {"origins", app.origins},
            {"login-check", text_or_null(app.login_check)},
            {"permit-paths", permitted},

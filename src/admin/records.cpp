@@ -28,7 +28,9 @@ Catalog open_catalog(const Question& question) {
                   .secrets_from_redis = settings.secrets_from_redis,
                   .clock = [&gateway = question.gateway] { return gateway.now(); },
                   .schemes = settings.policy.schemes,
-                  .actor = "api " + question.address});
+                  .actor = "api " + question.address,
+                  .salt_endpoint = settings.policy.salt_endpoint,
+                  .sign_endpoint = settings.policy.sign_endpoint});
 }
 
 std::span<const catalog::Field> key_fields(Kind kind) {

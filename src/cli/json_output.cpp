@@ -10,6 +10,7 @@
 #include "config/address.hpp"
 #include "core/base64.hpp"
 #include "core/encoding.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/route_rule.hpp"
 
 namespace saltgate::cli {
@@ -83,7 +84,7 @@ json::object describe(const App& app, const config::Settings& settings) {
   out["daily-limit"] = number_or_null(app.daily_limit);
   out["channel-id"] = text(app.channel_id.empty() ? app.code : app.channel_id);
   out["algorithm"] = text(to_string(app.algorithm));
-  out["front-end"] = app.front_end;
+  out["front-end"] = IssuingRights(app, settings.policy).is_front_end(system_time());
   out["origins"] = texts(app.origins);
   out["login-check"] = text_or_null(app.login_check);
   return out;

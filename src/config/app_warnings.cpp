@@ -5,6 +5,7 @@
 
 #include "config/warning_rule.hpp"
 #include "config/warnings.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/text.hpp"
 
 namespace saltgate::config {
@@ -65,12 +66,6 @@ struct AppFacts {
            std::ranges::any_of(app.keys, [](const Key& key) { return !key.secret.empty(); });
   }
 
-  [[nodiscard]] bool is_front_end() const {
-    return app.front_end || is_granted([&](const std::string& path) {
-             return path == settings.policy.salt_endpoint || path == settings.policy.sign_endpoint;
-           });
-  }
-
   template <typename Test>
   [[nodiscard]] bool is_granted(const Test& test) const {
     return std::ranges::any_of(
@@ -101,7 +96,10 @@ constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
     {"front_end",
      "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
      "still check who the user is.",
-     [](const AppFacts& it) { return it.is_front_end() && it.app.login_check.empty(); }},
+     [](const AppFacts& it) {
+       return IssuingRights(it.app, it.settings.policy).is_front_end(it.now) &&
+              it.app.login_check.empty();
+     }},
     {"app_expired", "The app's `expire-time` has passed, so its calls are refused.",
      [](const AppFacts& it) { return it.app.expires && *it.app.expires < it.now; }},
     {"no_permit_paths", "The app has no `permit-paths`, so its calls are refused.",

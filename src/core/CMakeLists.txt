@@ -14,6 +14,7 @@ saltgate_library(core
   issuer.cpp
   issuer_salts.cpp
   issuing_request.cpp
+  issuing_rights.cpp
   java_number.cpp
   json_reader.cpp
   json_writer.cpp
@@ -42,6 +43,7 @@ saltgate_library(core
   schemes/later_reading.cpp
   schemes/presets.cpp
   schemes/registry.cpp
+  schemes/reply_reading.cpp
   schemes/rfc9421_scheme.cpp
   schemes/scheme.cpp
   schemes/signed_response.cpp

@@ -48,6 +48,7 @@ Directory::Directory(Policy policy, std::vector<App> apps, std::vector<Route> ro
     : policy_(std::move(policy)) {
   add_routes(std::move(routes));
   callers_.reserve(apps.size());
+  issuing_rights_.reserve(apps.size());
   StringMap<PatternIndex::Id> pattern_ids;
   for (App& app : apps) {
     add_caller(std::move(app), pattern_ids);
@@ -74,6 +75,27 @@ void Directory::add_routes(std::vector<Route> routes) {
   for (PatternIndex::Id id = 0; id < rules_.size(); ++id) {
     route_index_.add(rules_[id].pattern, id);
   }
+  find_endpoint_routes();
+}
+
+void Directory::find_endpoint_routes() {
+  RequestPath path;
+  for (const auto& [endpoint, spelling] : endpoint_paths(policy_)) {
+    if (path.read(spelling)) {
+      continue;
+    }
+    const std::vector<PatternIndex::Id>& candidates = find_sorted(route_index_, path);
+    // A wider pattern is the API's own, whose limit strangers must not be able to spend.
+    const auto own = std::ranges::find_if(candidates, [&](PatternIndex::Id id) {
+      const std::string& pattern = rules_[id].route.path;
+      return rules_[id].allows("POST") && (pattern.find_first_of("*?{") == std::string::npos ||
+                                           starts_with_ignoring_case(pattern, "/api/sign/"));
+    });
+    std::vector<const RouteRule*>& routes = endpoint_routes_[static_cast<std::size_t>(endpoint)];
+    if (own != candidates.end() && std::ranges::count(routes, &rules_[*own]) == 0) {
+      routes.push_back(&rules_[*own]);
+    }
+  }
 }
 
 void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
@@ -89,9 +111,8 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
   for (const std::string& origin : caller.app.origins) {
     origins_[origin] = true;
   }
-  if (caller.app.front_end) {
-    caller.issued_until = kNever;
-  }
+  caller.issued_until =
+      issuing_rights_.emplace_back(caller.app.front_end, grants, policy_).last_moment();
 
   caller.permissions.reserve(grants.size());
   for (const Grant& grant : grants) {
@@ -102,13 +123,7 @@ void Directory::add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids) {
       grant_index_.add(grant_patterns_.emplace_back(grant.path), entry->second);
       grant_paths_.push_back(grant.path);
     }
-    const Millis expires = grant.expires.value_or(kNever);
-    caller.permissions.push_back({entry->second, grant.forbids, expires});
-    if (!grant.forbids &&
-        (grant.path == policy_.salt_endpoint || grant.path == policy_.sign_endpoint ||
-         grant.path == kSaltEndpointAlias)) {
-      caller.issued_until = std::max(caller.issued_until.value_or(expires), expires);
-    }
+    caller.permissions.push_back({entry->second, grant.forbids, grant.expires.value_or(kNever)});
   }
   std::ranges::sort(caller.permissions, {}, &Caller::Permission::pattern);
 

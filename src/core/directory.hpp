@@ -1,12 +1,15 @@
 #pragma once
 
+#include <array>
 #include <limits>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "core/claims.hpp"
 #include "core/hash_index.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/path.hpp"
 #include "core/pattern_index.hpp"
 #include "core/route_rule.hpp"
@@ -17,6 +20,8 @@ namespace saltgate {
 
 inline constexpr Millis kNever = std::numeric_limits<Millis>::max();
 inline constexpr std::string_view kSaltEndpointAlias = "/api/sign/dynamic-salt/generate";
+inline constexpr std::string_view kSaltValidationEndpoint = "/api/sign/dynamic-salt-validate";
+inline constexpr std::string_view kSignValidationEndpoint = "/api/sign/sign-validate";
 
 /// An app, made ready for look-ups.
 struct Caller {
@@ -30,7 +35,7 @@ struct Caller {
   App app;
   /// Sorted by pattern.
   std::vector<Permission> permissions;
-  /// Set for a front-end app: until when anyone may be issued signatures in its name.
+  /// Set if strangers may hold signatures in its name: it is a front end, or was one until then.
   std::optional<Millis> issued_until;
 
   /// The secret that signs now, or null.
@@ -64,6 +69,10 @@ class Directory {
   /// Null for an unknown app.
   [[nodiscard]] const Caller* find_caller(std::string_view code) const;
   [[nodiscard]] bool permits(const Caller& caller, const RequestPath& path, Millis now) const;
+  /// For one of `callers()`.
+  [[nodiscard]] const IssuingRights& issuing_rights(const Caller& caller) const {
+    return issuing_rights_[static_cast<std::size_t>(&caller - callers_.data())];
+  }
   [[nodiscard]] bool has_origins() const { return !origins_.empty(); }
   /// Whether any app lists this browser origin.
   [[nodiscard]] bool knows_origin(std::string_view origin) const {
@@ -73,6 +82,10 @@ class Directory {
   [[nodiscard]] RouteMatch find_route(std::string_view method, const RequestPath& path) const;
   /// Every route on which a signature over this path or template could be used, by any method.
   [[nodiscard]] std::vector<const RouteRule*> routes_signed_as(const RequestPath& path) const;
+  /// The routes that were declared for an issuing endpoint, under any of its spellings.
+  [[nodiscard]] std::span<const RouteRule* const> routes_of(Endpoint endpoint) const {
+    return endpoint_routes_[static_cast<std::size_t>(endpoint)];
+  }
 
   /// How long after its own time a nonce, or a single-use signature, is good on any route. What was
   /// signed for one route often fits another, so the longest window decides how long to remember.
@@ -91,6 +104,7 @@ class Directory {
   };
 
   void add_routes(std::vector<Route> routes);
+  void find_endpoint_routes();
   void add_caller(App app, StringMap<PatternIndex::Id>& pattern_ids);
   [[nodiscard]] const RouteRule* choose(const std::vector<PatternIndex::Id>& candidates,
                                         std::string_view method, const RequestPath& path) const;
@@ -99,7 +113,10 @@ class Directory {
   /// The most specific first.
   std::vector<RouteRule> rules_;
   PatternIndex route_index_;
+  std::array<std::vector<const RouteRule*>, kEndpointCount> endpoint_routes_;
   std::vector<Caller> callers_;
+  /// One for each caller; apart, since only the issuer reads them.
+  std::vector<IssuingRights> issuing_rights_;
   /// It points into `callers_`, which never grows past its first reservation.
   HashIndex<CallerPlaces> callers_by_code_;
   std::vector<Pattern> grant_patterns_;

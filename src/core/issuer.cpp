@@ -1,6 +1,7 @@
 #include "core/issuer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "core/content_digest.hpp"
 #include "core/headers.hpp"
@@ -15,25 +16,13 @@ bool is_issued_for(const RouteRule& rule) {
   return rule.has_scheme(header_scheme()) && rule.level != Level::backend;
 }
 
-}  // namespace
-
-std::optional<Endpoint> find_endpoint(const Policy& policy, std::string_view target) {
-  std::string_view path = take_until(target, '?');
-  path.remove_suffix(path.ends_with('/') ? 1 : 0);
-  if (path == policy.salt_endpoint || path == kSaltEndpointAlias) {
-    return Endpoint::generate_salt;
-  }
-  if (path == policy.sign_endpoint) {
-    return Endpoint::generate_signature;
-  }
-  if (path == "/api/sign/dynamic-salt-validate") {
-    return Endpoint::validate_salt;
-  }
-  if (path == "/api/sign/sign-validate") {
-    return Endpoint::validate_signature;
-  }
-  return std::nullopt;
+/// Messages reach the log, so nothing is quoted of what is no origin.
+std::string origin_excerpt(std::string_view origin) {
+  const bool is_url = origin.find("://") != std::string_view::npos && !contains(origin, '@');
+  return is_url || origin == "null" ? excerpt_to("?#&=;", origin) : excerpt(origin, 0);
 }
+
+}  // namespace
 
 bool is_same_origin(std::string_view origin, const Request& request) {
   // The scheme is not compared, because TLS often ends in front of us.
@@ -44,13 +33,20 @@ bool is_same_origin(std::string_view origin, const Request& request) {
 
 Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request& request,
                     Millis now) {
+  endpoint_ = endpoint;
+  on_trial_ = false;
   now_ = now;
   verdict_ = {.scheme = &header_scheme()};
   verdict_.claims.dry_run = validates(endpoint);
   verdict_.claims.signed_at = now;
   inspection_.directory = &directory;
   inspection_.request = &request;
-  if (Check refusal = asked_.read(request, directory.policy())) {
+  if (Check refusal = apply_endpoint_routes()) {
+    return refusal;
+  }
+  const bool has_parameters =
+      endpoint == Endpoint::generate_signature || endpoint == Endpoint::validate_signature;
+  if (Check refusal = asked_.read(request, directory.policy(), has_parameters)) {
     return refusal;
   }
   if (asked_.app.empty()) {
@@ -73,6 +69,38 @@ Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request
   return validate_signature();
 }
 
+Check Issuer::apply_endpoint_routes() {
+  for (const RouteRule* rule : inspection_.directory->routes_of(endpoint_)) {
+    if (!rule->route.enabled) {
+      return refuse(Error::no_route,
+                    "This endpoint is turned off; ask the API's owner to enable its route.");
+    }
+    if (const auto& limit = rule->route.rate_limit) {
+      verdict_.claims.quotas.push_back(
+          {Quota::Kind::route_minute, rule->name, *limit, (now_ / kMinute + 1) * kMinute});
+    }
+  }
+  return std::nullopt;
+}
+
+void Issuer::begin_trial() {
+  on_trial_ = !verdict_.claims.quotas.empty();
+  if (on_trial_) {
+    verdict_.claims.dry_run = !verdict_.claims.claims.empty();
+  }
+}
+
+bool Issuer::end_trial() {
+  Claims& claims = verdict_.claims;
+  if (!std::exchange(on_trial_, false) || !std::exchange(claims.dry_run, false)) {
+    return false;
+  }
+  if (validates(endpoint_)) {
+    claims.claims.clear();
+  }
+  return true;
+}
+
 Check Issuer::find_route() {
   const std::string_view path = asked_.path;
   if (path.empty()) {
@@ -82,7 +110,7 @@ Check Issuer::find_route() {
     return refusal;
   }
   if (path.find_first_of("*?") != std::string_view::npos) {
-    return refuse(Error::path_mismatch, "The path ", excerpt(path),
+    return refuse(Error::path_mismatch, "The path ", path_excerpt(path),
                   " has a wildcard or a query; ask for the request's own path, or its template.");
   }
   const std::vector<const RouteRule*> rules =
@@ -104,9 +132,13 @@ Check Issuer::find_route() {
   };
   verdict_.rule = inspection_.rule = std::ranges::min(rules, decides_before);
   inspection_.with_params = asked_.with_params.value_or(verdict_.rule->with_params);
-  // Nothing is called valid without its parameters where every route would check them.
-  inspection_.with_params |=
-      verdict_.claims.dry_run && std::ranges::all_of(rules, &RouteRule::with_params);
+  const auto takes_signature = [&](const RouteRule* rule) {
+    return validates(endpoint_) ? rule->has_scheme(header_scheme()) : is_issued_for(*rule);
+  };
+  formula_differs_ =
+      takes_signature(verdict_.rule) && std::ranges::none_of(rules, [&](const RouteRule* rule) {
+        return takes_signature(rule) && rule->with_params == inspection_.with_params;
+      });
   single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
   binds_content_ =
       std::ranges::any_of(rules, [](const RouteRule* rule) { return binds_content(*rule); });
@@ -114,50 +146,76 @@ Check Issuer::find_route() {
 }
 
 Check Issuer::read_parameters() {
+  if (formula_differs_) {
+    return refuse(Error::malformed_request, "withParams is ",
+                  inspection_.with_params ? "true" : "false",
+                  ", but the route has 'with-params: ", inspection_.with_params ? "false" : "true",
+                  "' and would refuse such a signature; leave out withParams and Sign-withParams.");
+  }
   Parameters& parameters = inspection_.parameters;
   parameters.clear();
   inspection_.content.size = 0;
   const Policy& policy = inspection_.directory->policy();
-  Check refusal = inspection_.with_params ? asked_.read_parameters(policy, parameters) : Check();
-  if (!refusal) {
-    refusal = check_names(parameters.all(), kJavaHeaderDialect);
-  }
-  if (!refusal && binds_content_) {
-    refusal = digest_content(parameters, inspection_.request->body, policy, inspection_.content);
-  }
-  return refusal;
+  const BodyReading reading =
+      binds_content_ ? BodyReading::with_nested_text : BodyReading::forms_and_json;
+  Check refusal =
+      inspection_.with_params ? asked_.read_parameters(policy, reading, parameters) : Check();
+  return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
+}
+
+// It costs the most, so it comes after every other check.
+Check Issuer::digest_parameters() {
+  return binds_content_ ? digest_content(inspection_.parameters, inspection_.request->body,
+                                         inspection_.directory->policy(), inspection_.content)
+                        : Check();
 }
 
 Check Issuer::check_caller() {
   const Caller* caller = verdict_.caller;
   const bool served =
-      caller != nullptr && (to_every_app_ || now_ <= caller->issued_until.value_or(-1));
+      caller != nullptr &&
+      (to_every_app_ || inspection_.directory->issuing_rights(*caller).is_front_end(now_));
   verdict_.secret = served ? caller->signing_secret(now_) : nullptr;
   // Nothing has been proven here, so an app that is not served is not told from an unknown one.
   if (verdict_.secret == nullptr) {
-    std::string cause = served ? "the app has no secret" : "not a front-end app";
+    const bool lapsed = caller != nullptr && caller->issued_until;
+    std::string cause = served   ? "the app has no secret"
+                        : lapsed ? "the app's grants for issuing are forbidden or have expired"
+                                 : "not a front-end app";
     return Refusal(Error::issuing_not_allowed,
                    "Signatures are issued only to front-end apps; check the app code, and set "
                    "'front-end: true' on the app if anyone may sign in its name.",
-                   caller == nullptr ? concat("unknown app ", excerpt(asked_.app, 8)) : cause);
+                   caller == nullptr ? unknown_app(asked_.app) : cause);
   }
   if (Check refusal = check_standing(caller->app, now_)) {
+    return refusal;
+  }
+  if (Check refusal = check_not_barred()) {
     return refusal;
   }
   if (Check refusal = check_permitted(inspection_, *caller, now_)) {
     return refusal;
   }
   if (!is_issued_for(*verdict_.rule)) {
-    return refuse(Error::issuing_not_allowed, "Nothing is issued for ", excerpt(asked_.path),
+    return refuse(Error::issuing_not_allowed, "Nothing is issued for ", path_excerpt(asked_.path),
                   "; its route needs 'scheme: header' and a level above backend.");
   }
   const std::string_view origin = find_header(inspection_.request->headers, "Origin");
   if (!origin.empty() && !is_same_origin(origin, *inspection_.request) &&
       std::ranges::find(caller->app.origins, origin) == caller->app.origins.end()) {
-    return refuse(Error::issuing_not_allowed, "Nothing is issued to pages at ", excerpt(origin),
-                  "; add that origin to the app's 'origins'.");
+    return refuse(Error::issuing_not_allowed, "Nothing is issued to pages at ",
+                  origin_excerpt(origin), "; add that origin to the app's 'origins'.");
   }
   return std::nullopt;
+}
+
+Check Issuer::check_not_barred() const {
+  if (!inspection_.directory->issuing_rights(*verdict_.caller).bars(endpoint_, now_)) {
+    return std::nullopt;
+  }
+  return refuse(Error::issuing_not_allowed,
+                "This endpoint is forbidden to this app, or its grant has expired; ask the API's "
+                "owner to permit it.");
 }
 
 std::string Issuer::describe_signature(std::string_view signature, Millis time,
@@ -185,6 +243,9 @@ Check Issuer::generate_signature() {
   }
   if (!refusal && (rule.level >= Level::standard || !asked_.salt.empty())) {
     refusal = check_salt();
+  }
+  if (!refusal) {
+    refusal = digest_parameters();
   }
   if (refusal) {
     return refusal;
@@ -229,13 +290,26 @@ Check Issuer::validate_signature() {
     return missing_input(kTimeHeader, "time");
   }
   if (!verdict_.rule->has_scheme(header_scheme())) {
-    return refuse(Error::path_mismatch, "The route for ", excerpt(asked_.path),
+    return refuse(Error::path_mismatch, "The route for ", path_excerpt(asked_.path),
                   " does not use the header scheme, which is the only one validated here.");
   }
   inspection_.credentials = {
       .app = asked_.app, .time = asked_.time, .signature = asked_.signature, .path = asked_.path};
   inspection_.signature = Digest::from_hex(asked_.signature);
-  if (Check refusal = authenticate(*inspection_.directory, inspection_, now_, verdict_)) {
+  const auto judge = [&] {
+    return authenticate(*inspection_.directory, inspection_, now_, verdict_);
+  };
+  Check refusal = judge();
+  // A signature that holds is judged again, with its content.
+  if (binds_content_ && verdict_.secret != nullptr) {
+    verdict_.claims.claims.clear();
+    refusal = digest_parameters();
+    refusal = refusal ? std::move(refusal) : judge();
+  }
+  if (!refusal) {
+    refusal = check_not_barred();
+  }
+  if (refusal) {
     return refusal;
   }
   write_valid(answer_, language_, "sign",

@@ -5,19 +5,11 @@
 #include <string_view>
 
 #include "core/issuing_request.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/language.hpp"
 #include "core/verifier.hpp"
 
 namespace saltgate {
-
-enum class Endpoint { generate_salt, validate_salt, generate_signature, validate_signature };
-
-/// The issuing endpoint that a request target names, if any.
-std::optional<Endpoint> find_endpoint(const Policy& policy, std::string_view target);
-
-constexpr bool validates(Endpoint endpoint) {
-  return endpoint == Endpoint::validate_salt || endpoint == Endpoint::validate_signature;
-}
 
 /// Whether a page at `origin` has the origin that the request was sent to.
 bool is_same_origin(std::string_view origin, const Request& request);
@@ -34,13 +26,22 @@ class Issuer {
   /// Unless it refuses, `answer` is to be sent once the verdict's claims are settled.
   Check serve(Endpoint endpoint, const Directory& directory, const Request& request, Millis now);
 
+  /// A ledger uses up the claims of a call that is over a limit, and counts nothing in a dry run.
+  /// So a limited endpoint's claims are settled twice: after `begin_trial` as a dry run, and then,
+  /// if `end_trial` says so, in earnest.
+  void begin_trial();
+  [[nodiscard]] bool end_trial();
+
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] std::string_view answer() const { return answer_; }
 
  private:
+  Check apply_endpoint_routes();
   Check find_route();
   Check read_parameters();
+  Check digest_parameters();
   Check check_caller();
+  [[nodiscard]] Check check_not_barred() const;
   Check check_salt();
   Check generate_salt();
   Check validate_salt();
@@ -54,6 +55,8 @@ class Issuer {
 
   bool to_every_app_;
   Language language_ = Language::en;
+  Endpoint endpoint_ = Endpoint::generate_salt;
+  bool on_trial_ = false;
   Millis now_ = 0;
   IssuingRequest asked_;
   Inspection inspection_;
@@ -62,6 +65,8 @@ class Issuer {
   bool single_use_ = false;
   /// Whether any of them compares the content.
   bool binds_content_ = false;
+  /// Whether all of them want the other formula than the caller asked for.
+  bool formula_differs_ = false;
   std::string salt_;
   std::string answer_;
 };

@@ -21,12 +21,14 @@ bool is_object(const Parameter* member) {
 
 }  // namespace
 
-Check IssuingRequest::read(const Request& request, const Policy& limits) {
+Check IssuingRequest::read(const Request& request, const Policy& limits, bool has_parameters) {
   body_ = request.body;
   if (Check refusal = read_body_type(request, body_type_)) {
     return refusal;
   }
-  if (Check refusal = members_.read("", body_, body_type_, BodyReading::with_nested_text, limits)) {
+  const BodyReading reading =
+      has_parameters ? BodyReading::with_nested_text : BodyReading::forms_and_json;
+  if (Check refusal = members_.read("", body_, body_type_, reading, limits)) {
     return refusal;
   }
 
@@ -79,14 +81,14 @@ bool IssuingRequest::body_is_an_envelope() const {
          });
 }
 
-Check IssuingRequest::read_parameters(const Policy& limits, Parameters& parameters) const {
+Check IssuingRequest::read_parameters(const Policy& limits, BodyReading reading,
+                                      Parameters& parameters) const {
   if (app_in_header_ && !body_is_an_envelope()) {
-    return parameters.read("", body_, body_type_, BodyReading::with_nested_text, limits);
+    return parameters.read("", body_, body_type_, reading, limits);
   }
   const Parameter* object = members_.find(kParams);
   if (is_object(object)) {
-    return parameters.read("", object->value, {BodyType::Kind::json}, BodyReading::with_nested_text,
-                           limits);
+    return parameters.read("", object->value, {BodyType::Kind::json}, reading, limits);
   }
   parameters.clear();
   if (object != nullptr && object->kind != Parameter::Kind::null) {

@@ -13,9 +13,9 @@ namespace saltgate {
 /// A call to an issuing endpoint, in whichever shape it came. It points into the HTTP request.
 class IssuingRequest {
  public:
-  Check read(const Request& request, const Policy& limits);
+  Check read(const Request& request, const Policy& limits, bool has_parameters);
   /// Reads the parameters that are to be signed or validated.
-  Check read_parameters(const Policy& limits, Parameters& parameters) const;
+  Check read_parameters(const Policy& limits, BodyReading reading, Parameters& parameters) const;
 
   std::string_view app;
   std::string_view path;

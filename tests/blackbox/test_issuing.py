@@ -14,6 +14,7 @@ from support.issuing import (
     with_signature,
 )
 from support.signers import App, digest, now_ms
+from support.waiting import wait_for
 
 WEB = App("web", "web-secret-41c07d9e2a")
 PARTNER = App("partner", "partner-secret-93be55d0")
@@ -122,13 +123,25 @@ def test_clients_that_say_api_path_get_the_answer_at_the_top_level_too(gateway):
         ({"params": "text"}, as_headers(PAY), [("params", "text")]),
         ('{"a":100.50,"b":1e2}', as_headers(PAY), [("a", "100.5"), ("b", "100.0")]),
         ('{"a":12345678901234567890}', as_headers(PAY), [("a", "12345678901234567890")]),
-        ({"a": "1"}, as_headers({**PAY, "withParams": "false"}), None),
-        ({**PAY, "withParams": False, "params": {"a": "1"}}, {}, None),
     ],
 )
 def test_which_parameters_are_signed(gateway, body, headers, signed):
     issued = data(ask(gateway, SIGN, body, headers))
     assert issued["sign"] == WEB.header_signature("/api/pay", issued["time"], signed)
+
+
+@pytest.mark.parametrize(("path", "asked"), [("/api/pay", "false"), ("/api/orders/1", "true")])
+def test_a_formula_that_the_route_would_refuse_is_neither_issued_nor_valid(gateway, path, asked):
+    time = now_ms()
+    sign = WEB.header_signature(path, time, [] if asked == "true" else None)
+    members = {"appCode": "web", "path": path, "withParams": asked, "sign": sign, "time": time}
+    for endpoint in (SIGN, CHECK_SIGN):
+        for response in (
+            ask(gateway, endpoint, members),
+            ask(gateway, endpoint, {}, as_headers(members)),
+        ):
+            assert response.verdict == "malformed_request"
+            assert f"withParams is {asked}, but the route has" in response.json()["message"]
 
 
 def test_sign_validate_serves_every_app_and_reads_parameters(gateway):
@@ -211,6 +224,19 @@ def test_a_wildcard_is_never_a_key_to_every_path(gateway, upstream):
 )
 def test_bad_input_is_named(gateway, endpoint, body, verdict):
     assert ask(gateway, endpoint, body).verdict == verdict
+
+
+def test_the_log_quotes_no_query_and_no_misplaced_secret(serve):
+    gateway = serve(CONFIG)
+    for members, headers in [
+        ({**PAY, "path": "/api/pay?token=hunter2"}, {}),
+        ({**PAY, "appCode": "hunter2-and-the-rest-of-a-secret"}, {}),
+        (PAY, {"Origin": "hunter2"}),
+        (PAY, {"Origin": "https://a.example/?token=hunter2"}),
+    ]:
+        assert ask(gateway, SIGN, members, headers).status == 401
+    wait_for(lambda: gateway.stdout.count(SIGN) == 4, "the log")
+    assert "hunter2" not in gateway.stdout + gateway.stderr
 
 
 def test_only_post_is_served(gateway, upstream):

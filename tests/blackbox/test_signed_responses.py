@@ -3,10 +3,11 @@
 import gzip
 import json
 import secrets
+from urllib.parse import quote
 
 import pytest
 from support.client import Request, chunk
-from support.signers import App
+from support.signers import App, joined, now_ms
 
 PARTNER = App("partner", "responses-secret-6a1d03fc")
 CONFIG = f"""
@@ -119,3 +120,34 @@ def test_a_refusal_is_not_signed(gateway):
 def test_signing_can_be_turned_off(gateway, upstream):
     upstream.answer(json.dumps({"code": 200}))
     assert gateway.send(PARTNER.appid(Request("GET", "/plain"))).body == b'{"code": 200}'
+
+
+@pytest.mark.parametrize(
+    ("body", "msg"),
+    [
+        ('{"code":400,"message":"bad order"}', "bad order"),
+        ('{"code":200,"message":"success","msg":null}', "success"),
+        ('{"code":400,"message":"bad order","msg":"own"}', "own"),
+        ('{"code":400}', "error"),
+    ],
+)
+def test_a_reply_has_the_msg_that_clients_read(call, upstream, body, msg):
+    upstream.answer(body)
+    _, members = call()
+    assert (members["msg"], members.get("message")) == (msg, json.loads(body).get("message"))
+
+
+@pytest.mark.parametrize("code", [0, 4001])
+@pytest.mark.parametrize("first", [{"appId": "partner"}, {"amount": "1&appId=partner"}])
+def test_a_reply_authorises_no_request(call, gateway, upstream, first, code):
+    text = f"x&money=9&nonce={secrets.token_hex(8)}&timestamp={now_ms() // 1000}&z="
+    body = json.dumps({**first, "code": code, "memo": text})
+    upstream.answer(body)
+    _, members = call()
+
+    signed = [(name, value) for name, value in members.items() if name != "sign"]
+    for pairs in (signed, [pair for pair in signed if pair[1] != 0]):
+        before, _, tail = joined(pairs).partition("&z=")
+        forged = f"/signed?{quote(before, '&=')}&z={quote(tail)}&sign={members['sign']}"
+        assert gateway.get(forged).status in (400, 401)
+    assert (members["code"], members["data"]) == (code, body)

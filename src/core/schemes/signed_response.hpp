@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -15,12 +16,16 @@ struct ResponseKey {
   Algorithm algorithm;
   std::string_view nonce;
   const Dialect* dialect;
+  /// The app's code, and the further schemes under which its secret signs requests.
+  std::string_view app;
+  std::span<const DeclaredScheme> declared;
 };
 
 /// The family of clients that a verified request's hex case shows.
 const Dialect& response_dialect(const Inspection& inspection);
 
 /// The signed JSON to send in place of an upstream's body; nothing if that is not UTF-8 text.
+/// A body whose members could pass for a request's goes whole into `data`.
 std::optional<std::string> sign_response(const ResponseKey& key, int status, std::string_view body);
 
 bool is_signed_response(const ResponseKey& key, std::string_view body);

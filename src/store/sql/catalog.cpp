@@ -135,7 +135,7 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
 }
 
 Page Catalog::list(Kind kind, const Query& query) const {
-  return translating_errors([&] { return Work(options_, kind, Access::read).rows.list(query); });
+  return translating_errors([&] { return Work(options_, kind, Access::read).list(query); });
 }
 
 Record Catalog::show(Kind kind, const Key& key) const {

@@ -7,6 +7,7 @@
 
 #include "base/time_zone.hpp"
 #include "saltgate/declared_scheme.hpp"
+#include "saltgate/policy.hpp"
 #include "saltgate/secret.hpp"
 #include "store/sql/catalog_record.hpp"
 
@@ -49,6 +50,9 @@ class Catalog {
     std::vector<DeclaredScheme> schemes;
     /// Who makes the changes, for the audit log.
     std::string actor;
+    /// A grant for one of these makes an app a front end.
+    std::string salt_endpoint = Policy().salt_endpoint;
+    std::string sign_endpoint = Policy().sign_endpoint;
   };
 
   explicit Catalog(Options options) : options_(std::move(options)) {}

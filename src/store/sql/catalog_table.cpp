@@ -153,10 +153,16 @@ Page Table::list(const Query& query) {
   page.total = sql::to_integer(count.at(0).at(0)).value_or(0);
   values.emplace_back(query.limit.value_or(std::numeric_limits<std::int32_t>::max()));
   values.emplace_back(query.offset);
-  for (const Entry& entry : select(where + " ORDER BY id LIMIT ? OFFSET ?", values)) {
-    page.items.push_back(record(entry));
-  }
+  page.items = records(where + " ORDER BY id LIMIT ? OFFSET ?", values);
   return page;
+}
+
+std::vector<Record> Table::records(const std::string& where, const sql::Values& values) {
+  std::vector<Record> found;
+  for (const Entry& entry : select(where, values)) {
+    found.push_back(record(entry));
+  }
+  return found;
 }
 
 void Table::require_free(const Key& key) {

@@ -25,6 +25,7 @@ class Table {
   /// Throws Error if there is none.
   Entry get(const Key& key, Lock lock);
   Page list(const Query& query);
+  std::vector<Record> records(const std::string& where, const sql::Values& values);
 
   /// Throws Error if the table has this key, or one that its unique index takes for the same.
   void require_free(const Key& key);

@@ -1,7 +1,10 @@
 #include "store/sql/catalog_work.hpp"
 
+#include <map>
+
 #include "base/log.hpp"
 #include "core/check.hpp"
+#include "core/issuing_rights.hpp"
 #include "core/validation.hpp"
 #include "store/sql/catalog_audit.hpp"
 #include "store/sql/schema.hpp"
@@ -10,6 +13,16 @@ namespace saltgate::store::catalog {
 namespace {
 
 constexpr std::string_view kRetiredSecrets = "saltgate_retired_secrets";
+
+/// Leaves out a row whose path or end cannot be read, as the gateway does.
+void add_grant(const Record& row, const TimeZone& zone, std::vector<Grant>& grants) {
+  const auto* path = std::get_if<std::string>(row.find("path"));
+  const auto* end = std::get_if<std::string>(row.find("expire-time"));
+  const std::optional<Millis> expires = end == nullptr ? std::nullopt : zone.parse(*end);
+  if (path != nullptr && (end == nullptr || expires)) {
+    grants.push_back({*path, *row.find("forbids") == Datum(true), expires});
+  }
+}
 
 }  // namespace
 
@@ -38,7 +51,8 @@ Work::Work(const Catalog::Options& options, Kind of, Access access)
       apps(of == Kind::grant ? Table(database, Kind::app, zone) : rows),
       transaction(std::in_place, database,
                   access == Access::write ? sql::Transaction::Kind::write
-                                          : sql::Transaction::Kind::snapshot) {}
+                                          : sql::Transaction::Kind::snapshot),
+      policy_{.salt_endpoint = options.salt_endpoint, .sign_endpoint = options.sign_endpoint} {}
 
 void Work::commit(std::string_view action, const Key& key, Record changes) {
   const AuditEntry entry = audit_entry(now, actor, action, kind, key, std::move(changes));
@@ -67,18 +81,50 @@ Record Work::describe(const Entry& entry) {
   return record;
 }
 
+Page Work::list(const Query& query) {
+  Page page = rows.list(query);
+  if (kind != Kind::app || page.items.empty()) {
+    return page;
+  }
+  // Of what may be a million grants, only these bear on `front-end`.
+  std::string condition = " WHERE status IS NULL OR status <> 1 OR api_path IN (";
+  sql::Values values;
+  for (const EndpointPath& each : endpoint_paths(policy_)) {
+    condition += values.empty() ? "?" : ", ?";
+    values.emplace_back(std::string(each.path));
+  }
+  std::map<Datum, std::vector<Grant>> by_app;
+  for (const Record& row : grants.records(condition + ')', values)) {
+    add_grant(row, zone, by_app[*row.find("app-code")]);
+  }
+  for (Record& app : page.items) {
+    show_front_end(app, by_app[*app.find("app-code")]);
+  }
+  return page;
+}
+
 void Work::describe_grants(const Entry& app, Record& record) {
   Words permitted;
   Words forbidden;
-  for (Record& grant : grants.list({.app_code = app.key.front()}).items) {
+  std::vector<Grant> all;
+  for (const Record& grant : grants.list({.app_code = app.key.front()}).items) {
     const auto* end = std::get_if<std::string>(grant.find("expire-time"));
     const auto* path = std::get_if<std::string>(grant.find("path"));
     if (path != nullptr && (end == nullptr || zone.parse(*end).value_or(now) >= now)) {
       (*grant.find("forbids") == Datum(true) ? forbidden : permitted).push_back(*path);
     }
+    add_grant(grant, zone, all);
   }
+  show_front_end(record, all);
   record.set("permit-paths", permitted);
   record.set("forbidden-paths", forbidden);
+}
+
+void Work::show_front_end(Record& app, const std::vector<Grant>& its_grants) const {
+  const bool marked = *app.find("front-end") == Datum(true);
+  if (IssuingRights(marked, its_grants, policy_).is_front_end(now) != marked) {
+    app.set("front-end", !marked);
+  }
 }
 
 void Work::put_grants(const Entry& app, const Words& paths, bool forbids) {

@@ -33,6 +33,7 @@ struct Work : Session {
 
   /// For an app, with its grants in force and the ends of its old secrets.
   Record describe(const Entry& entry);
+  Page list(const Query& query);
 
   /// Each takes the place of any grant of the same path.
   void put_grants(const Entry& app, const Words& paths, bool forbids);
@@ -54,9 +55,13 @@ struct Work : Session {
 
  private:
   void describe_grants(const Entry& app, Record& record);
+  /// Makes an app's `front-end` say what the gateway does, whatever is stored.
+  void show_front_end(Record& app, const std::vector<Grant>& its_grants) const;
   /// The ids and ends of the app's earlier secrets that still verify.
   std::vector<sql::Row> old_secrets(const Entry& app);
   [[nodiscard]] Secret fingerprint(const Entry& app) const;
+
+  Policy policy_;
 };
 
 }  // namespace saltgate::store::catalog

@@ -6,6 +6,7 @@ saltgate_test(core
           language_test.cpp
           screening_test.cpp
           spending_test.cpp
+          reply_reading_test.cpp
           digest_test.cpp directory_test.cpp guard_test.cpp issuer_test.cpp parameters_test.cpp
           properties_test.cpp allocation_test.cpp rfc9421_test.cpp structured_field_test.cpp
           vectors_test.cpp verifier_test.cpp

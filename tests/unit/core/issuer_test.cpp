@@ -108,12 +108,18 @@ TEST_F(Issuing, ValidationUsesNothingUp) {
   EXPECT_TRUE(issuer.verdict().claims.dry_run);
 }
 
-TEST_F(Issuing, ValidationCannotBeToldToSkipParametersThatTheRouteChecks) {
-  const std::string asked = R"("path":"/params","withParams":false)";
-  ASSERT_EQ(ask(Endpoint::generate_signature, asked), "ok");
-  EXPECT_EQ(ask(Endpoint::validate_signature,
-                concat(asked, R"(,"sign":")", data("sign"), R"(","time":)", data("time"))),
-            "bad_signature");
+TEST_F(Issuing, AFormulaThatNoRouteOfThePathTakesIsRefused) {
+  for (const std::string asked :
+       {R"("path":"/params","withParams":false)", R"("path":"/basic/x","withParams":true)"}) {
+    EXPECT_EQ(ask(Endpoint::generate_signature, asked), "malformed_request");
+    EXPECT_EQ(ask(Endpoint::validate_signature, asked + R"(,"sign":"00","time":1)"),
+              "malformed_request");
+    EXPECT_EQ(ask(Endpoint::generate_salt, asked), "ok");
+  }
+  // GET takes it without parameters, and POST with them.
+  for (const std::string formula : {R"(,"withParams":false)", R"(,"withParams":true)"}) {
+    EXPECT_EQ(ask(Endpoint::generate_signature, salted("/high/1") + formula), "ok");
+  }
 }
 
 TEST_F(Issuing, ServesOnlyFrontEndAppsAndHeaderRoutesAboveBackend) {
@@ -124,6 +130,21 @@ TEST_F(Issuing, ServesOnlyFrontEndAppsAndHeaderRoutesAboveBackend) {
   EXPECT_EQ(ask(Endpoint::generate_signature, basic, kNow + 1, "granted"), "issuing_not_allowed");
   EXPECT_EQ(ask(Endpoint::generate_signature, R"("path":"/backend")"), "issuing_not_allowed");
   EXPECT_EQ(ask(Endpoint::generate_salt, R"("path":"/partner")"), "issuing_not_allowed");
+}
+
+TEST(IssuingRights, FollowTheClock) {
+  const Policy policy;
+  const std::vector<Grant> grants = {{policy.salt_endpoint, false, kNow + 20},
+                                     {policy.sign_endpoint, false, kNow + 10},
+                                     {"/API/sign/**", true, kNow}};
+  const IssuingRights rights(false, grants, policy);
+  EXPECT_FALSE(rights.is_front_end(kNow));
+  EXPECT_TRUE(rights.bars(Endpoint::validate_signature, kNow));
+  EXPECT_TRUE(rights.is_front_end(kNow + 1));
+  EXPECT_FALSE(rights.bars(Endpoint::generate_signature, kNow + 10));
+  EXPECT_TRUE(rights.bars(Endpoint::generate_signature, kNow + 11));
+  EXPECT_TRUE(rights.is_front_end(kNow + 20));
+  EXPECT_FALSE(rights.is_front_end(kNow + 21));
 }
 
 TEST_F(Issuing, NeverIssuesForAPatternOrAnUndeclaredTemplate) {
