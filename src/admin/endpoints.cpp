@@ -79,8 +79,8 @@ constexpr auto kEndpoints = std::to_array<Endpoint>({
     {"DELETE", "/admin/v1/grant", "app-code path", database, on<remove_record, grant>},
     {"GET", "/admin/v1/audit", kList, database, list_changes},
     {"GET", "/admin/v1/usage", kListByApp, ledger, usage},
-    {"GET", "/admin/v1/calls", "", listener, recent_calls},
-    {"GET", "/admin/v1/refusals", kList, listener, list_refusals},
+    {"GET", "/admin/v1/calls", "", recent, recent_calls},
+    {"GET", "/admin/v1/refusals", kList, recent, list_refusals},
     {"GET", "/admin/v1/refusal", "id", search, show_refusal},
     {"POST", "/admin/v1/explain", "", search, explain_request},
 });

@@ -9,7 +9,8 @@
 namespace saltgate::admin {
 
 /// The thread that answers. Each store has its own, so that one that hangs holds up no other call.
-enum class Lane { database, ledger, search, listener };
+/// The listener's own takes only what is quick, since the probes are answered there.
+enum class Lane { database, ledger, search, recent, listener };
 
 struct Endpoint {
   std::string_view method;

@@ -1,5 +1,6 @@
 #include "admin/work_queue.hpp"
 
+#include <new>
 #include <utility>
 
 namespace saltgate::admin {
@@ -21,7 +22,11 @@ void WorkQueue::run(const std::stop_token& stop) {
     const std::function<void()> job = std::move(jobs_.front());
     jobs_.pop_front();
     lock.unlock();
-    job();
+    try {
+      job();
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+      // One answer is lost, and the process lives on.
+    }
     lock.lock();
   }
 }

@@ -23,11 +23,12 @@ bool is_credential_header(std::string_view name);
 bool names_signature(std::string_view name, std::span<const DeclaredScheme> schemes);
 
 /// Searches a query, a form, JSON, XML or multipart, at any depth. The text may be broken or cut
-/// short, so nothing is parsed strictly, and a doubtful value is taken to be longer.
+/// short, so nothing is parsed strictly, and a doubtful value is taken to be longer. A text whose
+/// values overlap too much to be searched in linear time is one value, with no name.
 std::vector<ConfidentialField> find_confidential_fields(std::string_view text,
                                                         std::span<const DeclaredScheme> schemes);
 
-/// Text with its `%XX` and `\/` undone, and all else left alone.
+/// Text with its `%XX` and JSON's escapes of visible characters undone, and all else left alone.
 struct Unescaped {
   explicit Unescaped(std::string_view escaped);
 

@@ -68,18 +68,17 @@ void History::close_step(const std::vector<Reading>& totals, Millis now) {
   });
 }
 
-std::vector<Period> History::periods(const std::vector<Reading>& totals) {
-  std::vector<Period> periods;
+std::vector<History::Step> History::steps(const std::vector<Reading>& totals) {
+  std::vector<Step> all;
   for (Millis time = step_start_ - kKept + Monitor::kStep; time <= step_start_;
        time += Monitor::kStep) {
-    periods.push_back({time});
+    all.push_back({time});
   }
   for (const Step& step : steps_) {
-    periods[static_cast<std::size_t>((step.time - periods.front().time) / Monitor::kStep)].counts =
-        to_counts(step.readings);
+    all[static_cast<std::size_t>((step.time - all.front().time) / Monitor::kStep)] = step;
   }
-  periods.back().counts = to_counts(growth(totals));
-  return periods;
+  all.back().readings = growth(totals);
+  return all;
 }
 
 }  // namespace saltgate::monitor

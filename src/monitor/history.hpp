@@ -22,20 +22,20 @@ std::vector<CallCount> to_counts(const std::vector<Reading>& readings);
 /// Turns running totals into counts for each step of the last hour. For one thread at a time.
 class History {
  public:
-  explicit History(Millis now) : step_start_(step_of(now)) {}
-
-  /// Whether the running step is over, and `close_step` is due.
-  [[nodiscard]] bool is_due(Millis now) const { return step_of(now) != step_start_; }
-  void close_step(const std::vector<Reading>& totals, Millis now);
-  /// With the running step, up to these totals.
-  [[nodiscard]] std::vector<Period> periods(const std::vector<Reading>& totals);
-
- private:
   struct Step {
     Millis time;
     std::vector<Reading> readings;
   };
 
+  explicit History(Millis now) : step_start_(step_of(now)) {}
+
+  /// Whether the running step is over, and `close_step` is due.
+  [[nodiscard]] bool is_due(Millis now) const { return step_of(now) != step_start_; }
+  void close_step(const std::vector<Reading>& totals, Millis now);
+  /// The last hour's, with the running one up to these totals.
+  [[nodiscard]] std::vector<Step> steps(const std::vector<Reading>& totals);
+
+ private:
   static Millis step_of(Millis time) { return time - time % Monitor::kStep; }
   std::vector<Reading> growth(const std::vector<Reading>& totals);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/body_type.hpp"
 #include "core/text.hpp"
 #include "core/verifier.hpp"
 #include "monitor/confidential_fields.hpp"
@@ -15,6 +16,8 @@ constexpr std::size_t kLongestMessage = 1024;
 constexpr std::size_t kLongestName = 64;
 constexpr std::size_t kMostHeaders = 100;
 constexpr std::size_t kMostHidden = 100;
+/// Hidden values may overlap, but together be only so many times as long as the request.
+constexpr std::size_t kMostOverlap = 4;
 /// A shorter value that recurs elsewhere in the request does so by chance.
 constexpr std::size_t kShortestCopy = 8;
 
@@ -65,6 +68,7 @@ KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::
   body_cut_ = request.body.size() > kMostBodyBytes;
   body_ = {text_.size(), std::min(request.body.size(), kMostBodyBytes)};
   text_ += request.body.substr(0, body_.size);
+  text_.shrink_to_fit();
 }
 
 KeptRefusal::Span KeptRefusal::write(std::string_view part, std::size_t limit) {
@@ -82,20 +86,25 @@ std::string_view KeptRefusal::at(Span span) const {
 }
 
 void KeptRefusal::hide(std::string_view value, std::string_view password_name) {
+  if (too_much_to_hide_) {
+    return;
+  }
   const Span span{static_cast<std::size_t>(value.data() - text_.data()), value.size()};
   const bool known = std::ranges::any_of(hidden_, [&](const Hidden& hidden) {
     return hidden.value.start == span.start && hidden.value.size == span.size;
   });
-  if (hidden_.size() == kMostHidden) {
+  if (hidden_.size() == kMostHidden || hidden_bytes_ > kMostOverlap * text_.size()) {
     too_much_to_hide_ = true;
   } else if (!known && !value.empty()) {
     hidden_.push_back({span, std::string(password_name.substr(0, kLongestName))});
+    hidden_bytes_ += span.size;
   }
 }
 
 void KeptRefusal::hide_fields(std::string_view text) {
   for (const auto& field : find_confidential_fields(text, directory->policy().schemes)) {
     signature_found_ |= field.signs;
+    too_much_to_hide_ |= field.name.empty();
     hide(field.value, field.signs ? std::string_view() : field.name);
   }
 }
@@ -131,6 +140,16 @@ void KeptRefusal::mask(const SecretFinder& secrets) {
   masked_ = true;
 }
 
+CopyFinder KeptRefusal::find_hidden(std::size_t shortest) const {
+  std::vector<std::string_view> values;
+  for (const Hidden& hidden : hidden_) {
+    if (hidden.value.size >= shortest) {
+      values.push_back(at(hidden.value));
+    }
+  }
+  return CopyFinder(values);
+}
+
 std::string KeptRefusal::shown_request() const {
   if (too_much_to_hide_) {
     return std::string(kMask);
@@ -138,15 +157,15 @@ std::string KeptRefusal::shown_request() const {
   Masking masking(text_);
   for (const Hidden& hidden : hidden_) {
     masking.hide(at(hidden.value));
-    if (hidden.value.size >= kShortestCopy) {
-      masking.hide_copies(at(hidden.value));
-    }
   }
+  CopyFinder copies = find_hidden(kShortestCopy);
+  masking.hide_copies(copies);
   if (!signature_found_ || refusal_.error == Error::missing_field) {
     masking.hide_digests();  // It may be there under a name that nobody expects.
   }
   const bool compressed = std::ranges::any_of(headers_, [&](const auto& header) {
-    return equals_ignoring_case(at(header.first), "Content-Encoding");
+    return equals_ignoring_case(at(header.first), "Content-Encoding") &&
+           is_content_coding(at(header.second));
   });
   if (compressed || contains(at(body_), '\0')) {
     masking.hide(at(body_));  // It cannot be searched.
@@ -155,14 +174,24 @@ std::string KeptRefusal::shown_request() const {
 }
 
 std::string KeptRefusal::shown(std::string_view text, bool is_signed_text) const {
-  Masking masking(text);
-  bool doubtful = too_much_to_hide_ && !text.empty();
-  for (const Hidden& hidden : hidden_) {
-    // A password whose name is there, but not its value, is spelt in some way that we did not try.
-    doubtful |= !masking.hide_copies(at(hidden.value)) && is_signed_text && !hidden.name.empty() &&
-                contains_ignoring_case(Unescaped(text).text, hidden.name);
+  if (text.empty() || too_much_to_hide_) {
+    return std::string(text.empty() ? text : kMask);
   }
-  return doubtful ? std::string(kMask) : masking.shown();
+  Masking masking(text);
+  CopyFinder copies = find_hidden(0);
+  masking.hide_copies(copies);
+  if (is_signed_text) {
+    const std::vector<bool> found = copies.found();
+    const std::string plain = Unescaped(text).text;
+    for (std::size_t index = 0; index < hidden_.size(); ++index) {
+      // A password whose name is there, but not its value, is spelt in a way that we did not try.
+      const std::string& name = hidden_[index].name;
+      if (!found[index] && !name.empty() && contains_ignoring_case(plain, name)) {
+        return std::string(kMask);
+      }
+    }
+  }
+  return masking.shown();
 }
 
 explain::Diagnosis KeptRefusal::diagnose(const Directory& judge, Millis now) const {

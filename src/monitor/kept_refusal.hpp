@@ -54,6 +54,8 @@ class KeptRefusal {
   void hide(std::string_view value, std::string_view password_name = {});
   void hide_fields(std::string_view text);
   [[nodiscard]] std::string_view at(Span span) const;
+  /// Of the hidden values that are at least so long.
+  [[nodiscard]] CopyFinder find_hidden(std::size_t shortest) const;
   [[nodiscard]] std::string shown_request() const;
   [[nodiscard]] std::string shown(std::string_view text, bool is_signed_text = false) const;
   [[nodiscard]] explain::Diagnosis diagnose(const Directory& judge, Millis now) const;
@@ -74,6 +76,7 @@ class KeptRefusal {
   bool signature_found_ = false;
   bool too_much_to_hide_ = false;
   std::vector<Hidden> hidden_;
+  std::size_t hidden_bytes_ = 0;
 };
 
 }  // namespace saltgate::monitor

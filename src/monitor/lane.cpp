@@ -7,6 +7,7 @@ Lane::Lane(Tables& tables)
       unproven(tables.unproven.capacity()),
       named(tables.named.capacity()),
       latency(tables.latency.capacity() * kHistogramSize),
+      refusals(tables.waiting_refusals),
       tables_(tables),
       histograms_(tables.proven.capacity()) {}
 

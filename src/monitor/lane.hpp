@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -27,6 +28,7 @@ struct Tables {
   /// The same calls again, by the app that they named. Never for metrics.
   SeriesTable named{8'000};
   SeriesTable latency{500};
+  std::atomic<std::size_t> waiting_refusals = 0;
 };
 
 struct FinishedCall {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <iterator>
+#include <utility>
 
 #include "core/encoding.hpp"
 #include "core/text.hpp"
@@ -12,7 +13,8 @@ namespace {
 
 /// Anything shorter occurs by chance, and its mask would give it away.
 constexpr std::size_t kShortestSecret = 4;
-constexpr std::size_t kShortestStart = 8;
+/// So much of a secret is no chance, whatever follows it.
+constexpr std::size_t kTellingStart = 16;
 constexpr std::size_t kShortestHexDigest = 32;
 constexpr std::size_t kShortestBase64Digest = 22;
 
@@ -20,81 +22,101 @@ std::size_t common_length(std::string_view left, std::string_view right) {
   return static_cast<std::size_t>(std::ranges::mismatch(left, right).in1 - left.begin());
 }
 
-/// The parts of `text` that `measure` gives a length, as it stands and unescaped once and twice.
-template <typename Measure>
-std::vector<std::string_view> find_parts(std::string_view text, const Measure& measure) {
-  std::vector<std::string_view> parts;
-  const auto search = [&](std::string_view form, const auto& origin) {
-    for (std::size_t at = 0; at < form.size(); ++at) {
-      if (const std::size_t length = measure(form.substr(at))) {
-        parts.push_back(text.substr(origin(at), origin(at + length) - origin(at)));
-      }
+/// The parts of `text` in which `search` finds something, as it stands and unescaped once and
+/// twice.
+template <typename Search>
+std::vector<std::string_view> find_parts(std::string_view text, const Search& search) {
+  std::vector<std::string_view> parts = search(text);
+  const auto search_in = [&](std::string_view form, const auto& origin) {
+    for (const std::string_view part : search(form)) {
+      const auto at = static_cast<std::size_t>(part.data() - form.data());
+      parts.push_back(text.substr(origin(at), origin(at + part.size()) - origin(at)));
     }
   };
-  search(text, [](std::size_t at) { return at; });
-  if (contains(text, '%') || contains(text, '\\')) {
-    const Unescaped once(text);
-    const Unescaped twice(once.text);
-    search(once.text, [&](std::size_t at) { return once.origins[at]; });
-    search(twice.text, [&](std::size_t at) { return once.origins[twice.origins[at]]; });
+  if (!contains(text, '%') && !contains(text, '\\')) {
+    return parts;
+  }
+  if (const Unescaped once(text); once.text != text) {
+    search_in(once.text, [&](std::size_t at) { return once.origins[at]; });
+    if (const Unescaped twice(once.text); twice.text != once.text) {
+      search_in(twice.text, [&](std::size_t at) { return once.origins[twice.origins[at]]; });
+    }
   }
   return parts;
 }
 
-/// How much of `value` starts the text: all, or enough to matter before a cut, or else 0.
-std::size_t copied_length(std::string_view text, std::string_view value) {
+/// How much of `secret` starts the text: all, or enough to matter, or else 0.
+std::size_t copied_length(std::string_view text, std::string_view secret) {
   const auto same = [](char a, char b) {
     return a == b || (contains("+ ", a) && contains("+ ", b));
   };
   const auto length =
-      static_cast<std::size_t>(std::ranges::mismatch(text, value, same).in1 - text.begin());
-  const std::string_view rest = text.substr(length);
-  const bool cut = rest.empty() || rest.starts_with("...") || rest.starts_with('<') ||
-                   (rest.size() < 3 && rest.starts_with('%'));
-  return length == value.size() || (length >= kShortestStart && cut) ? length : 0;
+      static_cast<std::size_t>(std::ranges::mismatch(text, secret, same).in1 - text.begin());
+  const bool matters = length >= (is_cut(text.substr(length)) ? kShortestStart : kTellingStart);
+  return length == secret.size() || matters ? length : 0;
+}
+
+/// Calls `visit` with each longest run of letters that `fits`, and with what follows it.
+template <typename Fits, typename Visit>
+void for_each_run(std::string_view text, const Fits& fits, const Visit& visit) {
+  for (auto start = std::ranges::find_if(text, fits); start != text.end();) {
+    const auto end = std::find_if_not(start, text.end(), fits);
+    visit(std::string_view(start, end), std::string_view(end, text.end()));
+    start = std::find_if(end, text.end(), fits);
+  }
+}
+
+std::vector<std::string_view> find_digests(std::string_view text) {
+  std::vector<std::string_view> digests;
+  for_each_run(
+      text, [](char letter) { return hex_byte('0', letter) >= 0; },
+      [&](std::string_view run, std::string_view /*rest*/) {
+        if (run.size() >= kShortestHexDigest) {
+          digests.push_back(run);
+        }
+      });
+  for_each_run(
+      text, [](char letter) { return is_alphanumeric(letter) || letter == '+' || letter == '/'; },
+      [&](std::string_view run, std::string_view rest) {
+        if (run.size() >= kShortestBase64Digest && rest.starts_with('=')) {
+          digests.push_back(run);
+        }
+      });
+  return digests;
 }
 
 }  // namespace
 
 void Masking::hide(std::string_view part) {
-  std::fill_n(hidden_.begin() + (part.data() - text_.data()), part.size(), true);
+  if (!part.empty()) {
+    const auto start = static_cast<std::size_t>(part.data() - text_.data());
+    hidden_until_[start] = std::max(hidden_until_[start], start + part.size());
+  }
 }
 
-bool Masking::hide_copies(std::string_view value) {
-  const std::string plain = Unescaped(value).text;
-  const auto parts = find_parts(text_, [&](std::string_view rest) {
-    return std::max(copied_length(rest, value), copied_length(rest, plain));
-  });
-  for (const std::string_view part : parts) {
+void Masking::hide_copies(CopyFinder& values) {
+  for (const std::string_view part :
+       find_parts(text_, [&](std::string_view form) { return values.find(form); })) {
     hide(part);
   }
-  return !parts.empty();
 }
 
 void Masking::hide_digests() {
-  const auto parts = find_parts(text_, [](std::string_view rest) -> std::size_t {
-    rest = rest.substr(0, 128);
-    const std::size_t hex = std::min(rest.size(), rest.find_first_not_of("0123456789abcdefABCDEF"));
-    const auto base64 = static_cast<std::size_t>(
-        std::ranges::find_if_not(
-            rest, [](char letter) { return is_alphanumeric(letter) || contains("+/", letter); }) -
-        rest.begin());
-    if (base64 >= kShortestBase64Digest && rest.substr(base64).starts_with('=')) {
-      return base64;
-    }
-    return hex >= kShortestHexDigest ? hex : 0;
-  });
-  for (const std::string_view part : parts) {
+  for (const std::string_view part : find_parts(text_, find_digests)) {
     hide(part);
   }
 }
 
 std::string Masking::shown() const {
   std::string out;
+  std::size_t until = 0;
+  bool hiding = false;
   for (std::size_t at = 0; at < text_.size(); ++at) {
-    if (!hidden_[at]) {
+    until = std::max(until, hidden_until_[at]);
+    const bool was_hiding = std::exchange(hiding, at < until);
+    if (!hiding) {
       out += text_[at];
-    } else if (at == 0 || !hidden_[at - 1]) {
+    } else if (!was_hiding) {
       out += kMask;
     }
   }
@@ -134,7 +156,15 @@ std::size_t SecretFinder::length_at_start(std::string_view text) const {
 }
 
 std::vector<std::string_view> SecretFinder::find(std::string_view text) const {
-  return find_parts(text, [this](std::string_view rest) { return length_at_start(rest); });
+  return find_parts(text, [this](std::string_view form) {
+    std::vector<std::string_view> secrets;
+    for (; !form.empty(); form.remove_prefix(1)) {
+      if (const std::size_t length = length_at_start(form)) {
+        secrets.push_back(form.substr(0, length));
+      }
+    }
+    return secrets;
+  });
 }
 
 }  // namespace saltgate::monitor

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/directory.hpp"
+#include "monitor/copy_finder.hpp"
 
 namespace saltgate::monitor {
 
@@ -14,19 +15,20 @@ inline constexpr std::string_view kMask = "<hidden>";
 /// A text, and which of its bytes must not be shown. The text must outlive it.
 class Masking {
  public:
-  explicit Masking(std::string_view text) : text_(text), hidden_(text.size()) {}
+  explicit Masking(std::string_view text) : text_(text), hidden_until_(text.size()) {}
 
   /// `part` points into the text.
   void hide(std::string_view part);
-  /// Hides a value wherever it stands, however it is escaped. Returns whether it was there.
-  bool hide_copies(std::string_view value);
+  /// Hides the finder's values wherever they stand, however they are escaped.
+  void hide_copies(CopyFinder& values);
   /// Hides whatever is as long as a digest, and spelt like one.
   void hide_digests();
   [[nodiscard]] std::string shown() const;
 
  private:
   std::string_view text_;
-  std::vector<bool> hidden_;
+  /// For each byte, the end of the longest hidden part that starts there.
+  std::vector<std::size_t> hidden_until_;
 };
 
 /// Finds a directory's secrets and fixed salts in any text. The directory must outlive it.

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <condition_variable>
+#include <new>
 #include <utility>
 
 #include "monitor/monitor_impl.hpp"
@@ -61,9 +62,13 @@ void Monitor::Impl::run(const std::stop_token& stop) {
   std::condition_variable_any stopped;
   std::unique_lock lock(refusals_mutex);
   while (!stopped.wait_for(lock, stop, kCollectEvery, [&] { return stop.stop_requested(); })) {
-    collect_refusals();
-    const std::lock_guard history_lock(mutex);
-    advance_history();
+    try {
+      collect_refusals();
+      const std::lock_guard history_lock(mutex);
+      advance_history();
+    } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+      // Some samples are lost, and the next round starts afresh.
+    }
   }
 }
 
@@ -76,15 +81,25 @@ Lane& Monitor::open_lane() {
   return impl_->lanes.emplace_back(impl_->tables);
 }
 
+// In both, the adding up is done after the lock is given up, since a scrape needs that too.
 std::vector<CallCount> Monitor::totals() const {
-  const std::lock_guard lock(impl_->mutex);
-  return to_counts(impl_->totals());
+  std::unique_lock lock(impl_->mutex);
+  const std::vector<Reading> readings = impl_->totals();
+  lock.unlock();
+  return to_counts(readings);
 }
 
 std::vector<Period> Monitor::history() const {
-  const std::lock_guard lock(impl_->mutex);
+  std::unique_lock lock(impl_->mutex);
   impl_->advance_history();
-  return impl_->history.periods(impl_->totals());
+  const std::vector<History::Step> steps = impl_->history.steps(impl_->totals());
+  lock.unlock();
+  std::vector<Period> periods;
+  periods.reserve(steps.size());
+  for (const auto& [time, readings] : steps) {
+    periods.push_back({time, to_counts(readings)});
+  }
+  return periods;
 }
 
 std::vector<RefusedCall> Monitor::refusals() const {

@@ -23,7 +23,7 @@ std::string_view network_of(std::string_view address) {
 
 }  // namespace
 
-RefusalInbox::RefusalInbox() = default;
+RefusalInbox::RefusalInbox(std::atomic<std::size_t>& waiting) : waiting_(waiting) {}
 RefusalInbox::~RefusalInbox() = default;
 
 bool RefusalInbox::admits(std::size_t source, std::size_t kind, Millis now) {
@@ -43,20 +43,25 @@ void RefusalInbox::offer(const SeenRefusal& seen) {
   const std::size_t kind = hash(seen.app) + static_cast<std::size_t>(seen.refusal.error);
   const std::size_t written = written_.load(std::memory_order_relaxed);
   if (!admits(source, kind, seen.time) ||
+      waiting_.load(std::memory_order_relaxed) >= kMostWaiting ||
       written - read_.load(std::memory_order_acquire) == ring_.size()) {
     passed_over_.store(passed_over() + 1, std::memory_order_relaxed);
     return;
   }
   ring_[written % ring_.size()] = std::make_shared<KeptRefusal>(seen, source, kind);
+  waiting_.fetch_add(1, std::memory_order_relaxed);
   written_.store(written + 1, std::memory_order_release);
 }
 
 void RefusalInbox::empty_into(std::vector<std::shared_ptr<KeptRefusal>>& out) {
   const std::size_t written = written_.load(std::memory_order_acquire);
-  for (std::size_t next = read_.load(std::memory_order_relaxed); next != written; ++next) {
+  const std::size_t read = read_.load(std::memory_order_relaxed);
+  out.reserve(out.size() + (written - read));
+  for (std::size_t next = read; next != written; ++next) {
     out.push_back(std::move(ring_[next % ring_.size()]));
   }
   read_.store(written, std::memory_order_release);
+  waiting_.fetch_sub(written - read, std::memory_order_relaxed);
 }
 
 }  // namespace saltgate::monitor

@@ -38,7 +38,11 @@ class RefusalInbox {
   static constexpr Millis kBurst = 32;
   static constexpr Millis kPace = 250;
 
-  RefusalInbox();
+  /// So many may wait in all inboxes together.
+  static constexpr std::size_t kMostWaiting = 256;
+
+  /// All inboxes share the count of `waiting` refusals.
+  explicit RefusalInbox(std::atomic<std::size_t>& waiting);
   ~RefusalInbox();
 
   /// For the worker. What is passed over costs two hashes, and no copy.
@@ -52,7 +56,8 @@ class RefusalInbox {
 
   /// Until when each group of sources has spent its allowance.
   std::array<Millis, 1024> spent_until_{};
-  std::array<std::shared_ptr<KeptRefusal>, 256> ring_;
+  std::array<std::shared_ptr<KeptRefusal>, kMostWaiting> ring_;
+  std::atomic<std::size_t>& waiting_;
   std::atomic<std::uint64_t> passed_over_ = 0;
   std::atomic<std::size_t> written_ = 0;
   alignas(64) std::atomic<std::size_t> read_ = 0;

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
 #include <memory>
 #include <string>
@@ -8,7 +9,9 @@
 
 #include "core/encoding.hpp"
 #include "core/verifier.hpp"
+#include "monitor/confidential_fields.hpp"
 #include "monitor/lane.hpp"
+#include "monitor/masking.hpp"
 #include "monitor/monitor.hpp"
 #include "saltgate/signer.hpp"
 
@@ -146,6 +149,79 @@ TEST_F(Refusals, HideAnySecretOfTheDirectoryInAnyField) {
                                {"Sign-sign", "00"}}},
                   start);
   }
+}
+
+TEST_F(Refusals, HideASecretThatJsonEscapedOrThatLacksItsEnd) {
+  expect_hidden({"POST", "/orders", {}, R"({"note":"Zq81\/first\u002B7c41e0aa"})"}, "7c41e0aa");
+  expect_hidden({.target = "/orders?note=" + kOtherSecret.substr(0, 18) + "&b=1"}, "Wm27");
+  expect_hidden({.method = kOtherSecret, .target = "/orders"}, "Wm27");
+  expect_hidden({.target = "/orders", .headers = {{kOtherSecret, "1"}}}, "Wm27");
+  expect_hidden({.target = "/orders", .headers = {{kOtherSecret + "-key", "1"}}}, "Wm27");
+}
+
+std::string repeated(std::string_view part, std::size_t bytes) {
+  std::string text;
+  while (text.size() < bytes) {
+    text += part;
+  }
+  return text;
+}
+
+// At this size, work that grew with the square would take hours.
+constexpr std::size_t kLarge = std::size_t{512} * 1024;
+
+TEST(Masking, HidesALargeValueThatOverlapsItself) {
+  const std::string value = repeated("+ ", kLarge);
+  const std::string text = "%41&pwd=" + value + value + "&a=1";
+  CopyFinder copies(std::array{std::string_view(value)});
+  Masking masking(text);
+  masking.hide_copies(copies);
+  EXPECT_EQ(masking.shown(), "%41&pwd=<hidden>&a=1");
+}
+
+TEST(Masking, FindsValuesThatStartOrEndOneAnother) {
+  CopyFinder copies(std::to_array<std::string_view>(
+      {"abcd", "bc", "abx", "a%2Fb", "0123456789", "0123456x", "never"}));
+  Masking masking("abcx abx a/b -01234567...");
+  masking.hide_copies(copies);
+  EXPECT_EQ(masking.shown(), "a<hidden>x <hidden> <hidden> -<hidden>...");
+  EXPECT_EQ(copies.found(), (std::vector{false, true, true, true, true, false, false}));
+}
+
+TEST(ConfidentialFields, ValuesThatAllOverlapAreOne) {
+  for (const std::string_view part : {"pwd=", "pwd:[", "pwd:\\ ", "<pwd>", " name=pwd\r\n--"}) {
+    const std::string text = repeated(part, kLarge);
+    const std::vector<ConfidentialField> fields = find_confidential_fields(text, {});
+    ASSERT_EQ(fields.size(), 1) << part;
+    EXPECT_EQ(fields.front().value.size(), text.size());
+  }
+  EXPECT_TRUE(find_confidential_fields("<" + repeated("pwd ", kLarge), {}).empty());
+}
+
+TEST_F(Refusals, ThatOverlapTooMuchAreHiddenWhole) {
+  expect_hidden({"POST", "/orders", {}, repeated("pwd=", 16'000) + "hunter2"}, "hunter2");
+  EXPECT_EQ(latest().request, "<hidden>");
+}
+
+TEST_F(Refusals, ThatWaitAreBoundedForAllWorkersTogether) {
+  std::atomic<std::size_t> waiting = 0;
+  RefusalInbox first(waiting);
+  RefusalInbox second(waiting);
+  const Request request{"GET", "/"};
+  const Refusal refusal(Error::no_route, "None.");
+  const auto offer_many = [&] {
+    for (int call = 0; call < 400; ++call) {
+      for (RefusalInbox* inbox : {&first, &second}) {
+        inbox->offer({request, refusal, directory, now += kSecond, "127.0.0.1"});
+      }
+    }
+    std::vector<std::shared_ptr<KeptRefusal>> taken;
+    first.empty_into(taken);
+    second.empty_into(taken);
+    return taken.size();
+  };
+  EXPECT_EQ(offer_many(), RefusalInbox::kMostWaiting);
+  EXPECT_EQ(offer_many(), RefusalInbox::kMostWaiting);
 }
 
 TEST_F(Refusals, HideASecretThatHasSinceBeenReplacedAndLetTheOldDirectoryGo) {
