@@ -9,6 +9,8 @@
 namespace saltgate::admin {
 namespace {
 
+constexpr std::string_view kEveryone = "*";
+
 /// Hashes are compared, so that not even the token's length shows in the time taken.
 Digest hash(std::string_view token) {
   return digest(Algorithm::sha256, std::array{token});
@@ -33,14 +35,18 @@ std::optional<Answer> TokenCheck::refusal(const Request& request, const Question
   if (settings.admin && hash(trim(token)).matches(hash(settings.admin->token.reveal()))) {
     return std::nullopt;
   }
+  Answer answer =
+      unauthorized("The admin token is wrong; send that of `admin.token`.", settings.language);
   const Millis now = question.gateway.now();
-  if (!log_lines_.count(question.address, now)) {
-    log::warn(concat("admin: wrong token from ", question.address,
-                     log_lines_.spent_until(question.address, now)
-                         ? "; no more are logged for up to a minute"
-                         : ""));
+  if (by_address_.count(question.address, now) || in_all_.count(kEveryone, now)) {
+    answer.delay = kDelay;
+    return answer;
   }
-  return unauthorized("The admin token is wrong; send that of `admin.token`.", settings.language);
+  const bool is_last =
+      by_address_.spent_until(question.address, now) || in_all_.spent_until(kEveryone, now);
+  log::warn(concat("admin: wrong token from ", question.address,
+                   is_last ? "; no more are logged for up to a minute, and they are slowed" : ""));
+  return answer;
 }
 
 }  // namespace saltgate::admin

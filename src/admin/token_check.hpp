@@ -9,17 +9,20 @@
 
 namespace saltgate::admin {
 
-/// Checks bearer tokens. Its length is what keeps a token from being guessed: shutting out an
-/// address would let one caller shut out all who share it.
+/// Checks bearer tokens. Past an allowance, a wrong one's refusal comes with a delay. The right one
+/// never waits, or one caller could shut out all who share an address.
 class TokenCheck {
  public:
   /// The refusal, unless the request has the token.
   std::optional<Answer> refusal(const Request& request, const Question& question);
 
  private:
-  static constexpr std::int64_t kLogLinesAMinute = 20;
+  static constexpr std::int64_t kPromptAMinute = 20;
+  static constexpr std::int64_t kPromptAMinuteInAll = 200;
+  static constexpr Millis kDelay = kSecond;
 
-  gateway::AddressLimiter log_lines_{kLogLinesAMinute};
+  gateway::AddressLimiter by_address_{kPromptAMinute};
+  gateway::AddressLimiter in_all_{kPromptAMinuteInAll};
 };
 
 }  // namespace saltgate::admin

@@ -16,6 +16,9 @@ namespace {
 /// Room for a pasted request with a body of the default limit, escaped.
 constexpr std::size_t kMostBodyBytes = std::size_t{2} * 1024 * 1024;
 
+/// Half of the fewest connections that the listener may have.
+constexpr std::size_t kMostRefusalsHeld = 8;
+
 constexpr auto kCommonHeaders = std::to_array<Header>({
     {"Cache-Control", "no-store"},
     {"X-Content-Type-Options", "nosniff"},
@@ -64,6 +67,7 @@ struct Desk final : http::Service {
   const gateway::Gateway& gateway;
   EventLoop& loop;
   TokenCheck token_check;
+  std::size_t refusals_held = 0;
   std::array<WorkQueue, static_cast<std::size_t>(Lane::listener)> lanes;
 };
 
@@ -73,7 +77,7 @@ class Visit final : public http::Handler {
 
   void on_request(http::Exchange& exchange) override {
     if (const std::optional<Answer> refusal = admit(exchange)) {
-      respond(exchange, *refusal);
+      refuse(exchange, *refusal);
     } else if (endpoint_->method == "POST" || endpoint_->method == "PATCH") {
       exchange.read_body(kMostBodyBytes);
     } else {
@@ -101,6 +105,7 @@ class Visit final : public http::Handler {
 
   void on_done(http::Exchange& /*exchange*/, const http::Outcome& /*outcome*/) override {
     question_.reset();
+    desk_.refusals_held -= std::exchange(is_held_, false) ? 1 : 0;
   }
 
  private:
@@ -133,6 +138,18 @@ class Visit final : public http::Handler {
     return std::nullopt;
   }
 
+  /// A guesser's connection is held for the delay, even if the guesser leaves. So that these cannot
+  /// take the room of probes, the surplus is answered at once.
+  void refuse(http::Exchange& exchange, const Answer& refusal) {
+    if (refusal.delay == 0 || desk_.refusals_held == kMostRefusalsHeld) {
+      return respond(exchange, refusal);
+    }
+    question_.reset();
+    deliver(exchange, refusal);
+    is_held_ = true;
+    ++desk_.refusals_held;
+  }
+
   void dispatch(http::Exchange& exchange) {
     if (endpoint_->lane == Lane::listener) {
       respond(exchange, ask(*endpoint_, *question_));
@@ -162,6 +179,7 @@ class Visit final : public http::Handler {
   std::unique_ptr<EventLoop::Timer> timer_;
   std::shared_ptr<Question> question_;
   const Endpoint* endpoint_ = nullptr;
+  bool is_held_ = false;
 };
 
 std::unique_ptr<http::Handler> Desk::make_handler() {

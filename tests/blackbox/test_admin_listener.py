@@ -2,6 +2,8 @@
 
 import json
 import signal
+import time
+from contextlib import ExitStack
 
 import pytest
 from support.admin import BLOCK, TOKEN, Admin
@@ -59,6 +61,27 @@ def test_wrong_tokens_fill_no_log_and_shut_nobody_out(serve):
     assert admin.gateway.stderr.count("wrong token from 127.0.0.1") == 20
     assert admin.gateway.stderr.count("no more are logged") == 1
     assert "QZQZ" not in admin.gateway.stderr
+
+
+def test_wrong_tokens_wait_while_the_right_one_and_probes_do_not(serve):
+    admin = Admin(serve(CONFIG))
+    wrong = STATUS.plus({"Authorization": "Bearer QZQZ"})
+
+    def seconds(source):
+        started = time.monotonic()
+        assert admin.raw(wrong, source).status == 401
+        return time.monotonic() - started
+
+    assert [seconds("127.0.0.1") for _ in range(21)][-1] > 0.9
+    with ExitStack() as stack:
+        guessers = [stack.enter_context(Connection(admin.port)) for _ in range(100)]
+        for guesser in guessers:
+            guesser.write(wrong.head("admin"))
+        for path in ("status", "/metrics", "/healthz", "/readyz"):
+            assert admin.send("GET", path).status == 200
+        assert {guesser.read().status for guesser in guessers} == {401}
+    # Addresses that have made no try yet wait too, once all together have made many.
+    assert [seconds(f"127.0.1.{number}") for number in range(1, 182)][-1] > 0.9
 
 
 def test_no_answer_is_cached_sniffed_or_shared_with_another_origin(gateway):
