@@ -26,11 +26,20 @@ bool Channel::leads_to(const config::AlertReceiver& other) const {
 
 void Channel::advance(std::size_t position, const Sender& sender, Millis interval, Millis now) {
   if (answer_.valid() && answer_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
-    const std::string failure = failure_of(receiver_.type, answer_.get());
+    const outbound::Answer answer = answer_.get();
+    const std::string failure = failure_of(receiver_.type, answer);
     outbox_.settle(failure.empty(), now);
+    std::string said;
+    for (const std::string& complaint : complaints_in(answer, receiver_)) {
+      append(said, said.empty() ? "" : ", ", complaint);
+    }
     if (!failure.empty()) {
       log::warn(concat("alerts did not reach receiver ", std::to_string(position),
-                       " of `alerts.receivers`: ", failure));
+                       " of `alerts.receivers`: ", failure, said.empty() ? "" : "; it said ",
+                       said));
+    } else if (!said.empty()) {
+      log::warn(concat("alerts reached receiver ", std::to_string(position),
+                       " of `alerts.receivers`, but its server also said ", said));
     }
   }
   if (receiver_.type == config::AlertReceiver::Type::dingtalk) {

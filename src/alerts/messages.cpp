@@ -7,6 +7,7 @@
 #include <ctime>
 #include <string_view>
 
+#include "alerts/host_name.hpp"
 #include "core/base64.hpp"
 #include "core/digest.hpp"
 #include "core/encoding.hpp"
@@ -14,6 +15,7 @@
 #include "core/json_writer.hpp"
 #include "core/random.hpp"
 #include "core/text.hpp"
+#include "monitor/masking.hpp"
 
 namespace saltgate::alerts {
 namespace {
@@ -22,6 +24,8 @@ using Type = config::AlertReceiver::Type;
 
 constexpr Millis kDeadline = 15 * kSecond;
 constexpr std::size_t kMostReplyBytes = std::size_t{64} * 1024;
+constexpr std::size_t kMostComplaints = 20;
+constexpr std::size_t kLongestComplaint = 400;
 /// It makes a line of 76 characters in Base64.
 constexpr std::size_t kMailLineBytes = 57;
 constexpr auto kKindNames = std::to_array<std::string_view>(
@@ -136,6 +140,35 @@ std::string robot_failure(std::string_view body) {
              : concat("The robot answered errcode ", std::to_string(code->get_int64()));
 }
 
+std::vector<std::string> robot_complaints(std::string_view body) {
+  boost::system::error_code ignored;
+  const boost::json::value reply = boost::json::parse(body, ignored);
+  const boost::json::value* message = reply.find_pointer("/errmsg", ignored);
+  if (message == nullptr || !message->is_string()) {
+    return {};
+  }
+  return {std::string(message->get_string())};
+}
+
+/// A server may repeat what it was sent: the password, the URL's token, or our signature.
+std::string fit_for_log(std::string_view text, const config::AlertReceiver& receiver) {
+  std::vector<std::string_view> secrets{receiver.secret.reveal()};
+  std::string_view query = receiver.url.reveal();
+  take_until(query, '?');
+  while (!query.empty()) {
+    std::string_view value = take_until(query, '&');
+    const std::string_view name = take_until(value, '=');
+    secrets.push_back(value.empty() ? name : value);
+  }
+  monitor::CopyFinder copies(secrets);
+  monitor::Masking masking(text);
+  masking.hide_copies(copies);
+  masking.hide_digests();
+  const std::string shown = masking.shown();
+  return in_quotes(
+      concat(shown.substr(0, kLongestComplaint), shown.size() > kLongestComplaint ? "..." : ""));
+}
+
 }  // namespace
 
 outbound::Fetch compose(const config::AlertReceiver& receiver, const Batch& batch,
@@ -146,8 +179,8 @@ outbound::Fetch compose(const config::AlertReceiver& receiver, const Batch& batc
                         .shares_connection = false};
   if (receiver.type == Type::email) {
     fetch.body = mail_body(receiver, batch, sender, now);
-    fetch.mail = outbound::Mail{receiver.from, receiver.to, receiver.user, receiver.secret,
-                                receiver.starttls};
+    fetch.mail = outbound::Mail{receiver.from,   receiver.to,       receiver.user,
+                                receiver.secret, receiver.starttls, greeting_name(sender.node)};
     return fetch;
   }
   fetch.headers = {"Content-Type: application/json; charset=utf-8"};
@@ -167,6 +200,19 @@ std::string failure_of(Type type, const outbound::Answer& answer) {
     return concat("The reply's status is ", std::to_string(answer.status));
   }
   return type == Type::dingtalk ? robot_failure(answer.body) : "";
+}
+
+std::vector<std::string> complaints_in(const outbound::Answer& answer,
+                                       const config::AlertReceiver& receiver) {
+  std::vector<std::string> complaints = answer.refusals;
+  if (receiver.type == Type::dingtalk && !failure_of(receiver.type, answer).empty()) {
+    complaints = robot_complaints(answer.body);
+  }
+  complaints.resize(std::min(complaints.size(), kMostComplaints));
+  for (std::string& complaint : complaints) {
+    complaint = fit_for_log(complaint, receiver);
+  }
+  return complaints;
 }
 
 }  // namespace saltgate::alerts

@@ -1,9 +1,6 @@
 #include "alerts/watcher.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
-#include <array>
 #include <chrono>
 #include <condition_variable>
 #include <exception>
@@ -15,6 +12,7 @@
 #include <vector>
 
 #include "alerts/channel.hpp"
+#include "alerts/host_name.hpp"
 #include "alerts/rules.hpp"
 #include "base/log.hpp"
 #include "core/text.hpp"
@@ -24,13 +22,6 @@ namespace saltgate::alerts {
 namespace {
 
 constexpr std::chrono::seconds kTick{1};
-
-std::string node_name() {
-  std::array<char, 256> buffer{};
-  std::string name = gethostname(buffer.data(), buffer.size() - 1) == 0 ? buffer.data() : "";
-  std::erase_if(name, [](char c) { return !is_alphanumeric(c) && !contains(".-", c); });
-  return name;
-}
 
 }  // namespace
 
@@ -94,7 +85,7 @@ class Watcher::Impl {
   }
 
   const gateway::Gateway& gateway_;
-  std::string node_ = node_name();
+  std::string node_ = host_name();
   Rules rules_;
   bool was_off_ = false;
   std::vector<std::unique_ptr<Channel>> channels_;

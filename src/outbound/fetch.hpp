@@ -18,6 +18,8 @@ struct Mail {
   std::string user;
   Secret password;
   bool requires_tls = true;
+  /// For EHLO: a domain name or an address literal.
+  std::string greeting;
 };
 
 /// A GET or a POST over http or verified https, or a mail. It follows no redirect and uses no
@@ -44,6 +46,9 @@ struct Answer {
   /// Static text, so it repeats nothing that was sent.
   std::string_view failure;
   std::string body;
+  /// A mail server's refusals, as it worded them, each after the recipient if it was for one. A
+  /// mail succeeds if any recipient is accepted.
+  std::vector<std::string> refusals;
 };
 
 }  // namespace saltgate::outbound

@@ -2,7 +2,12 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <new>
 #include <string_view>
+#include <utility>
+
+#include "core/encoding.hpp"
+#include "core/text.hpp"
 
 namespace saltgate::outbound {
 
@@ -30,7 +35,9 @@ bool Transfer::configure(const Fetch& fetch) {
   const auto set = [&](CURLoption option, auto value) {
     ready = ready && curl_easy_setopt(handle(), option, value) == CURLE_OK;
   };
-  set(CURLOPT_URL, fetch.url.c_str());
+  // libcurl greets a mail server with the URL's path.
+  const std::string path = fetch.mail ? concat('/', kRfc3986.encode(fetch.mail->greeting)) : "";
+  set(CURLOPT_URL, (fetch.url + path).c_str());
 #if CURL_AT_LEAST_VERSION(7, 87, 0)
   set(CURLOPT_PROTOCOLS_STR, fetch.mail ? "smtp,smtps" : "http,https");
   // Or a slow name server would hold up the thread past the deadline.
@@ -73,6 +80,15 @@ bool Transfer::configure_mail(const Mail& mail, Millis deadline) {
   };
   set(CURLOPT_MAIL_FROM, mail.from.c_str());
   set(CURLOPT_MAIL_RCPT, recipients_.get());
+#if CURL_AT_LEAST_VERSION(8, 2, 0)
+  set(CURLOPT_MAIL_RCPT_ALLOWFAILS, 1L);
+#else
+  set(CURLOPT_MAIL_RCPT_ALLLOWFAILS, 1L);
+#endif
+  // Only the trace shows which command a reply answers.
+  set(CURLOPT_DEBUGFUNCTION, on_trace);
+  set(CURLOPT_DEBUGDATA, this);
+  set(CURLOPT_VERBOSE, 1L);
   if (mail.requires_tls || !mail.user.empty()) {
     set(CURLOPT_USE_SSL, long{CURLUSESSL_ALL});
   }
@@ -93,6 +109,43 @@ std::size_t Transfer::on_upload(char* bytes, std::size_t /*one*/, std::size_t ro
   const std::size_t count = transfer.request_body_.copy(bytes, room, transfer.uploaded_);
   transfer.uploaded_ += count;
   return count;
+}
+
+int Transfer::on_trace(CURL* /*handle*/, curl_infotype type, char* bytes, std::size_t count,
+                       void* self) {
+  try {
+    if (type == CURLINFO_HEADER_OUT) {
+      static_cast<Transfer*>(self)->note_command(trim({bytes, count}));
+    } else if (type == CURLINFO_HEADER_IN) {
+      static_cast<Transfer*>(self)->note_reply(trim({bytes, count}));
+    }
+  } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
+    // Nothing may be thrown through libcurl, and only the log is the poorer.
+  }
+  return 0;
+}
+
+void Transfer::note_command(std::string_view command) {
+  constexpr std::string_view kRecipient = "RCPT TO:";
+  recipient_ = command.starts_with(kRecipient) ? command.substr(kRecipient.size()) : "";
+  logging_in_ = command.starts_with("AUTH") || (logging_in_ && !command.starts_with("MAIL FROM:"));
+}
+
+// `room_` bounds what is kept, since these lines pass through `on_head` too.
+void Transfer::note_reply(std::string_view line) {
+  constexpr std::size_t kCodeSize = 3;
+  const bool refuses = line.size() >= kCodeSize && (line[0] == '4' || line[0] == '5');
+  const bool continues = refuses && line.substr(kCodeSize).starts_with('-');
+  const bool continued = std::exchange(reply_continues_, continues);
+  if (!refuses) {
+    return;
+  }
+  if (!continued) {
+    refusals_.push_back(recipient_);
+  }
+  // The answer to a login may repeat it, in any encoding.
+  append(refusals_.back(), refusals_.back().empty() ? "" : " ",
+         logging_in_ ? line.substr(0, kCodeSize) : line);
 }
 
 bool Transfer::admit(std::size_t count) {
@@ -117,12 +170,15 @@ std::size_t Transfer::on_body(char* bytes, std::size_t /*one*/, std::size_t coun
 Answer Transfer::answer(CURLcode result) const {
   if (result != CURLE_OK && !body_cut_) {
     return {.failure = result == CURLE_WRITE_ERROR ? "The reply's head is too long"
-                                                   : curl_easy_strerror(result)};
+                                                   : curl_easy_strerror(result),
+            .refusals = refusals_};
   }
   long status = 0;
   curl_easy_getinfo(handle(), CURLINFO_RESPONSE_CODE, &status);
-  return status < 200 ? Answer{.failure = "The reply has no final status"}
-                      : Answer{.status = static_cast<int>(status), .body = reply_body_};
+  return status < 200
+             ? Answer{.failure = "The reply has no final status"}
+             : Answer{
+                   .status = static_cast<int>(status), .body = reply_body_, .refusals = refusals_};
 }
 
 }  // namespace saltgate::outbound

@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <memory>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "outbound/fetch.hpp"
 
@@ -32,6 +34,9 @@ class Transfer {
   static std::size_t on_head(char* bytes, std::size_t one, std::size_t count, void* self);
   static std::size_t on_body(char* bytes, std::size_t one, std::size_t count, void* self);
   static std::size_t on_upload(char* bytes, std::size_t one, std::size_t room, void* self);
+  static int on_trace(CURL* handle, curl_infotype type, char* bytes, std::size_t count, void* self);
+  void note_command(std::string_view command);
+  void note_reply(std::string_view line);
   bool admit(std::size_t count);
   static bool add_line(List& list, const std::string& line);
   bool configure_mail(const Mail& mail, Millis deadline);
@@ -42,6 +47,11 @@ class Transfer {
   std::string request_body_;
   std::size_t uploaded_ = 0;
   std::string reply_body_;
+  /// Set while the mail server's reply is about one.
+  std::string recipient_;
+  bool logging_in_ = false;
+  bool reply_continues_ = false;
+  std::vector<std::string> refusals_;
   List headers_;
   List recipients_;
   std::unique_ptr<CURL, Release> handle_{curl_easy_init()};

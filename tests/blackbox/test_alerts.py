@@ -152,6 +152,29 @@ def test_mail_goes_over_verified_tls_or_not_at_all(serve, opened, tmp_path):
     assert "receiver 3" not in gateway.stderr
 
 
+def test_a_robots_reason_is_logged_as_text_and_without_secrets(serve, opened):
+    reason = f"关键词不匹配\n\x1b[2J {HUSH}-token SEC{HUSH}" + "." * 5000
+    robot = opened(Hook((200, json.dumps({"errcode": 310000, "errmsg": reason}))))
+    url = f"{robot.url}/send?access_token={HUSH}-token"
+    line = failed(serve(config({"type": "dingtalk", "url": url, "secret": f"SEC{HUSH}"})), 1)
+    assert r'it said "关键词不匹配\u000a\u001b[2J <hidden> <hidden>...' in line
+    assert len(line) < 1000
+
+
+def test_a_refused_recipient_is_logged_and_the_others_get_the_mail(serve, opened):
+    unknown = "550-5.1.1 No such\r\n550 5.1.1 mailbox"
+    some = opened(MailServer(refusals={"a@example.com": unknown}))
+    none = opened(MailServer(refusals=dict.fromkeys(MAIL["to"], "554 Relay denied")))
+    gateway = serve(config(*({**MAIL, "url": s.url, "starttls": False} for s in (some, none))))
+    ((_, recipients, _),) = wait_for(lambda: some.mails, "a mail")
+    assert recipients == ["b@example.com"]
+    said = '"<a@example.com> 550-5.1.1 No such 550 5.1.1 mailbox"'
+    wait_for(lambda: said in gateway.stderr, "the reply in the log")
+    assert '"<b@example.com> 554 Relay denied"' in failed(gateway, 2)
+    assert "did not reach receiver 1 " not in gateway.stderr
+    assert re.fullmatch(r"\[\d+(\.\d+){3}\]|[\w-]+(\.[\w-]+)+", some.greetings[0])
+
+
 def test_a_reload_adds_a_receiver_and_repeats_nothing_to_the_old(serve, opened):
     old, new = opened(Hook()), opened(Hook((503, "")))
     gateway = serve(config(webhook(old)))

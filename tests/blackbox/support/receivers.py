@@ -45,10 +45,12 @@ class Hook:
 
 
 class MailServer:
-    """With an identity it offers STARTTLS, or with `smtps` nothing but TLS. It takes any login."""
+    """With an identity it offers STARTTLS, or with `smtps` nothing but TLS. It takes any login.
+    `refusals` maps recipients to the replies that they get."""
 
-    def __init__(self, identity=None, smtps=False):
-        self.logins, self.mails = [], []
+    def __init__(self, identity=None, smtps=False, refusals=None):
+        self.logins, self.mails, self.greetings = [], [], []
+        self._refusals = refusals or {}
         context = None
         if identity:
             context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
@@ -69,6 +71,12 @@ class MailServer:
         is_encrypted = server.transport.get_extra_info("ssl_object") is not None
         self.logins.append((login.login.decode(), login.password.decode(), is_encrypted))
         return AuthResult(success=True)
+
+    async def handle_RCPT(self, _server, session, envelope, address, _options):  # noqa: N802
+        self.greetings.append(session.host_name)
+        if address not in self._refusals:
+            envelope.rcpt_tos.append(address)
+        return self._refusals.get(address, "250 OK")
 
     async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
         message = email.message_from_bytes(envelope.content, policy=email.policy.strict)
