@@ -9,6 +9,7 @@ import { field, input } from "./widgets.js";
 /** @import { App, Status } from "./records.js" */
 
 const LONGEST_CODE = 50;
+const ALGORITHMS = ["hmac-sha256", "sha256", "sha1", "md5"];
 
 /** @param {App} app */
 const keyOf = (app) => ({ "app-code": app["app-code"] });
@@ -20,6 +21,14 @@ const nameOf = (app) => app["app-name"] || app["app-code"];
 const suggestedCode = (name) =>
   (name.toLowerCase().match(/[a-z0-9]+/g) ?? []).join("-").slice(0, LONGEST_CODE);
 
+/** @param {string} chosen */
+function algorithmChoice(chosen) {
+  const options = ALGORITHMS.map((value) => h("option", { value }, value));
+  const choice = h("select", { name: "algorithm" }, ...options);
+  choice.value = chosen;
+  return choice;
+}
+
 /** The inputs that a new app and an old one have in common. @param {App} [app] */
 function appInputs(app) {
   const name = input("app-name", app?.["app-name"], { required: true, maxlength: 128 });
@@ -29,16 +38,20 @@ function appInputs(app) {
     placeholder: "No limit",
   });
   const end = input("expire-time", app?.["expire-time"], { placeholder: "Never" });
+  const algorithm = algorithmChoice(app ? (app.algorithm ?? "md5") : "hmac-sha256");
   const limits = h(
     "div",
     "pair",
     field("Daily limit", limit, "Accepted calls a day."),
     field("Expires", end, "A date, such as 2030-01-31."),
+    field("Algorithm", algorithm, "For accesskey and appid. Older appid clients need md5 or sha1."),
   );
   const values = () => ({
     "app-name": name.value.trim(),
     "daily-limit": limit.value ? Number(limit.value) : null,
     "expire-time": end.value.trim() || null,
+    // The default needs no setting, and so no table of settings.
+    algorithm: algorithm.value === "md5" ? null : algorithm.value,
   });
   return { name, limits, values };
 }

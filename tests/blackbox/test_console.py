@@ -133,6 +133,9 @@ def test_the_snippets_work_for_every_scheme(start, browser, upstream, tmp_path, 
     assert sorted(grant["path"] for grant in console.api("GET", "grants")["items"]) == sorted(
         routes
     )
+    assert console.api("GET", "apps")["items"][0]["algorithm"] == "hmac-sha256"
+    console.becomes("bad_signature", app, quote("/it's/$(touch made)/盐,1"), "accesskey")
+    app = App(app.code, app.secret, "hmac-sha256")
     console.becomes("ok", app, quote("/it's/$(touch made)/盐,1"), "accesskey")
 
     upstream.reset()
@@ -152,6 +155,20 @@ def test_the_snippets_follow_an_apps_own_algorithm_and_channel(start, tmp_path):
     console.sign_in("apps")
     console.click("[name=Rotate]")
     console.submit()
+    assert console.run_snippets(tmp_path) == []
+
+
+def test_an_app_for_older_clients_can_have_md5(start, tmp_path):
+    console = start()
+    console.api("POST", "routes", {"path": "/old", "scheme": "appid"})
+    console.sign_in("apps")
+    console.click("#new")
+    console.fill(app_name="Old")
+    console.tick("/old")
+    console.click("[name=algorithm] [value=md5]")
+    console.submit()
+    console.shows("#dotenv")
+    console.becomes("ok", App("old", console.shows("#secret")), "/old", "appid")
     assert console.run_snippets(tmp_path) == []
 
 
