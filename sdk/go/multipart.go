@@ -60,6 +60,12 @@ func readPart(part string) (parameter, error) {
 	for _, known := range []string{"name", "filename", "filename*"} {
 		delete(attributes, known)
 	}
+	for key, text := range attributes {
+		// Such as `size` or `modification-date`, in which no parser can find a name.
+		if !strings.Contains(key, "name") && !strings.ContainsAny(text, `;=\`) && (isFile || key == "size") {
+			delete(attributes, key)
+		}
+	}
 	encoding, encoded := headers["content-transfer-encoding"]
 	switch {
 	case !strings.EqualFold(strings.TrimRight(disposition, " \t"), "form-data"),

@@ -8,6 +8,10 @@ import (
 	"strings"
 )
 
+// Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+var plainContentEncoding = regexp.MustCompile(`^(?i:identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|` +
+	`gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr))?$`)
+
 type kind int
 
 const (
@@ -106,7 +110,7 @@ func (m *message) bodyParameters(formsOnly bool) (found parameters, err error) {
 		return parameters{bodyUncovered: true}, nil
 	}
 	for _, coding := range m.values("Content-Encoding") {
-		if coding != "" && !strings.EqualFold(coding, "identity") {
+		if !plainContentEncoding.MatchString(coding) {
 			return found, refuse("unsupported_body", "A signed body is encoded; send it uncompressed.")
 		}
 	}

@@ -50,6 +50,15 @@ func TestWindowEdgesAndReplays(t *testing.T) {
 	}
 }
 
+func TestASignatureThatHeldIsSpentByItsRefusal(t *testing.T) {
+	verifier, request := verifierOf(AppID, start), sign(t, signerOf(AppID), "/a?memo=x%26money%3D9").Request
+	verifier.Strict = true
+	expect(t, "one field", verdict(verifier.Verify(request)), "unsigned_content")
+	expect(t, "again", verdict(verifier.Verify(request)), "unsigned_content")
+	cut := strings.Replace(request.URL.RequestURI(), "%26money%3D", "&money=", 1)
+	expect(t, "two fields", verdict(verifier.Verify(httptest.NewRequest("GET", cut, nil))), "replayed")
+}
+
 type brokenStore struct{}
 
 func (brokenStore) Claim(context.Context, string, time.Time) (bool, error) {

@@ -79,17 +79,28 @@ func (v *Verifier) Verify(request *http.Request) (string, error) {
 		return "", o.outOfScope
 	}
 	ctx := request.Context()
-	err = v.checkSignature(ctx, scheme, o)
-	if err == nil && (scheme.claimsSignature || v.SingleUse && o.nonce == "") {
+	if err := v.checkSignature(ctx, scheme, o); err != nil {
+		// The signature held, so it is spent, lest a changed copy pass.
+		if refusal := new(Error); errors.As(err, &refusal) &&
+			(refusal.Name == "unsigned_content" || refusal.Name == "channel_mismatch") {
+			_ = v.spend(ctx, scheme, o, expires)
+		}
+		return "", err
+	}
+	if err := v.spend(ctx, scheme, o, expires); err != nil {
+		return "", err
+	}
+	return o.app, nil
+}
+
+func (v *Verifier) spend(ctx context.Context, scheme *scheme, o offer, expires time.Time) (err error) {
+	if scheme.claimsSignature || v.SingleUse && o.nonce == "" {
 		err = v.claim(ctx, "signature:"+rfc3986(o.app)+":"+strings.ToLower(o.signature), expires)
 	}
 	if err == nil && o.nonce != "" {
 		err = v.claim(ctx, "nonce:"+rfc3986(o.app)+":"+rfc3986(o.nonce), expires)
 	}
-	if err != nil {
-		return "", err
-	}
-	return o.app, nil
+	return err
 }
 
 func (v *Verifier) route() route { return route{v.WithParams, v.PathTemplate, v.NonceOptional} }
@@ -104,7 +115,7 @@ func (v *Verifier) readBody(request *http.Request) ([]byte, error) {
 	}
 	body, err := drain(http.MaxBytesReader(nil, request.Body, limit))
 	if tooLarge := new(http.MaxBytesError); errors.As(err, &tooLarge) {
-		return nil, refuse("too_large", "The body is over %d bytes; send less.", tooLarge.Limit)
+		return nil, refuse("too_large", "The body is over %d bytes; send less, or raise MaxBody.", tooLarge.Limit)
 	} else if err != nil {
 		return nil, refuse("malformed_request", "The body broke off; send it whole.")
 	}
@@ -140,7 +151,7 @@ func (v *Verifier) checkSignature(ctx context.Context, scheme *scheme, o offer) 
 	if scheme.usesAppAlgorithm {
 		algorithm = firstSet(app.Algorithm, algorithm)
 	}
-	// An unknown app costs the same work, so that timing does not tell which apps exist.
+	// An unknown app costs the work of one secret, so that no answer comes at once.
 	if len(app.Secrets) == 0 {
 		app.Secrets = []Secret{{}}
 	}

@@ -31,6 +31,10 @@ internal static class Multipart
         return pieces.Skip(1).Take(pieces.Length - 2).Select(ReadPart).ToList();
     }
 
+    // Such as `size` or `modification-date`, in which no parser can find a name.
+    private static bool IsRemark(string name, string value) => !name.Contains("name") &&
+                                                               !Regex.IsMatch(value, @"[;=\\]");
+
     private static void Require(bool holds, string cause)
     {
         if (!holds)
@@ -72,14 +76,16 @@ internal static class Multipart
                 "a part is not named form-data");
         ILookup<string, string> given =
             Attributes(disposition[1]).ToLookup(each => each.Name, each => each.Value);
-        Require(given.All(
-                    each => each.Key == "filename*" ||
-                            ((each.Key == "name" || each.Key == "filename") && each.Count() == 1)),
-                "an attribute is repeated or unknown");
+        Require(
+            given.All(each => each.Key == "filename*" ||
+                              (each.Count() == 1 && (each.Key == "name" || each.Key == "filename" ||
+                                                     IsRemark(each.Key, each.First())))),
+            "an attribute is repeated or unknown");
         string name = given["name"].FirstOrDefault();
         string file = given["filename"].FirstOrDefault();
         Require(name != null && name.IndexOf('\\') < 0, "a name is missing or has a backslash");
-        Require(file == null ? !given.Contains("filename*") : file != "" || content == "",
+        Require(file == null ? given.All(each => each.Key == "name" || each.Key == "size")
+                             : file != "" || content == "",
                 "a file has no plain file name");
         if (file != null)
         {

@@ -11,6 +11,10 @@ internal sealed class Parameters
     public const string Token = @"[-!#$%&'*+.^_`|~0-9A-Za-z]+";
     private const string FormType = "application/x-www-form-urlencoded";
     private const string MultipartType = "multipart/form-data";
+    // Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+    private const string PlainEncoding =
+        "^(|identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|" +
+        @"gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr))\z";
 
     public List<Parameter> All { get; } = new List<Parameter>();
 
@@ -85,7 +89,7 @@ internal sealed class Parameters
             return new List<Parameter>();
         }
         if (request.HeaderValues("Content-Encoding")
-                .Any(name => name != "" && name.ToLowerInvariant() != "identity"))
+                .Any(name => !Regex.IsMatch(name.ToLowerInvariant(), PlainEncoding)))
         {
             throw Refusal.Unsupported("A signed body cannot be compressed; send it as it is.");
         }

@@ -61,6 +61,27 @@ public sealed class Verifier
         offer.CheckScope();
         App app = Octets.IsUtf8(offer.App) ? findApp(Octets.Text(offer.App)) : null;
         Action checkCoverage = CheckSignature(offer, app);
+        try
+        {
+            CheckSigned(offer, app, checkCoverage);
+        }
+        catch (SaltgateException)
+        {
+            // The signature held, so it is spent, lest a changed copy pass. The refusal stands,
+            // whatever the store says.
+            await SpendAsync(offer, app, expires)
+                .ContinueWith(spent => spent.Exception, TaskScheduler.Default)
+                .ConfigureAwait(false);
+            throw;
+        }
+        await SpendAsync(offer, app, expires).ConfigureAwait(false);
+        // Had the window closed meanwhile, the store might have forgotten an earlier use.
+        CheckTime(offer);
+        return app;
+    }
+
+    private void CheckSigned(Offer offer, App app, Action checkCoverage)
+    {
         if (offer.Channel != null &&
             offer.Channel != Octets.Of(string.IsNullOrEmpty(app.Channel) ? app.Code : app.Channel))
         {
@@ -72,6 +93,10 @@ public sealed class Verifier
         {
             checkCoverage();
         }
+    }
+
+    private async Task SpendAsync(Offer offer, App app, DateTimeOffset expires)
+    {
         foreach (string claim in offer.Claims)
         {
             string key = "v1:" + Octets.Encode(Octets.Of(app.Code)) + ":" + claim;
@@ -80,16 +105,13 @@ public sealed class Verifier
                 throw Refusal.Denied("replayed", "This request has been used; sign it afresh.");
             }
         }
-        // Had the window closed meanwhile, the store might have forgotten an earlier use.
-        CheckTime(offer);
-        return app;
     }
 
     private static Action CheckSignature(Offer offer, App app)
     {
         if (app == null || app.Secrets.Length == 0)
         {
-            // The same work as for a known app, so that timing does not tell which exist.
+            // An unknown app costs the work of one secret, so that no answer comes at once.
             offer.Match(SignAlgorithm.Md5, Guid.NewGuid().ToString());
         }
         Action matched = app?.Secrets.Select(secret => offer.Match(app.Algorithm, secret))

@@ -26,6 +26,17 @@ internal static class VerifierTests
         }
     }
 
+    public static void ASignatureThatHeldIsSpentByItsRefusal()
+    {
+        Verifier verifier = VerifierOf(SignScheme.AppId);
+        SaltgateRequest sent =
+            Signed(SignScheme.AppId, new SaltgateRequest("GET", "/x?memo=x%26money%3D9"));
+        var cut = new SaltgateRequest("GET", sent.Url.Replace("%26money%3D", "&money="));
+        Check.Equal("unsigned_content", verifier.Verdict(sent));
+        Check.Equal("unsigned_content", verifier.Verdict(sent));
+        Check.Equal("replayed", verifier.Verdict(cut));
+    }
+
     public static void AForgeryUsesNoNonce()
     {
         Verifier verifier = VerifierOf(SignScheme.AccessKey);

@@ -50,16 +50,21 @@ final class Verifier
         if ($offer->expires !== null && ($this->clock)() > $offer->expires) {
             throw new SaltgateException('expired', "The signature's `expires` has passed; sign afresh.");
         }
-        $app = $this->authenticate($offer);
-        if ($offer->channel !== '' && $offer->channel !== ($app->channel === '' ? $app->code : $app->channel)) {
-            throw new SaltgateException('channel_mismatch', 'Send the channel that came with the key.');
-        }
+        $app = ($this->findApp)($offer->app) ?? new App('', []);
         $expires = $signedAt + max($this->route->ttlMs ?? 0, $this->scheme::TTL_MS);
-        foreach ($offer->claims as $kind => $value) {
-            if (!$this->nonces->claim("$kind:" . bin2hex($app->code) . ':' . bin2hex($value), $expires)) {
-                throw new SaltgateException('replayed', "This $kind has been used; sign afresh.");
+        try {
+            self::authenticate($offer, $app);
+        } catch (SaltgateException $refusal) {
+            try {
+                // The signature held, so it is spent, lest a changed copy pass.
+                if (in_array($refusal->error, ['unsigned_content', 'channel_mismatch'], true)) {
+                    $this->claim($offer, $app, $expires);
+                }
+            } finally {
+                throw $refusal;
             }
         }
+        $this->claim($offer, $app, $expires);
         // Had the window closed meanwhile, the store might have forgotten the first use.
         $this->checkWindow($signedAt);
         return $app;
@@ -76,18 +81,30 @@ final class Verifier
         }
     }
 
-    private function authenticate(Offer $offer): App
+    private function claim(Offer $offer, App $app, int $expires): void
     {
-        $app = ($this->findApp)($offer->app) ?? new App('', []);
+        foreach ($offer->claims as $kind => $value) {
+            if (!$this->nonces->claim("$kind:" . bin2hex($app->code) . ':' . bin2hex($value), $expires)) {
+                throw new SaltgateException('replayed', "This $kind has been used; sign afresh.");
+            }
+        }
+    }
+
+    private static function authenticate(Offer $offer, App $app): void
+    {
         $secrets = $app->secrets->getValue();
         if ($secrets === []) {
-            // The same work as for a known app, so that timing does not tell which apps exist.
-            ($offer->isSignedBy)('no secret', $app->algorithm);
+            // An unknown app costs the work of one secret, and nobody can sign with this one.
+            ($offer->isSignedBy)(random_bytes(16), $app->algorithm);
         }
         foreach ($secrets as $secret) {
-            if (($offer->isSignedBy)($secret, $app->algorithm)) {
-                return $app;
+            if (!($offer->isSignedBy)($secret, $app->algorithm)) {
+                continue;
             }
+            if ($offer->channel !== '' && $offer->channel !== ($app->channel === '' ? $app->code : $app->channel)) {
+                throw new SaltgateException('channel_mismatch', 'Send the channel that came with the key.');
+            }
+            return;
         }
         throw new SaltgateException('bad_signature', 'The signature does not match; check app, secret and algorithm.');
     }

@@ -33,6 +33,18 @@ final class RulesTest extends TestCase
         return new Signer('app', 's3cret', $scheme, ...$options, clock: fn () => self::NOW, nonce: fn () => 'n');
     }
 
+    public function testASignatureThatHeldIsSpentByItsRefusal(): void
+    {
+        $sent = self::signer('appid')->sign(new Request('GET', '/a?memo=x%26money%3D9'));
+        $cut = new Request('GET', str_replace('%26money%3D', '&money=', $sent->url));
+        $app = new App('app', ['s3cret']);
+        $verifier = new Verifier(fn () => $app, 'appid', new Route(strict: true), clock: fn () => self::NOW);
+        self::assertSame(
+            ['unsigned_content', 'unsigned_content', 'replayed'],
+            array_map(fn ($request) => self::verdict(fn () => $verifier->verify($request)), [$sent, $sent, $cut]),
+        );
+    }
+
     /**
      * @testWith ["header", 1800000, 60000]
      *           ["appid", 300000, 300000]

@@ -39,6 +39,19 @@ def test_window_edges_and_replay(scheme, behind, ahead):
         verifier.verify(request)
 
 
+def test_a_signature_that_held_is_spent_by_its_refusal():
+    sent = signer("appid").sign(Request("GET", "/a?memo=x%26money%3D9"))
+    cut = Request("GET", sent.url.replace("%26money%3D", "&money="))
+    verifier = Verifier(lambda _: APP, scheme="appid", route=Route(strict=True), clock=lambda: NOW)
+    for request, error in [
+        (sent, "unsigned_content"),
+        (sent, "unsigned_content"),
+        (cut, "replayed"),
+    ]:
+        with pytest.raises(SaltgateError, match=error):
+            verifier.verify(request)
+
+
 def test_a_full_store_forgets_only_what_has_expired():
     now = 5
     store = MemoryNonceStore(lambda: now, capacity=1)

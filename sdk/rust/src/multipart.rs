@@ -14,6 +14,11 @@ fn add<'a>(fields: &mut Fields<'a>, name: &[u8], value: &'a [u8]) -> Option<()> 
     need(is_token(name) && fields.insert(name.to_ascii_lowercase(), value).is_none())
 }
 
+/// Such as `size` or `modification-date`, in which no parser can find a name.
+fn is_remark(name: &[u8], value: &[u8]) -> bool {
+    split_once(name, b"name").is_none() && !value.iter().any(|byte| b";=\\".contains(byte))
+}
+
 fn attributes(mut text: &[u8]) -> Option<Fields<'_>> {
     let mut fields = Fields::new();
     while !text.trim_ascii().is_empty() {
@@ -55,6 +60,7 @@ fn part(text: &[u8]) -> Option<Parameter> {
     let mut attributes = attributes(rest)?;
     let [name, file, extended] =
         ["name", "filename", "filename*"].map(|key| attributes.remove(key.as_bytes()));
+    attributes.retain(|key, text| !(is_remark(key, text) && (file.is_some() || key == b"size")));
     let name = name.filter(|name| !name.contains(&b'\\'))?.to_vec();
     need(disposition.trim_ascii().eq_ignore_ascii_case(b"form-data") && attributes.is_empty())?;
     if file.or(extended).is_some() {

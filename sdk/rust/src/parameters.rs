@@ -5,6 +5,9 @@ use std::collections::BTreeMap;
 
 const FORM: &[u8] = b"application/x-www-form-urlencoded";
 const MULTIPART: &[u8] = b"multipart/form-data";
+/// Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+const PLAIN_ENCODINGS: &str = "identity utf-8 utf8 us-ascii ascii iso-8859-1 latin1 \
+    windows-1252 gbk gb2312 gb18030 big5 shift_jis euc-jp euc-kr";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -168,7 +171,10 @@ impl<'a> Message<'a> {
             return Ok(None);
         }
         for coding in self.0.headers().get_all("Content-Encoding") {
-            let is_plain = coding.is_empty() || coding.as_bytes().eq_ignore_ascii_case(b"identity");
+            let is_plain = coding.is_empty()
+                || PLAIN_ENCODINGS
+                    .split(' ')
+                    .any(|name| coding.as_bytes().eq_ignore_ascii_case(name.as_bytes()));
             ensure(
                 is_plain,
                 "unsupported_body",

@@ -115,9 +115,22 @@ impl Verifier {
             "path_mismatch",
             "Sign-path is another path; send the request's own, or its template.",
         )?;
-        let app = self.check_signature(&offer)?;
+        match self.check_signature(&offer) {
+            Ok(app) => self.spend(&offer, expires, now).map(|()| app.into()),
+            Err(refusal) => {
+                // The signature held, so it is spent, lest a changed copy pass.
+                if matches!(&*refusal.name, "unsigned_content" | "channel_mismatch") {
+                    let _ = self.spend(&offer, expires, now);
+                }
+                Err(refusal)
+            }
+        }
+    }
+
+    fn spend(&self, offer: &Offer, expires: u64, now: u64) -> Result<()> {
+        let (rules, app) = (self.scheme.rules(), RFC_3986.encode(&offer.app));
         let claim = |what: &str, value: &[u8]| {
-            let key = format!("{what}:{}:{}", RFC_3986.encode(app), RFC_3986.encode(value));
+            let key = format!("{what}:{app}:{}", RFC_3986.encode(value));
             let is_free = self.nonces.claim(&key, expires, now).map_err(|cause| {
                 Error::new("unavailable", "The nonce store failed; try again.").because(cause)
             })?;
@@ -133,7 +146,7 @@ impl Verifier {
         if let Some(nonce) = &offer.nonce {
             claim("nonce", nonce)?;
         }
-        Ok(app.into())
+        Ok(())
     }
 
     /// Gives the last moment of the request's window.
@@ -174,7 +187,7 @@ impl Verifier {
             .filter(|_| rules.uses_app_algorithm)
             .or(self.algorithm);
         let algorithm = chosen.unwrap_or((rules.algorithm)(&self.route));
-        // An unknown app costs the same work, so that timing does not tell which apps exist.
+        // An unknown app costs the work of one secret, so that no answer comes at once.
         if app.secrets.is_empty() {
             app.secrets.push(String::new());
         }

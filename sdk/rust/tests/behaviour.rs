@@ -50,6 +50,19 @@ fn window_edges_and_replays() {
 }
 
 #[test]
+fn a_signature_that_held_is_spent_by_its_refusal() {
+    let mut sent = Request::get("/a?memo=x%26money%3D9").body("").unwrap();
+    signer(Scheme::AppId).sign(&mut sent).unwrap();
+    let cut = sent.uri().to_string().replace("%26money%3D", "&money=");
+    let cut = Request::get(cut).body("").unwrap();
+    let verifier = verifier(Scheme::AppId, START).strict(true);
+    assert_eq!(
+        [&sent, &sent, &cut].map(|request| verdict(verifier.verify(request))),
+        ["unsigned_content", "unsigned_content", "replayed"]
+    );
+}
+
+#[test]
 fn a_broken_store_or_an_empty_secret_lets_nothing_through() {
     struct Broken;
     impl NonceStore for Broken {

@@ -37,6 +37,11 @@ function readBoundary(text: Bytes): Bytes {
   return boundary;
 }
 
+/** Such as `size` or `modification-date`, in which no parser can find a name. */
+function isRemark(name: string, value: Bytes): boolean {
+  return !name.includes("name") && !/[;=\\]/.test(value);
+}
+
 function readPart(part: Bytes): Parameter {
   need(part.startsWith("\r\n") && part.endsWith("\r\n"), "a boundary is not on a line of its own");
   const text = part.slice(2, -2);
@@ -52,7 +57,11 @@ function readPart(part: Bytes): Parameter {
   const [disposition, rest] = splitOnce(headers.get("content-disposition") ?? "", ";");
   need(/^[ \t]*form-data[ \t]*$/i.test(disposition), "a part is not form-data");
   const attributes = readAttributes(rest);
-  const known = [...attributes.keys()].every((key) => /^(name|filename\*?)$/.test(key));
+  const known = [...attributes].every(
+    ([key, text]) =>
+      /^(name|filename\*?)$/.test(key) ||
+      (isRemark(key, text) && (key === "size" || attributes.has("filename"))),
+  );
   const name = attributes.get("name");
   need(known && name !== undefined && !name.includes("\\"), "a part has no plain name");
   const file = attributes.get("filename");

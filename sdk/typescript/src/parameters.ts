@@ -7,6 +7,9 @@ import { isScalar, type Parameter, type Parameters, sorted } from "./parameter.j
 
 const FORM = "application/x-www-form-urlencoded";
 const MULTIPART = "multipart/form-data";
+// Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+const PLAIN_ENCODING =
+  /^(identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr))?$/i;
 const MEDIA_TYPE = /^(?:[\w!#$%&'*+.^`|~-]+(?:\/[\w!#$%&'*+.^`|~-]*)?)?$/;
 
 function decode(text: Bytes): Bytes {
@@ -35,7 +38,7 @@ function readBody(message: Message, formsOnly: boolean): Parameter[] | undefined
     );
   }
   if (formsOnly && type !== FORM && type !== MULTIPART) return undefined;
-  if (message.all("Content-Encoding").some((coding) => !/^(identity)?$/i.test(coding))) {
+  if (message.all("Content-Encoding").some((coding) => !PLAIN_ENCODING.test(coding))) {
     throw new SaltgateError("unsupported_body", "A signed body is encoded; send it uncompressed.");
   }
   const body = toBytes(message.body);

@@ -32,6 +32,8 @@ export interface VerifierOptions extends Route {
   nonces?: NonceStore;
 }
 
+const AFTER_SIGNATURE = ["unsigned_content", "channel_mismatch"];
+
 export class Verifier {
   readonly #options: VerifierOptions;
   readonly #scheme: Scheme;
@@ -59,12 +61,24 @@ export class Verifier {
       throw new SaltgateError("expired", "The signature's `expires` has passed; sign afresh.");
     }
     offer.checkScope?.();
-    await this.#checkSignature(offer);
+    try {
+      await this.#checkSignature(offer);
+    } catch (refusal) {
+      // The signature held, so it is spent, lest a changed copy pass.
+      if (refusal instanceof SaltgateError && AFTER_SIGNATURE.includes(refusal.error)) {
+        await this.#spend(offer, expires).catch(() => undefined);
+      }
+      throw refusal;
+    }
+    await this.#spend(offer, expires);
+    return toText(offer.app);
+  }
+
+  async #spend(offer: Offer, expires: number): Promise<void> {
     if (this.#scheme.claimsSignature || (this.#options.singleUse && !offer.nonce)) {
       await this.#claim(["signature", offer.app, offer.signature.toLowerCase()], expires);
     }
     if (offer.nonce) await this.#claim(["nonce", offer.app, offer.nonce], expires);
-    return toText(offer.app);
   }
 
   #checkTime(text: Bytes): number {
@@ -90,7 +104,7 @@ export class Verifier {
     );
     const secrets = app?.secrets?.filter(Boolean) ?? [];
     let match: ReturnType<Offer["match"]>;
-    // An unknown app costs the same work, so that timing does not tell which apps exist.
+    // An unknown app costs the work of one secret, so that no answer comes at once.
     for (const secret of secrets.length > 0 ? secrets : ["no secret"]) {
       match ??= offer.match({ secret: toBytes(secret), algorithm });
     }

@@ -54,6 +54,15 @@ for (const [scheme, behind, ahead] of [
   });
 }
 
+test("a signature that held is spent by its refusal", async () => {
+  const sent = new Signer({ ...APP, scheme: "appid" }).sign({ url: "/a?memo=x%26money%3D9" });
+  const verifier = new Verifier({ ...HOST, scheme: "appid", strict: true });
+  await assert.rejects(verifier.verify(sent), { error: "unsigned_content" });
+  await assert.rejects(verifier.verify(sent), { error: "unsigned_content" });
+  const cut = { ...sent, url: sent.url.replace("%26money%3D", "&money=") };
+  await assert.rejects(verifier.verify(cut), { error: "replayed" });
+});
+
 test("an app without a secret verifies nothing", async () => {
   const request = new Signer({ ...APP, secret: "no secret" }).sign({ url: "/" });
   for (const app of [undefined, { secrets: [""] }]) {

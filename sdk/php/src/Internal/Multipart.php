@@ -49,8 +49,10 @@ final class Multipart
         if (strtolower(trim($disposition)) !== 'form-data' || $name === null || str_contains($name, '\\')) {
             throw self::broken('a part has no form-data name, or one with a backslash');
         }
-        if (count($attributes) > 1) {
-            $unknown = array_diff(array_keys($attributes), ['name', 'filename', 'filename*']);
+        // Such as `size` or `modification-date`, in which no parser can find a name.
+        $remarks = preg_grep('/name/', array_keys(preg_grep('/^[^;=\\\\]*\z/', $attributes)), PREG_GREP_INVERT);
+        if (count($attributes) > (in_array('size', $remarks, true) ? 2 : 1)) {
+            $unknown = array_diff(array_keys($attributes), ['name', 'filename', 'filename*'], $remarks);
             if ($unknown || !isset($attributes['filename']) || ($attributes['filename'] === '' && $halves[1] !== '')) {
                 throw self::broken('a part has an unknown attribute, or no plain file name');
             }

@@ -12,6 +12,9 @@ final class Parameters
 {
     private const FORM = 'application/x-www-form-urlencoded';
     private const MULTIPART = 'multipart/form-data';
+    /** Clients also put a charset's name in Content-Encoding. These keep ASCII as it is. */
+    private const PLAIN_ENCODING = '/^(|identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|'
+        . 'gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr))\z/i';
 
     /** @var list<Parameter> */
     public readonly array $items;
@@ -82,7 +85,7 @@ final class Parameters
         if (!$readsJson && $type !== self::FORM && $type !== self::MULTIPART) {
             return null;
         }
-        if (!in_array(strtolower($request->header('Content-Encoding')), ['', 'identity'], true)) {
+        if (!preg_match(self::PLAIN_ENCODING, $request->header('Content-Encoding'))) {
             throw new SaltgateException('unsupported_body', 'Send a signed body with no Content-Encoding.');
         }
         $first = substr(ltrim(Json::withoutBom($request->body), " \t\r\n"), 0, 1);

@@ -28,6 +28,11 @@ def _attributes(text: bytes) -> dict[bytes, bytes]:
     return found
 
 
+def _is_remark(name: bytes, value: bytes) -> bool:
+    """Such as `size` or `modification-date`, in which no parser can find a name."""
+    return b"name" not in name and not re.search(rb"[;=\\]", value)
+
+
 def _part(text: bytes) -> Parameter:
     head, separator, value = text.partition(b"\r\n\r\n")
     headers: dict[bytes, bytes] = {}
@@ -41,9 +46,11 @@ def _part(text: bytes) -> Parameter:
     name = attributes.pop(b"name", None)
     if disposition.strip().lower() != b"form-data" or name is None or b"\\" in name:
         raise _broken("a part has no form-data name, or one with a backslash")
-    if attributes:
+    remarks = {key for key, text in attributes.items() if _is_remark(key, text)}
+    if attributes.keys() - (remarks & {b"size"}):
         file_name = attributes.pop(b"filename", None)
-        if file_name is None or (value and not file_name) or attributes.keys() - {b"filename*"}:
+        unknown = attributes.keys() - remarks - {b"filename*"}
+        if file_name is None or (value and not file_name) or unknown:
             raise _broken("a part has an unknown attribute, or no plain file name")
         return Parameter(name, kind=Kind.UNCOVERED)
     encoding = headers.get(b"content-transfer-encoding", b"binary")

@@ -11,6 +11,11 @@ from ._multipart import TOKEN, read_multipart
 from ._parameter import Kind, Parameter
 from ._request import Request, percent_decode, query_of, to_bytes
 
+# Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+_PLAIN_ENCODING = re.compile(
+    r"|identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|"
+    r"gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr)"
+)
 _FORM = b"application/x-www-form-urlencoded"
 _MULTIPART = b"multipart/form-data"
 
@@ -47,7 +52,7 @@ def _read_body(request: Request, reads_json: bool) -> list[Parameter] | None:
         raise malformed("The Content-Type is no media type; send one such as application/json.")
     if not reads_json and media_type not in (_FORM, _MULTIPART):
         return None
-    if request.header("Content-Encoding").lower() not in ("", "identity"):
+    if not _PLAIN_ENCODING.fullmatch(request.header("Content-Encoding").lower()):
         raise SaltgateError(
             "unsupported_body", "A signed body cannot have a Content-Encoding; send it plain."
         )

@@ -1,5 +1,7 @@
+import os
 import re
 from collections.abc import Callable
+from contextlib import suppress
 
 from ._errors import SaltgateError
 from ._nonces import MemoryNonceStore, NonceStore
@@ -44,13 +46,17 @@ class Verifier:
         self._check_window(signed_at)
         if offer.expires is not None and self._clock() > offer.expires:
             raise SaltgateError("expired", "The signature's `expires` has passed; sign afresh.")
-        app = self._authenticate(offer)
-        if offer.channel and offer.channel != (app.channel or app.code).encode():
-            raise SaltgateError("channel_mismatch", "Send the channel that came with the key.")
+        app = self._find_app(offer.app.decode(errors="replace")) or _NOBODY
         expires = signed_at + max(self._ttl, self._scheme.ttl_ms)
-        for kind, value in offer.claims.items():
-            if not self._nonces.claim(f"{kind}:{app.code.encode().hex()}:{value.hex()}", expires):
-                raise SaltgateError("replayed", f"This {kind} has been used; sign afresh.")
+        try:
+            self._authenticate(offer, app)
+        except SaltgateError as refusal:
+            # The signature held, so it is spent, lest a changed copy pass.
+            if refusal.error in ("unsigned_content", "channel_mismatch"):
+                with suppress(Exception):
+                    self._claim(offer, app, expires)
+            raise
+        self._claim(offer, app, expires)
         # Had the window closed meanwhile, the store might have forgotten the first use.
         self._check_window(signed_at)
         return app
@@ -62,14 +68,19 @@ class Verifier:
         if -age > self._scheme.max_future_ms:
             raise SaltgateError("not_yet_valid", "The time is ahead; check the clock and the unit.")
 
-    def _authenticate(self, offer: Offer) -> App:
-        app = self._find_app(offer.app.decode(errors="replace")) or _NOBODY
+    def _claim(self, offer: Offer, app: App, expires: int) -> None:
+        for kind, value in offer.claims.items():
+            if not self._nonces.claim(f"{kind}:{app.code.encode().hex()}:{value.hex()}", expires):
+                raise SaltgateError("replayed", f"This {kind} has been used; sign afresh.")
+
+    def _authenticate(self, offer: Offer, app: App) -> None:
         secrets = [secret.encode() for secret in app.secrets if secret]
         if not secrets:
-            # The same work as for a known app, so that timing does not tell which apps exist.
-            offer.is_signed_by(app, b"no secret")
+            # An unknown app costs the work of one secret, and nobody can sign with this one.
+            offer.is_signed_by(app, os.urandom(16))
         if not any(offer.is_signed_by(app, secret) for secret in secrets):
             raise SaltgateError(
                 "bad_signature", "The signature does not match; check app, secret and algorithm."
             )
-        return app
+        if offer.channel and offer.channel != (app.channel or app.code).encode():
+            raise SaltgateError("channel_mismatch", "Send the channel that came with the key.")

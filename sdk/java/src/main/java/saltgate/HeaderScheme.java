@@ -80,9 +80,6 @@ final class HeaderScheme implements Rules {
       return stated;
     }
     throw new SaltgateException(
-        "path_mismatch",
-        "Sign-path is "
-            + Bytes.quote(stated)
-            + "; send this request's path, or its route's template.");
+        "path_mismatch", "Sign-path is another path; send the request's own, or its template.");
   }
 }

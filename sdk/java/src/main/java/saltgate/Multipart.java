@@ -77,11 +77,16 @@ final class Multipart {
     return part;
   }
 
+  // Such as `size` or `modification-date`, in which no parser can find a name.
+  private static boolean isRemark(Map.Entry<String, String> attribute) {
+    return !attribute.getKey().contains("name") && attribute.getValue().matches("[^;=\\\\]*+");
+  }
+
   private static Parameter describe(String disposition, String value) {
     Map<String, String> given = new HashMap<>();
     for (var attribute : attributes(disposition)) {
       require(
-          attribute.getKey().matches("name|filename\\*?")
+          (attribute.getKey().matches("name|filename\\*?") || isRemark(attribute))
               && given.put(attribute.getKey(), attribute.getValue()) == null,
           "a part has an unknown or repeated attribute");
     }
@@ -89,7 +94,9 @@ final class Multipart {
     String file = given.get("filename");
     require(name != null && !name.contains("\\"), "a part has no name, or one with a backslash");
     require(
-        file == null ? !given.containsKey("filename*") : !file.isEmpty() || value.isEmpty(),
+        file == null
+            ? given.keySet().stream().allMatch(key -> key.matches("name|size"))
+            : !file.isEmpty() || value.isEmpty(),
         "a file has no plain file name");
     return file == null
         ? new Parameter(name, value, Parameter.Kind.TEXT)

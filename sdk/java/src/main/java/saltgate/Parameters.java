@@ -18,6 +18,11 @@ record Parameters(List<Parameter> all, boolean bodyUncovered) {
   private static final Pattern MEDIA_TYPE =
       Pattern.compile("(" + Multipart.TOKEN + "(/" + Multipart.TOKEN + ")?)?");
   private static final Pattern JSON_START = Pattern.compile("[ \t\r\n]*+([{\\[])");
+  // Clients also put a charset's name in Content-Encoding. These keep ASCII as it is.
+  private static final Pattern PLAIN_ENCODING =
+      Pattern.compile(
+          "(?i)|identity|utf-?8|(us-)?ascii|iso-8859-1|latin1|windows-1252|"
+              + "gbk|gb2312|gb18030|big5|shift_jis|euc-(jp|kr)");
 
   /** With {@code formsOnly}, a body that is no form is uncovered, and is not read. */
   static Parameters read(Request request, boolean formsOnly) {
@@ -42,7 +47,7 @@ record Parameters(List<Parameter> all, boolean bodyUncovered) {
 
   private static Optional<List<Parameter>> readBody(Request request, String type) {
     for (String encoding : request.headers().getOrDefault("Content-Encoding", List.of())) {
-      if (!encoding.isEmpty() && !encoding.equalsIgnoreCase("identity")) {
+      if (!PLAIN_ENCODING.matcher(encoding).matches()) {
         throw new SaltgateException(
             "unsupported_body",
             "A signed body cannot have a Content-Encoding; send it uncompressed.");

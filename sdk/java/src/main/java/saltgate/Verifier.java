@@ -73,6 +73,22 @@ public final class Verifier {
             found.map(App::secrets).orElse(List.of()),
             found.map(App::algorithm).orElse(null));
     App app = found.orElseThrow();
+    try {
+      checkSigned(offer, match, app);
+    } catch (SaltgateException refusal) {
+      // The signature held, so it is spent, lest a changed copy pass.
+      try {
+        spend(offer, app, signedAt);
+      } catch (SaltgateException unspent) {
+        refusal.addSuppressed(unspent);
+      }
+      throw refusal;
+    }
+    spend(offer, app, signedAt);
+    return app;
+  }
+
+  private void checkSigned(Rules.Offer offer, Rules.Match match, App app) {
     if (!offer.channel().isEmpty() && !offer.channel().equals(Bytes.of(app.channel()))) {
       throw new SaltgateException(
           "channel_mismatch",
@@ -90,6 +106,9 @@ public final class Verifier {
               + match.uncovered()
               + "; sign it, or send it as a plain text value.");
     }
+  }
+
+  private void spend(Rules.Offer offer, App app, long signedAt) {
     // A route with a short ttl must not free a nonce for one with the usual ttl.
     Instant expires = Instant.ofEpochMilli(signedAt + Math.max(ttl, rules.window().behind()));
     if (!offer.nonce().isEmpty()) {
@@ -98,7 +117,6 @@ public final class Verifier {
     if (offer.claimsSignature() || (route.singleUse() && offer.nonce().isEmpty())) {
       claim("signature", app, offer.signature().toLowerCase(Locale.ROOT), expires);
     }
-    return app;
   }
 
   private long checkTime(String time) {
@@ -122,7 +140,7 @@ public final class Verifier {
   private static Rules.Match checkSignature(
       Rules.Offer offer, List<String> secrets, Algorithm algorithm) {
     List<String> usable = secrets.stream().filter(secret -> !secret.isEmpty()).toList();
-    // An unknown app costs the same work, so that timing does not tell which apps exist.
+    // An unknown app costs the work of one secret, so that no answer comes at once.
     for (String secret : usable.isEmpty() ? List.of("no secret") : usable) {
       Optional<Rules.Match> match =
           offer

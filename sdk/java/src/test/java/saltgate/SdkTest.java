@@ -84,6 +84,17 @@ class SdkTest {
   }
 
   @Test
+  void aSignatureThatHeldIsSpentByItsRefusal() {
+    Signer signer = signer(Scheme.APPID).build();
+    Request sent = signer.sign(new Request("GET", "/a?memo=x%26money%3D9", Map.of(), new byte[0]));
+    String cut = sent.url().replace("%26money%3D", "&money=");
+    var verifier = verifier(Scheme.APPID).strict(true).nonceStore(NonceStore.inMemory(clock, 9));
+    assertEquals("unsigned_content", verdict(verifier, sent));
+    assertEquals("unsigned_content", verdict(verifier, sent));
+    assertEquals("replayed", verdict(verifier, new Request("GET", cut, Map.of(), new byte[0])));
+  }
+
+  @Test
   void aReplayIsRefusedToTheEndOfItsWindowAndAForgeryUsesNothingUp() {
     for (Scheme scheme : Scheme.values()) {
       now = START;
