@@ -12,6 +12,16 @@ using Kind = BodyType::Kind;
 constexpr std::string_view kName = "_method";
 constexpr std::size_t kKeptBytes = 64;
 
+template <typename Reader>
+std::optional<Reader> present_if(bool wanted) {
+  return wanted ? std::optional<Reader>(Reader{}) : std::nullopt;
+}
+
+bool mentions_json(const BodyType& type) {
+  return contains_ignoring_case(type.media_type, "json") ||
+         contains_ignoring_case(type.attributes, "json");
+}
+
 std::string without_ascii_escapes(std::string_view json) {
   std::string plain;
   while (!json.empty()) {
@@ -37,22 +47,13 @@ Refusal method_override_refusal() {
                 "the request with the real method.");
 }
 
-MethodOverrideSearch::MethodOverrideSearch(const BodyType& type) {
-  if (type.kind == Kind::absent) {
-    return;
-  }
-  // Rack reads a body with no type as a form, and Laravel any type that mentions JSON as that.
-  if (type.kind == Kind::form || type.kind == Kind::untyped) {
-    form_ = Form{};
-  }
-  if (type.kind == Kind::untyped || contains_ignoring_case(type.media_type, "json") ||
-      contains_ignoring_case(type.attributes, "json")) {
-    json_ = Json{};
-  }
-  if (starts_with_ignoring_case(type.media_type, "multipart/")) {
-    multipart_ = Multipart{};
-  }
-}
+// Rack reads a body with no type as a form, and Laravel any type that mentions JSON as that.
+MethodOverrideSearch::MethodOverrideSearch(const BodyType& type)
+    : form_(present_if<Form>(type.kind == Kind::form || type.kind == Kind::untyped)),
+      json_(present_if<Json>(type.kind == Kind::untyped ||
+                             (type.kind != Kind::absent && mentions_json(type)))),
+      multipart_(present_if<Multipart>(type.kind != Kind::absent &&
+                                       starts_with_ignoring_case(type.media_type, "multipart/"))) {}
 
 bool MethodOverrideSearch::found_in(std::string_view part) {
   return std::ranges::any_of(part, [this](char letter) {
