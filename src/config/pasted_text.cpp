@@ -7,6 +7,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
+#include <utility>
 
 #include "config/yaml_tree.hpp"
 #include "core/text.hpp"
@@ -224,8 +225,9 @@ ConfigError blame_pasted_text(const ConfigError& error, std::string_view text,
     }
   };
   std::vector<Line> lines = lines_with_pasted_characters(text);
-  std::ranges::stable_sort(lines, {},
-                           [&](const Line& line) { return std::abs(line.number - failure.line); });
+  std::ranges::sort(lines, {}, [&](const Line& line) {
+    return std::pair(std::abs(line.number - failure.line), line.number);
+  });
   lines.resize(std::min(lines.size(), kLinesRetyped));
   for (const Line& line : lines) {
     if (helps(line, ": ") || helps(line, ":")) {
