@@ -166,7 +166,9 @@ void manage(const ManageOptions& options) {
                        .time_zone = settings.time_zone,
                        .secrets_from_redis = settings.secrets_from_redis,
                        .schemes = settings.policy.schemes,
-                       .actor = "cli " + user_name()});
+                       .actor = "cli " + user_name(),
+                       .salt_endpoint = settings.policy.salt_endpoint,
+                       .sign_endpoint = settings.policy.sign_endpoint});
   switch (options.verb) {
     case Verb::add:
       add(store, options, settings);

@@ -114,6 +114,19 @@ std::vector<std::string> weak_policy_algorithms(const Settings& settings) {
   return keys;
 }
 
+/// Whether few of its characters are news: the rest go on with a run or a sequence, or repeat what
+/// came before. A random token of the least length has about 30 that are.
+bool is_patterned(std::string_view token) {
+  constexpr std::size_t kLeastNews = 20;
+  std::size_t news = 2;
+  for (std::size_t at = 2; at < token.size() && news < kLeastNews; ++at) {
+    const bool in_step = token[at] - token[at - 1] == token[at - 1] - token[at - 2];
+    const bool repeats = token.find(token.substr(at - 2, 3)) < at - 2;
+    news += in_step || repeats ? 0 : 1;
+  }
+  return news < kLeastNews;
+}
+
 void add_global_warnings(std::vector<Warning>& warnings, const Settings& settings) {
   const bool is_signed =
       any_route(settings, [](const RouteFacts& it) { return it.route.enabled && !it.is_open(); });
@@ -131,6 +144,10 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
                  "The admin token and new secrets cross the network in the clear. Set `admin.tls`, "
                  "or listen on loopback.",
                  subject_if(admin && !admin->tls && !is_loopback(admin->listen), "admin.listen")});
+  add(warnings, {"weak_admin_token",
+                 "The admin token is made of repeats or sequences, so it can be guessed. Use "
+                 "`openssl rand -hex 32`.",
+                 subject_if(admin && is_patterned(admin->token.reveal()), "admin.token")});
   add(warnings, {"unverified_upstream",
                  "Anyone on the way can pose as an https upstream. Name its authority in "
                  "`upstream-tls.ca` instead.",

@@ -38,6 +38,23 @@ def test_check_warns_of_a_token_in_the_clear(binary, tmp_path, host, warned):
     assert TOKEN not in done.stdout
 
 
+@pytest.mark.parametrize(
+    ("token", "warned"),
+    [
+        ("a" * 32, True),
+        ("changeme" * 8, True),
+        ("0123456789abcdef" * 2, True),
+        ("abcdefghijklmnopqrstuvwxyz012345", True),
+        ("7f3a91c04be85d62a07c1e94f3b8d250", False),
+    ],
+)
+def test_check_warns_of_a_patterned_token(binary, tmp_path, token, warned):
+    done = run_on(tmp_path, "check", {**BLOCK, "token": token}, "--json")
+    names = [warning["name"] for warning in json.loads(done.stdout)["warnings"]]
+    assert ("weak_admin_token" in names) == warned
+    assert token not in done.stdout
+
+
 def test_only_the_whole_token_opens_it(gateway):
     admin = Admin(gateway)
     for wrong in (TOKEN, f"Basic {TOKEN}", "Bearer", f"Bearer {TOKEN[:-1]}", f"Bearer {TOKEN}0"):

@@ -130,3 +130,10 @@ def test_a_rows_limit_counts_both_spellings_and_no_refusal(serve, migrated, new_
         assert [ask(gateway, SIGN, ORDERS).verdict for _ in range(2)] == ["ok", "ok"]
 
     within_one_minute(attempt)
+
+
+def test_records_follow_a_moved_endpoint(migrated, new_database, tmp_path):
+    database = migrated(new_database("sqlite"), [*BASICS, grant("app", "/signature")])
+    file = tmp_path / "moved.yaml"
+    file.write_text(database_config(database.url, sign={"sign-generate-path": "/signature"}))
+    assert front_ends(json.loads(manage(file, "app", "list", "--json"))["items"]) == {"app"}
