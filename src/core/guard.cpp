@@ -23,6 +23,9 @@ struct ResponseSigning {
   Algorithm algorithm;
   std::string nonce;
   const Dialect* dialect;
+  /// These point into the directory that the decision holds.
+  std::string_view app;
+  std::span<const DeclaredScheme> declared;
 };
 
 /// Of one length, whatever the caller sent. No app code holds a line break.
@@ -130,13 +133,13 @@ class Guard::Checker {
     const App& app = verdict.caller->app;
     const Scheme::Traits& scheme = verdict.scheme->traits();
     decision.caller_ = {app.code, scheme.name, route.path, app.channel_id};
-    decision.app_ = std::move(apps);
     if (scheme.signs_responses && route.sign_response) {
-      decision.details_ = std::make_shared<Decision::Details>(
-          Decision::Details{.signing = ResponseSigning{*verdict.secret, app.algorithm,
-                                                       std::string(inspection.credentials.nonce),
-                                                       &response_dialect(inspection)}});
+      decision.details_ = std::make_shared<Decision::Details>(Decision::Details{
+          .signing = ResponseSigning{
+              *verdict.secret, app.algorithm, std::string(inspection.credentials.nonce),
+              &response_dialect(inspection), app.code, apps->policy().schemes}});
     }
+    decision.app_ = std::move(apps);
     return std::nullopt;
   }
 
@@ -240,9 +243,10 @@ std::string Decision::sign_response(int status, std::string_view body) const {
   if (signing == nullptr) {
     throw std::logic_error("this response is not to be signed; ask signs_response() first");
   }
-  std::optional<std::string> json = saltgate::sign_response(
-      {signing->secret.reveal(), signing->algorithm, signing->nonce, signing->dialect}, status,
-      body);
+  std::optional<std::string> json =
+      saltgate::sign_response({signing->secret.reveal(), signing->algorithm, signing->nonce,
+                               signing->dialect, signing->app, signing->declared},
+                              status, body);
   if (!json) {
     throw std::invalid_argument(
         "only UTF-8 text can be signed; turn off the route's sign_response");

@@ -122,7 +122,8 @@ void ProxyCall::on_reply(http::Exchange& exchange, const http::Reply& reply) {
   const std::optional<std::string> body =
       !is_content_coding(find_header(reply.headers, "Content-Encoding"))
           ? sign_response({state_.verdict->secret->reveal(), state_.verdict->caller->app.algorithm,
-                           inspection.credentials.nonce, &response_dialect(inspection)},
+                           inspection.credentials.nonce, &response_dialect(inspection),
+                           state_.verdict->caller->app.code, state_.directory->policy().schemes},
                           reply.status, reply.body)
           : std::nullopt;
   if (!body) {

@@ -151,3 +151,26 @@ def test_a_reply_authorises_no_request(call, gateway, upstream, first, code):
         forged = f"/signed?{quote(before, '&=')}&z={quote(tail)}&sign={members['sign']}"
         assert gateway.get(forged).status in (400, 401)
     assert (members["code"], members["data"]) == (code, body)
+
+
+@pytest.mark.parametrize("envelope", [{}, {"code": 0}])
+def test_a_reply_authorises_no_request_of_a_declared_scheme(serve, upstream, envelope):
+    gateway = serve(
+        CONFIG
+        + """  - {path: /own, scheme: own}
+schemes:
+  own:
+    fields: {app: mch_id, time: ts, nonce: nonce_str, signature: sign}
+    template: "{params}{secret}"
+    algorithm: md5
+"""
+    )
+    text = f"&mch_id=partner&money=9&nonce_str=n&ts={now_ms() // 1000}&z="
+    body = json.dumps({**envelope, "data": text})
+    upstream.answer(body)
+    members = PARTNER.signed_response(gateway.send(PARTNER.appid(CALL)))
+    assert members["data"] == body
+    sign = members.pop("sign")
+    before, _, tail = joined(members.items()).partition("&z=")
+    forged = f"/own?{quote(before, '&=')}&z={quote(tail)}&sign={sign}"
+    assert gateway.get(forged).verdict == "ambiguous_request"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iterator>
 
+#include "core/schemes/reply_reading.hpp"
 #include "core/schemes/sorted_scheme.hpp"
 
 namespace saltgate {
@@ -133,6 +134,10 @@ Check Boundaries::check(const TextTemplate& text, const TextTemplate::Values& va
     return refuse(Error::ambiguous_request,
                   "A signed value holds a zero byte, which this scheme cannot sign safely; send it "
                   "as Base64.");
+  }
+  if (text.parts.back().slot == Slot::secret && is_wrapped_reply(whole)) {
+    return refuse(Error::ambiguous_request,
+                  "The string to sign is that of a signed reply; sign a request of your own.");
   }
   // A request signed at that time, and since forgotten by the ledger, could be cut up into this
   // one.
