@@ -35,6 +35,7 @@ void ProxyCall::issue(std::string_view approved_by) {
   if (Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now)) {
     return refuse(std::move(*refusal));
   }
+  issuer_->begin_trial();
   const std::string& url = state_.verdict->caller->app.login_check;
   validates(*endpoint_) || url.empty() || url == approved_by ? settle(now) : check_login(url);
 }
@@ -53,6 +54,9 @@ void ProxyCall::check_login(const std::string& url) {
 }
 
 void ProxyCall::answer_issued() {
+  if (issuer_->end_trial()) {
+    return settle(worker_.clock());
+  }
   state_.outcome = validates(*endpoint_) ? "validated" : "issued";
   answer_json(200, issuer_->answer(), state_.verdict->caller);
 }

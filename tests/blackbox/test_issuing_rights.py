@@ -137,3 +137,25 @@ def test_records_follow_a_moved_endpoint(migrated, new_database, tmp_path):
     file = tmp_path / "moved.yaml"
     file.write_text(database_config(database.url, sign={"sign-generate-path": "/signature"}))
     assert front_ends(json.loads(manage(file, "app", "list", "--json"))["items"]) == {"app"}
+
+
+@pytest.mark.parametrize("ledger", ["database", "redis"])
+def test_a_limit_counts_validations_and_a_429_uses_no_salt(
+    serve, migrated, new_database, new_redis, ledger
+):
+    limited = [route(SALT, rate_limit=2), route(CHECK_SALT, rate_limit=2), route(SIGN, rate_limit=1)]
+
+    def attempt():
+        database = migrated(new_database("sqlite"), [*BASICS, *limited])
+        settings = {"redis": new_redis().url()} if ledger == "redis" else {}
+        gateway = serve(database_config(database.url, **settings))
+        first, second = get_salt(gateway, "web", "/high"), get_salt(gateway, "web", "/high/")
+        assert ask(gateway, SALT, {**ORDERS, "path": "/high"}).verdict == "rate_limited"
+        stored = database.sql("SELECT id FROM api_dynamic_salt_log")
+        assert len(stored) == (2 if ledger == "database" else 0)
+        traded = [ask(gateway, SIGN, salt).verdict for salt in (first, first, second)]
+        assert traded == ["ok", "salt_used", "rate_limited"]
+        checked = [ask(gateway, CHECK_SALT, second).verdict for _ in range(3)]
+        assert checked == ["ok", "ok", "rate_limited"]
+
+    within_one_minute(attempt)
