@@ -16,9 +16,6 @@ namespace {
 /// Room for a pasted request with a body of the default limit, escaped.
 constexpr std::size_t kMostBodyBytes = std::size_t{2} * 1024 * 1024;
 
-/// Half of the fewest connections that the listener may have.
-constexpr std::size_t kMostRefusalsHeld = 8;
-
 constexpr auto kCommonHeaders = std::to_array<Header>({
     {"Cache-Control", "no-store"},
     {"X-Content-Type-Options", "nosniff"},
@@ -29,13 +26,13 @@ constexpr auto kCommonHeaders = std::to_array<Header>({
      "'script'"},
 });
 
-void respond(http::Exchange& exchange, const Answer& answer) {
+void respond(http::Exchange& exchange, const Answer& answer, Millis delay = 0) {
   std::vector<Header> headers(kCommonHeaders.begin(), kCommonHeaders.end());
   headers.push_back({"Content-Type", answer.type});
   for (const auto& [name, value] : answer.headers) {
     headers.push_back({name, value});
   }
-  exchange.respond({answer.status, headers, answer.body});
+  exchange.respond({answer.status, headers, answer.body, delay});
 }
 
 Answer ask(const Endpoint& endpoint, const Question& question) {
@@ -67,7 +64,6 @@ struct Desk final : http::Service {
   const gateway::Gateway& gateway;
   EventLoop& loop;
   TokenCheck token_check;
-  std::size_t refusals_held = 0;
   std::array<WorkQueue, static_cast<std::size_t>(Lane::listener)> lanes;
 };
 
@@ -77,7 +73,7 @@ class Visit final : public http::Handler {
 
   void on_request(http::Exchange& exchange) override {
     if (const std::optional<Answer> refusal = admit(exchange)) {
-      refuse(exchange, *refusal);
+      respond(exchange, *refusal, refusal->delay);
     } else if (endpoint_->method == "POST" || endpoint_->method == "PATCH") {
       exchange.read_body(kMostBodyBytes);
     } else {
@@ -105,12 +101,11 @@ class Visit final : public http::Handler {
 
   void on_done(http::Exchange& /*exchange*/, const http::Outcome& /*outcome*/) override {
     question_.reset();
-    desk_.refusals_held -= std::exchange(is_held_, false) ? 1 : 0;
   }
 
  private:
   /// Finds the question and its endpoint, or else the refusal.
-  std::optional<Answer> admit(const http::Exchange& exchange) {
+  std::optional<Answer> admit(http::Exchange& exchange) {
     const Request& request = exchange.request();
     std::string_view query = request.target;
     question_ = std::make_shared<Question>(
@@ -123,6 +118,7 @@ class Visit final : public http::Handler {
       if (std::optional<Answer> refusal = desk_.token_check.refusal(request, *question_)) {
         return refusal;
       }
+      exchange.vouch(true);
     }
     endpoint_ = find_endpoint(request.method, question_->path);
     if (endpoint_ == nullptr) {
@@ -136,18 +132,6 @@ class Visit final : public http::Handler {
       return answer_to(problem, question_->settings->language);
     }
     return std::nullopt;
-  }
-
-  /// A guesser's connection is held for the delay, even if the guesser leaves. So that these cannot
-  /// take the room of probes, the surplus is answered at once.
-  void refuse(http::Exchange& exchange, const Answer& refusal) {
-    if (refusal.delay == 0 || desk_.refusals_held == kMostRefusalsHeld) {
-      return respond(exchange, refusal);
-    }
-    question_.reset();
-    deliver(exchange, refusal);
-    is_held_ = true;
-    ++desk_.refusals_held;
   }
 
   void dispatch(http::Exchange& exchange) {
@@ -179,7 +163,6 @@ class Visit final : public http::Handler {
   std::unique_ptr<EventLoop::Timer> timer_;
   std::shared_ptr<Question> question_;
   const Endpoint* endpoint_ = nullptr;
-  bool is_held_ = false;
 };
 
 std::unique_ptr<http::Handler> Desk::make_handler() {

@@ -7,6 +7,7 @@
 
 #include "base/network.hpp"
 #include "saltgate/request.hpp"
+#include "saltgate/time.hpp"
 
 namespace saltgate::http {
 
@@ -15,6 +16,9 @@ struct Reply {
   int status = 200;
   std::span<const Header> headers;
   std::string_view body;
+  /// How long to hold it back. Meanwhile the connection may lose its room, as a slow client's does,
+  /// and a client that ends its side gets no answer.
+  Millis delay = 0;
 };
 
 /// How to pass a request on. What it points to stays valid until `on_tunnel` or `on_done`.

@@ -210,6 +210,7 @@ void Transaction::respond(const Reply& reply) {
     out.append(reply.body);
   }
   relay_.release_reply();
+  delay_ = reply.delay;
   enter(Phase::sending);
 }
 
@@ -367,6 +368,9 @@ Transaction::Step Transaction::relay() {
 }
 
 Transaction::Step Transaction::send() {
+  if (delay_ != 0 && may_wait(phase_began_, delay_)) {
+    return client_.socket->peer_closed() ? give_up(kClientLeft) : Step::waiting;
+  }
   Socket& socket = *client_.socket;
   const bool moved = client_.flush();
   if (!client_.out.empty()) {
@@ -406,6 +410,7 @@ void Transaction::begin_exchange() {
               .body_unread = head.has_body()};
   in_flight_ = true;
   has_body_ = vouched_ = false;
+  delay_ = 0;
 }
 
 void Transaction::enter(Phase phase) {

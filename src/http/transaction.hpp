@@ -126,6 +126,8 @@ class Transaction final : public Exchange {
   Millis phase_began_ = 0;
   /// When the handler asked for the body.
   Millis body_began_ = 0;
+  /// Of the answer that is being sent.
+  Millis delay_ = 0;
   Millis deadline_ = kNever;
 };
 

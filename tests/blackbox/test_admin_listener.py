@@ -92,13 +92,25 @@ def test_wrong_tokens_wait_while_the_right_one_and_probes_do_not(serve):
     assert [seconds("127.0.0.1") for _ in range(21)][-1] > 0.9
     with ExitStack() as stack:
         guessers = [stack.enter_context(Connection(admin.port)) for _ in range(100)]
+        started = time.monotonic()
         for guesser in guessers:
             guesser.write(wrong.head("admin"))
         for path in ("status", "/metrics", "/healthz", "/readyz"):
             assert admin.send("GET", path).status == 200
-        assert {guesser.read().status for guesser in guessers} == {401}
+        assert guessers.pop().read().status == 401
+        assert time.monotonic() - started > 0.9
     # Addresses that have made no try yet wait too, once all together have made many.
     assert [seconds(f"127.0.1.{number}") for number in range(1, 182)][-1] > 0.9
+
+
+def test_waiting_guessers_lose_their_room_to_probes(serve):
+    admin = Admin(serve(CONFIG))
+    with ExitStack() as stack:
+        for _ in range(400):
+            guesser = stack.enter_context(Connection(admin.port))
+            guesser.write(STATUS.plus({"Authorization": "Bearer QZQZ"}).head("admin"))
+        for path in ("/healthz", "status"):
+            assert admin.send("GET", path).status == 200
 
 
 def test_no_answer_is_cached_sniffed_or_shared_with_another_origin(gateway):

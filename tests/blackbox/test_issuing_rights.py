@@ -143,7 +143,11 @@ def test_records_follow_a_moved_endpoint(migrated, new_database, tmp_path):
 def test_a_limit_counts_validations_and_a_429_uses_no_salt(
     serve, migrated, new_database, new_redis, ledger
 ):
-    limited = [route(SALT, rate_limit=2), route(CHECK_SALT, rate_limit=2), route(SIGN, rate_limit=1)]
+    limited = [
+        route(SALT, rate_limit=2),
+        route(CHECK_SALT, rate_limit=2),
+        route(SIGN, rate_limit=1),
+    ]
 
     def attempt():
         database = migrated(new_database("sqlite"), [*BASICS, *limited])
