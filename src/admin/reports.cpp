@@ -70,7 +70,7 @@ Answer readiness(const Question& question) {
   bool ready = true;
   std::string message = "The gateway is ready.";
   for (const auto& store : health.stores) {
-    if (!store.healthy && store.name != "database") {
+    if (!store.healthy && store.needed) {
       ready = false;
       message = "The ledger is out of reach, so calls that need it are refused.";
     } else if (!store.healthy && ready) {

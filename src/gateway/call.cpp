@@ -250,8 +250,7 @@ void Call::watch_stream() {
 }
 
 std::size_t Call::held_bytes() const {
-  const Inspection& inspection = verifier_.inspection();
-  return inspection.pairs.capacity() + inspection.parameters.all().size_bytes();
+  return verifier_.held_bytes();
 }
 
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {

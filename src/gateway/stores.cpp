@@ -158,7 +158,9 @@ monitor::Health health_of(const config::Settings& settings, const DirectoryKeepe
                           const store::Ledger& ledger) {
   monitor::Health health;
   if (const store::sql::DirectorySource* database = directory.database()) {
-    health.stores.push_back({"database", database->healthy()});
+    // The last snapshot can stand in for the database, but nothing can for its salts.
+    const bool salts = ledger.salts_healthy();
+    health.stores.push_back({"database", database->healthy() && salts, !salts});
     health.snapshot_age = database->age();
   }
   health.stores.push_back({std::string(settings.redis.empty() ? kStateFolder : "redis"),

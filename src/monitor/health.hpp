@@ -13,6 +13,8 @@ struct Health {
     /// "database", "redis" or "state-folder".
     std::string name;
     bool healthy = true;
+    /// Calls are refused while it is not healthy.
+    bool needed = true;
   };
 
   struct LedgerPool {

@@ -75,6 +75,8 @@ class Ledger {
   [[nodiscard]] virtual std::vector<std::int64_t> usage(std::span<const Quota> quotas) = 0;
   /// Whether its store can be reached. It never blocks, and any thread may ask.
   [[nodiscard]] virtual bool healthy() const { return true; }
+  /// The same for a database that it keeps salts in.
+  [[nodiscard]] virtual bool salts_healthy() const { return true; }
   /// Unset where the store does its own counting. It never blocks, and any thread may ask.
   [[nodiscard]] virtual std::optional<LedgerFill> fill() const { return std::nullopt; }
 };

@@ -41,6 +41,8 @@ def test_it_follows_the_name_of_a_demoted_server(site, serve):
 
     old.server.set_read_only(True)
     wait_for(lambda: admin.send("GET", "/readyz").status == 503, "the loss of salts to show")
+    stores = {one["name"]: one["healthy"] for one in admin.send("GET", "/readyz").json()["stores"]}
+    assert stores == {"database": False, "state-folder": True}
     wait_for(lambda: "has become read-only" in gateway.stderr, "a warning")
     assert ask(gateway, SALT, HIGH).verdict == "unavailable"
     assert verdict(gateway, "app") == "ok"

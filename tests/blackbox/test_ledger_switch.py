@@ -140,7 +140,7 @@ def test_a_restart_or_an_upgrade_refuses_nothing_new(serve, urls, ledger):
     assert verdicts(gateway, unsent[0]) == {"ok"}
     assert verdicts(gateway, calls) == {"replayed"}
 
-    # Release 0.1.0 leaves no note, and with Redis no folder.
+    # The first release leaves no note, and with Redis no folder.
     gateway.kill()
     state = gateway.folder / "saltgate-state"
     (state / "last-ledger").unlink()

@@ -11,4 +11,5 @@ foreach(program soak hostile)
   add_dependencies(${program} saltgate)
 endforeach()
 
+add_test(NAME hostile COMMAND hostile $<TARGET_FILE:saltgate> 100 3 16)
 add_test(NAME soak COMMAND soak $<TARGET_FILE:saltgate> 50000 0)

@@ -145,7 +145,8 @@ class SaltLedger final : public Ledger {
   std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
     return inner_->usage(quotas);
   }
-  [[nodiscard]] bool healthy() const override { return inner_->healthy() && worker_.healthy(); }
+  [[nodiscard]] bool healthy() const override { return inner_->healthy(); }
+  [[nodiscard]] bool salts_healthy() const override { return worker_.healthy(); }
   [[nodiscard]] std::optional<LedgerFill> fill() const override { return inner_->fill(); }
 
  private:
