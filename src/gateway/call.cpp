@@ -65,8 +65,15 @@ void Call::verify() {
     take_snapshot();
     return route();
   }
-  const Millis now = worker_.clock();
-  if (Check refusal = verifier_.verify(request(), now)) {
+  state_.checked_at = worker_.clock();
+  state_.exchange->compute(
+      [this] { state_.pending_refusal = verifier_.verify(request(), state_.checked_at); },
+      [this] { on_verified(); });
+}
+
+void Call::on_verified() {
+  const Millis now = state_.checked_at;
+  if (Check refusal = std::exchange(state_.pending_refusal, std::nullopt)) {
     return settings().dev ? refuse_explained(std::move(*refusal), now)
                           : spend_and_refuse(std::move(*refusal), now);
   }

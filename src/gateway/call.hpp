@@ -47,8 +47,9 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     std::string_view refusal_data = "null";
     /// The JSON that the next refusal carries under `serve --dev`.
     std::string diagnosis;
-    /// What to answer once the ledger has spent the signature.
+    /// What the check found, until it is answered.
     Check pending_refusal;
+    Millis checked_at = 0;
     /// Set for a WebSocket or an event stream.
     std::unique_ptr<Permit> permit;
     std::optional<OpenStreams::Handle> stream;
@@ -86,6 +87,7 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
  private:
   void fetch_body();
   void verify();
+  void on_verified();
   /// Spends a signature that held, so that no changed copy of the request can pass, and refuses.
   void spend_and_refuse(Refusal refusal, Millis now);
   void watch_stream();

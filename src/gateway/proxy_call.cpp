@@ -161,6 +161,7 @@ void ProxyCall::add_cors(const Caller* accepted_app, bool with_cookies) {
 void ProxyCall::reset(bool release) {
   endpoint_.reset();
   login_check_.reset();
+  approved_by_.clear();
   signs_reply_ = false;
   body_search_.reset();
   if (release) {

@@ -37,14 +37,16 @@ class ProxyCall final : public Call {
 
   // In proxy_call_issuing.cpp.
   void start_issuing();
-  /// `approved_by` is the login check that has said yes to this request, if one has.
-  void issue(std::string_view approved_by = {});
+  void issue();
+  void on_served();
   void check_login(const std::string& url);
   void answer_issued();
 
   std::optional<Endpoint> endpoint_;
   std::unique_ptr<Issuer> issuer_;
   std::unique_ptr<outbound::Client::Ticket> login_check_;
+  /// The login check that has said yes to this request, if one has.
+  std::string approved_by_;
   bool signs_reply_ = false;
   std::optional<MethodOverrideSearch> body_search_;
   std::vector<Header> request_headers_;

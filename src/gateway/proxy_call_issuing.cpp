@@ -23,7 +23,7 @@ void ProxyCall::start_issuing() {
                         : issue();
 }
 
-void ProxyCall::issue(std::string_view approved_by) {
+void ProxyCall::issue() {
   // A slow body or login check must not let an old snapshot outlast a revoked key or grant.
   take_snapshot();
   if (!issuer_) {
@@ -31,13 +31,23 @@ void ProxyCall::issue(std::string_view approved_by) {
   }
   issuer_->answer_in(settings().language);
   state_.verdict = &issuer_->verdict();
-  const Millis now = worker_.clock();
-  if (Check refusal = issuer_->serve(*endpoint_, *state_.directory, request(), now)) {
+  state_.checked_at = worker_.clock();
+  state_.exchange->compute(
+      [this] {
+        state_.pending_refusal =
+            issuer_->serve(*endpoint_, *state_.directory, request(), state_.checked_at);
+      },
+      [this] { on_served(); });
+}
+
+void ProxyCall::on_served() {
+  const Millis now = state_.checked_at;
+  if (Check refusal = std::exchange(state_.pending_refusal, std::nullopt)) {
     return refuse(std::move(*refusal));
   }
   issuer_->begin_trial();
   const std::string& url = state_.verdict->caller->app.login_check;
-  validates(*endpoint_) || url.empty() || url == approved_by ? settle(now) : check_login(url);
+  validates(*endpoint_) || url.empty() || url == approved_by_ ? settle(now) : check_login(url);
 }
 
 void ProxyCall::check_login(const std::string& url) {
@@ -49,7 +59,8 @@ void ProxyCall::check_login(const std::string& url) {
   login_check_ = worker_.login_checks.send(std::move(fetch), worker_.loop,
                                            [this, url](const outbound::Answer& answer) {
                                              Check refusal = login_refusal(answer);
-                                             refusal ? refuse(std::move(*refusal)) : issue(url);
+                                             approved_by_ = refusal ? "" : url;
+                                             refusal ? refuse(std::move(*refusal)) : issue();
                                            });
 }
 

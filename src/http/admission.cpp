@@ -1,6 +1,7 @@
 #include "http/admission.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "http/connection.hpp"
 
@@ -13,6 +14,7 @@ using Clock = std::chrono::steady_clock;
 constexpr std::size_t kMostGrantedAtOnce = std::size_t{1} * 1024 * 1024;
 constexpr std::size_t kLeastGrant = std::size_t{16} * 1024;
 constexpr std::chrono::milliseconds kLongestGranting{2};
+constexpr std::chrono::microseconds kPaceStep{200};
 
 }  // namespace
 
@@ -21,12 +23,16 @@ Admission::Admission(Loop& loop, Budget& budget)
 
 bool Admission::ask(Connection& connection, const Need& need) {
   const bool room = need.kind == Need::Kind::room;
-  WaitingLine& line = room ? for_room_ : for_turn_;
-  const bool goes_first = need.vouched || (room && need.bytes <= kSmallBodyBytes);
-  if ((goes_first || line.empty()) && (room ? budget_.has_room_for(need.bytes) : !is_resting())) {
+  const bool large = need.bytes > kSmallBodyBytes;
+  WaitingLine& turns = large ? for_large_turn_ : for_turn_;
+  WaitingLine& line = room ? for_room_ : turns;
+  const bool goes_first = need.vouched || (room && !large);
+  const bool available =
+      room ? budget_.has_room_for(need.bytes) : !is_resting() && !(large && computing_);
+  if (available && (goes_first || line.empty())) {
     return true;
   }
-  line.add(connection, connection.source(), need.bytes, goes_first ? -kDay : loop_.poller().now());
+  line.add(connection, connection.source(), need.bytes, goes_first);
   call_back_soon();
   return false;
 }
@@ -34,10 +40,32 @@ bool Admission::ask(Connection& connection, const Need& need) {
 void Admission::withdraw(const Connection& connection) {
   for_room_.remove(connection);
   for_turn_.remove(connection);
+  for_large_turn_.remove(connection);
 }
 
 void Admission::note_waste(Clock::duration spent) {
   rest_until_ = std::max(rest_until_, Clock::now()) + spent;
+}
+
+Millis Admission::pace() {
+  const std::chrono::milliseconds now(loop_.poller().now());
+  paced_until_ = std::max<std::chrono::microseconds>(paced_until_, now) + kPaceStep;
+  return std::chrono::floor<std::chrono::milliseconds>(paced_until_).count();
+}
+
+void Admission::compute(EventLoop::Callback work, EventLoop::Callback done) {
+  loop_.compute(std::move(work), [this, done = std::move(done)] {
+    computing_ = false;
+    done();
+    grant_large_turn();
+  });
+  computing_ = true;
+}
+
+void Admission::grant_large_turn() {
+  if (!computing_ && !for_large_turn_.empty()) {
+    for_large_turn_.front().grant();
+  }
 }
 
 void Admission::call_back_soon() {
@@ -46,8 +74,9 @@ void Admission::call_back_soon() {
   }
   timer_->after(1, [this] {
     timer_set_ = false;
-    if (!for_room_.empty() || !for_turn_.empty()) {
+    if (!for_room_.empty() || !for_turn_.empty() || !for_large_turn_.empty()) {
       call_back_soon();
+      grant_large_turn();
       grant_turns();
       grant_room();
     }

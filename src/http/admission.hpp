@@ -37,19 +37,27 @@ class Admission {
   /// A turn was spent on a request that was then refused. As much time again is left to the others,
   /// so forgeries cannot take more than half of the worker.
   void note_waste(std::chrono::steady_clock::duration spent);
+  /// When a connection that goes on sending after a refusal may next be read. They share one pace.
+  Millis pace();
+  /// As `Loop::compute`. No other large request gets its turn meanwhile.
+  void compute(EventLoop::Callback work, EventLoop::Callback done);
 
  private:
   [[nodiscard]] bool is_resting() const { return std::chrono::steady_clock::now() < rest_until_; }
   void call_back_soon();
   void grant_room();
   void grant_turns();
+  void grant_large_turn();
 
   Loop& loop_;
   Budget& budget_;
   WaitingLine for_room_;
   WaitingLine for_turn_;
+  WaitingLine for_large_turn_;
   std::unique_ptr<EventLoop::Timer> timer_;
   bool timer_set_ = false;
+  bool computing_ = false;
+  std::chrono::microseconds paced_until_{};
   std::chrono::steady_clock::time_point rest_until_;
 };
 

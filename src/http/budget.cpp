@@ -24,7 +24,7 @@ constexpr std::size_t kSpareDescriptors = 32;
 constexpr std::size_t kFewestConnections = 16;
 constexpr std::size_t kLowestCeiling = std::size_t{4} * 1024 * 1024;
 
-constexpr Millis kShortestRest = 10;
+constexpr Millis kShortestRest = 2;
 /// A round that a worker has not answered in this time holds back no other.
 constexpr Millis kLongestRound = kSecond;
 

@@ -18,8 +18,6 @@ constexpr Millis kLongestLinger = 30 * kSecond;
 constexpr Millis kLingerSilence = 5 * kSecond;
 /// While draining. Clients retry when a kept connection closes, but not when a new one does.
 constexpr Millis kFirstRequestPatience = kSecond;
-/// A worker reads from so many lingering connections in a millisecond, however many there are.
-constexpr std::size_t kLingeringReadsPerMillisecond = 4;
 
 }  // namespace
 
@@ -39,7 +37,6 @@ Connection::Connection(Worker& worker, std::uint64_t number, std::string address
 Connection::~Connection() {
   stop_waiting();
   worker_.budget().remove_connection();
-  worker_.lingering -= lingering_ ? 1 : 0;
   if (transaction_) {
     transaction_->abort("the server stopped");
   }
@@ -60,30 +57,34 @@ void Connection::drain() {
 
 template <typename Work>
 void Connection::attend(const Work& work) {
+  Budget& budget = worker_.budget();
   try {
     if (work(worker_.loop().poller().now())) {
       handshake_.set(socket_.handshake_bytes());
       if (transaction_) {
         transaction_->update_charge();
       }
-      worker_.budget().enforce();
-      return;
+    } else {
+      worker_.remove(*this);
     }
   } catch (const std::exception& error) {
     if (transaction_) {
       transaction_->abort("an internal error");
     }
-    Budget& budget = worker_.budget();
     worker_.remove(*this);
-    budget.enforce();
     log::error(concat("dropped a connection after an internal error: ", error.what()));
-    return;
   }
-  worker_.remove(*this);
+  budget.enforce();
 }
 
 void Connection::on_ready() {
-  attend([this](Millis now) { return lingering_ ? linger(now) : serve(now); });
+  attend([this](Millis now) {
+    if (now < read_again_at_) {
+      wake_by(read_again_at_);
+      return true;
+    }
+    return lingering_ ? linger(now) : serve(now);
+  });
 }
 
 void Connection::grant() {
@@ -173,6 +174,11 @@ bool Connection::serve(Millis now) {
         idle_since_ = now;
         unproven_since_ = vouched_ ? now : unproven_since_;
         close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
+        if (!vouched_ && transaction_->has_pipelined_input() &&
+            (read_again_at_ = worker_.admission().pace()) > now) {
+          wake_by(read_again_at_);
+          return true;
+        }
         break;
       case Transaction::Step::needy:
         if (obtain(transaction_->need())) {
@@ -192,7 +198,6 @@ bool Connection::serve(Millis now) {
         return_transaction();
         socket_.end_writing();
         lingering_ = true;
-        ++worker_.lingering;
         idle_since_ = now;
         close_at_ = now + kLongestLinger;
         return linger(now);
@@ -211,13 +216,9 @@ bool Connection::rest(Millis now) {
 }
 
 bool Connection::linger(Millis now) {
-  if (now < read_again_at_) {
-    wake_by(read_again_at_);
-    return true;
-  }
   const Io result = socket_.discard();
   if (result == Io::moved) {
-    read_again_at_ = now + static_cast<Millis>(worker_.lingering / kLingeringReadsPerMillisecond);
+    read_again_at_ = worker_.admission().pace();
     socket_.wake();
   }
   const Millis deadline =

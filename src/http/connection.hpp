@@ -76,7 +76,7 @@ class Connection final : private Socket::Owner {
   Millis idle_since_;
   /// When it began, or last answered an authenticated request.
   Millis unproven_since_;
-  /// While it lingers.
+  /// After a refusal.
   Millis read_again_at_ = 0;
   bool lingering_ = false;
   bool has_answered_ = false;

@@ -52,7 +52,8 @@ std::optional<Occupant> Connection::as_occupant(Budget::Shortage shortage) const
   }
   // Closing an idle connection fails no request, so it is due as soon as any other.
   const bool slow = occupant.delay >= kPatience || (!transaction_ && waited >= kPatience) ||
-                    (shortage.overdrawn && !vouched);
+                    (shortage.overdrawn && !vouched) ||
+                    (transaction_ && transaction_->holds_answer_back());
   occupant.last_resort = transaction_ && (vouched || (for_room && short_of_bytes));
   occupant.spared = !slow || awaited == Awaited::handler ||
                     (need_.kind == Need::Kind::turn && short_of_bytes && !shortage.overdrawn);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <span>
 #include <string_view>
@@ -16,7 +17,7 @@ struct Reply {
   int status = 200;
   std::span<const Header> headers;
   std::string_view body;
-  /// How long to hold it back. Meanwhile the connection may lose its room, as a slow client's does,
+  /// How long to hold it back. Meanwhile the connection gives way as soon as room is short,
   /// and a client that ends its side gets no answer.
   Millis delay = 0;
 };
@@ -73,6 +74,10 @@ class Exchange {
   virtual void vouch(bool vouched) = 0;
   /// Ends a WebSocket or an event stream soon. The cause is static text.
   virtual void cut(std::string_view cause) = 0;
+
+  /// Runs `check`, and then `done` on the worker's thread. For a large body from a client that is
+  /// not vouched for, `check` runs on another thread, so that a costly forgery holds up nobody.
+  virtual void compute(const std::function<void()>& check, const std::function<void()>& done) = 0;
 
   /// Reads the whole body into `request().body`, then calls `on_body` or `on_failure`.
   virtual void read_body(std::size_t limit) = 0;

@@ -2,6 +2,8 @@
 
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <atomic>
@@ -22,6 +24,7 @@ namespace {
 using Callback = EventLoop::Callback;
 
 constexpr std::size_t kBlockingThreads = 2;
+constexpr int kComputingNiceness = 10;
 constexpr Millis kLongestSleep = kHour;
 constexpr Millis kLongestDelay = 36500 * kDay;
 
@@ -134,6 +137,7 @@ class EpollLoop final : public Loop {
       schedule_.fire_due(poller_.now());
       run_posts();
     }
+    computing_.reset();
     thread_ = std::thread::id();
   }
 
@@ -161,13 +165,27 @@ class EpollLoop final : public Loop {
     if (!blocking_) {
       blocking_.emplace(kBlockingThreads);
     }
-    boost::asio::post(*blocking_, [this, work = std::move(work), done = std::move(done)]() mutable {
-      work();
+    run_on(*blocking_, std::move(work), std::move(done));
+  }
+
+  void compute(Callback work, Callback done) override {
+    if (!computing_) {
+      boost::asio::post(computing_.emplace(1), [] {
+        const auto thread = static_cast<id_t>(gettid());
+        setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + kComputingNiceness);
+      });
+    }
+    run_on(*computing_, std::move(work), std::move(done));
+  }
+
+ private:
+  void run_on(boost::asio::thread_pool& pool, Callback work, Callback done) {
+    boost::asio::post(pool, [this, work = std::move(work), done = std::move(done)]() mutable {
+      run_despite_no_memory(work);
       post(std::move(done));
     });
   }
 
- private:
   void await_bell() {
     bell_watch_.when_readable([this] {
       eventfd_t rings = 0;
@@ -203,6 +221,7 @@ class EpollLoop final : public Loop {
   std::vector<Callback> posts_;
   std::vector<Callback> running_;
   std::optional<boost::asio::thread_pool> blocking_;
+  std::optional<boost::asio::thread_pool> computing_;
 };
 
 }  // namespace

@@ -19,6 +19,9 @@ class Loop : public EventLoop {
   virtual Poller& poller() = 0;
   /// Runs `work`, which may block, on another thread, and then `done` on this one.
   virtual void offload(Callback work, Callback done) = 0;
+  /// The same for work that only computes, on a thread that gives way to the loops. `run` does not
+  /// return while it goes on.
+  virtual void compute(Callback work, Callback done) = 0;
 };
 
 }  // namespace saltgate::http

@@ -35,9 +35,10 @@ std::string_view cause_of_break(Failure failure) {
 }  // namespace
 
 Transaction::Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits,
-                         Budget& budget)
+                         Budget& budget, Admission& admission)
     : handler_(std::move(handler)),
       limits_(limits),
+      admission_(admission),
       relay_(client_, *handler_, pool, limits),
       charge_(budget) {}
 
@@ -136,6 +137,9 @@ void Transaction::shrink() {
 }
 
 void Transaction::update_charge() {
+  if (computing_) {
+    return;
+  }
   charge_.set(sizeof(Transaction) + kFixedBytes + client_.in.capacity() + client_.out.capacity() +
               body_.capacity() + relay_.capacity() + handler_->held_bytes());
 }
@@ -166,6 +170,24 @@ void Transaction::trust(std::span<const Network> proxies) {
 bool Transaction::would_await_body(std::size_t limit) const {
   const std::optional<std::uint64_t> length = client_.head().content_length;
   return !length || (*length <= limit && *length > client_.in.input_bytes());
+}
+
+void Transaction::compute(const std::function<void()>& check, const std::function<void()>& done) {
+  if (vouched_ || request_.body.size() <= kSmallBodyBytes) {
+    check();
+    return done();
+  }
+  const auto checked = std::make_shared<bool>(false);
+  admission_.compute(
+      [check, checked] {
+        check();
+        *checked = true;
+      },
+      [this, done, checked] {
+        computing_ = false;
+        *checked ? done() : static_cast<void>(fail(kOverloaded));
+      });
+  computing_ = true;
 }
 
 void Transaction::read_body(std::size_t limit) {

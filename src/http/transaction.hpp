@@ -42,7 +42,7 @@ class Transaction final : public Exchange {
   enum class Awaited { client, upstream, handler };
 
   Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits,
-              Budget& budget);
+              Budget& budget, Admission& admission);
 
   void attach(Socket& socket, std::string_view address);
   /// Makes the answer close the connection, unless its head has gone. It is never undone.
@@ -64,6 +64,8 @@ class Transaction final : public Exchange {
   [[nodiscard]] std::size_t charged_bytes() const { return charge_.bytes(); }
   [[nodiscard]] Awaited awaited() const;
   [[nodiscard]] Millis waiting_since() const { return phase_is_new_ ? now_ : phase_began_; }
+  [[nodiscard]] bool has_pipelined_input() const { return client_.in.has_input(); }
+  [[nodiscard]] bool holds_answer_back() const { return in_flight_ && delay_ != 0; }
   /// Of the request in flight, or else of the one just answered.
   [[nodiscard]] bool is_vouched() const { return vouched_; }
 
@@ -73,6 +75,7 @@ class Transaction final : public Exchange {
   [[nodiscard]] bool would_await_body(std::size_t limit) const override;
   void vouch(bool vouched) override { vouched_ = vouched; }
   void cut(std::string_view cause) override;
+  void compute(const std::function<void()>& check, const std::function<void()>& done) override;
   void read_body(std::size_t limit) override;
   void respond(const Reply& reply) override;
   void forward(const Forwarding& forwarding) override;
@@ -101,6 +104,7 @@ class Transaction final : public Exchange {
 
   std::unique_ptr<Handler> handler_;
   const Limits& limits_;
+  Admission& admission_;
   Client client_;
   Relay relay_;
 
@@ -117,6 +121,8 @@ class Transaction final : public Exchange {
   bool in_flight_ = false;
   bool has_body_ = false;
   bool vouched_ = false;
+  /// Another thread is using the handler.
+  bool computing_ = false;
   /// Only `respond` is left: the request failed, or has been forwarded.
   bool spent_ = false;
   /// The handler is being called from `step`, and so needs no wake-up to go on.

@@ -1,35 +1,36 @@
 #include "http/waiting_line.hpp"
 
+#include <algorithm>
+#include <bit>
+
 namespace saltgate::http {
-namespace {
 
-constexpr std::size_t kBytesPerMillisecond = 1024;
-
-}  // namespace
-
-void WaitingLine::add(Connection& connection, std::size_t source, std::size_t bytes, Millis now) {
-  if (holds(connection)) {
-    return;
-  }
-  std::size_t& crowd = by_source_[source];
-  const auto handicap = static_cast<Millis>(bytes / kBytesPerMillisecond * (crowd + 1));
+void WaitingLine::add(Connection& connection, std::size_t source, std::size_t bytes,
+                      bool goes_first) {
+  const std::size_t name = source + 2 * std::bit_width(bytes) + (goes_first ? 1 : 0);
+  Flow& flow = flows_[name];
+  flow.last_finish = std::max(flow.last_finish, virtual_time_) + bytes + 1;
   // Made apart first, so that a failed allocation leaves no entry that `remove` cannot find.
-  Line fresh{{now + handicap, Entry{&connection, source}}};
+  Line fresh{{{!goes_first, flow.last_finish}, Entry{&connection, name}}};
   Line::iterator& place = places_[&connection];
   place = line_.insert(fresh.extract(fresh.begin()));
-  ++crowd;
+  ++flow.waiting;
 }
 
 void WaitingLine::remove(const Connection& connection) {
-  const auto place = places_.find(&connection);
-  if (place == places_.end()) {
+  const auto found = places_.find(&connection);
+  if (found == places_.end()) {
     return;
   }
-  if (const auto crowd = by_source_.find(place->second->second.source); --crowd->second == 0) {
-    by_source_.erase(crowd);
+  const Line::iterator place = found->second;
+  if (place == line_.begin() && place->first.first) {
+    virtual_time_ = std::max(virtual_time_, place->first.second);
   }
-  line_.erase(place->second);
-  places_.erase(place);
+  if (const auto flow = flows_.find(place->second.flow); --flow->second.waiting == 0) {
+    flows_.erase(flow);
+  }
+  line_.erase(place);
+  places_.erase(found);
 }
 
 }  // namespace saltgate::http

@@ -99,7 +99,8 @@ void Worker::report_if_drained() {
 
 std::unique_ptr<Transaction> Worker::lend_transaction() {
   if (spare_.empty()) {
-    return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_, budget_);
+    return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_, budget_,
+                                         admission_);
   }
   std::unique_ptr<Transaction> transaction = std::move(spare_.back());
   spare_.pop_back();

@@ -48,9 +48,6 @@ class Worker final : private Budget::Tenant {
   /// Destroys the connection.
   void remove(Connection& connection);
 
-  /// How many of its connections are reading only to be closed gently.
-  std::size_t lingering = 0;
-
  private:
   std::vector<Occupant> survey(Budget::Shortage shortage) override;
   bool evict(std::uint64_t connection, Budget::Shortage shortage) override;

@@ -1,6 +1,7 @@
 #include "http/budget.hpp"
 
 #include <cstdint>
+#include <future>
 #include <new>
 #include <string>
 #include <vector>
@@ -102,6 +103,33 @@ TEST_F(Crowding, ABodyHasADeadlineHoweverSteadilyItComes) {
     dripping.send("a");
   }
   EXPECT_EQ(dripping.read_message().body, "request_timeout");
+}
+
+TEST_F(Crowding, ACostlyCheckHoldsUpNobody) {
+  std::promise<void> begun;
+  std::promise<void> may_end;
+  on_body = [&](Exchange& exchange) {
+    const bool large = exchange.request().body.size() > kSmallBodyBytes;
+    const auto check = [&, large] {
+      if (large) {
+        begun.set_value();
+        may_end.get_future().wait();
+      }
+    };
+    exchange.compute(check, [&exchange] { exchange.respond({200, {}, "checked"}); });
+  };
+  Wire costly = call(post_of(kMiB) + std::string(kMiB, 'a'));
+  begun.get_future().wait();
+  EXPECT_EQ(answer_to(post_of(10'000) + std::string(10'000, 'a')), "checked");
+  may_end.set_value();
+  EXPECT_EQ(costly.read_message().body, "checked");
+}
+
+TEST_F(Crowding, ACheckThatFindsNoMemoryRefuses) {
+  on_body = [](Exchange& exchange) {
+    exchange.compute([] { throw std::bad_alloc(); }, [&exchange] { exchange.respond({200}); });
+  };
+  EXPECT_EQ(answer_to(post_of(kMiB) + std::string(kMiB, 'a')), "overloaded");
 }
 
 TEST_F(Crowding, ACallbackThatFindsNoMemoryEndsNoWorker) {
