@@ -248,12 +248,14 @@ def test_markup_stays_text_and_no_page_is_too_wide(start, browser):
     browser.resize(360, 740)
     console.sign_in("apps")
     app = console.onboard(MARKUP, [path], app_code=MARKUP, daily_limit="9")
+    app = App(app.code, app.secret, "hmac-sha256")
     console.shows("dialog h2", MARKUP)
     console.click("#close")
     target = quote(path)
     console.becomes("ok", app, target, "accesskey")
     headers = {"Accept": MARKUP, "Cookie": "session=private-crumb"}
-    wrong = App(app.code, f"{app.secret}\n").accesskey(Request("GET", target, headers))
+    mistaken = App(app.code, f"{app.secret}\n", app.algorithm)
+    wrong = mistaken.accesskey(Request("GET", target, headers))
     assert console.gateway.send(wrong).verdict == "bad_signature"
 
     for page in ("overview", "apps", "routes", "audit", "refusals"):

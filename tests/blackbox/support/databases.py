@@ -219,12 +219,15 @@ class MariaDb(Daemon):
         return [
             *("mariadbd", *self._options(), f"--socket={self.folder}/socket"),
             *("--bind-address=127.0.0.1", f"--port={self.port}", "--character-set-server=utf8mb4"),
+            # From 11.4 it makes up a certificate. One that `more` names turns TLS on again.
+            "--skip-ssl",
             *self.more,
         ]
 
     def client(self, name):
         return [
             *("mariadb", "--no-defaults", f"--socket={self.folder}/socket", "--user=root"),
+            "--skip-ssl",
             *("--batch", "--raw", "--skip-column-names", "--default-character-set=utf8mb4", name),
         ]
 
