@@ -32,7 +32,7 @@ inline std::string excerpt_to(std::string_view marks, std::string_view text) {
 /// For a name that a caller chose. Where a whole query or JSON text was taken for one name, the
 /// values in it are left out, since messages reach the log.
 inline std::string name_excerpt(std::string_view name) {
-  return excerpt_to("=&?%:;, ", name);
+  return excerpt_to("=&?%:", name);
 }
 
 /// For what a caller gave as a path: without its query, and nothing at all of what is no path.

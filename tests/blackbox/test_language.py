@@ -108,17 +108,11 @@ def test_the_issuer_succeeds_in_chinese(gateway):
     assert answer.json()["message"] == "成功"
 
 
-@pytest.mark.parametrize(
-    ("name", "shown"),
-    [
-        *((name, name) for name in ("success", "{1}", "订单", "a'.")),
-        ("a' is given twice; send it once.", "a' ..."),
-    ],
-)
-def test_a_callers_text_is_not_translated(gateway, name, shown):
+@pytest.mark.parametrize("name", ["success", "{1}", "订单", "a' is given twice; send it once."])
+def test_a_callers_text_stays_as_sent(gateway, name):
     call = form_request("POST", f"/header?{quote(name)}=1", f"{quote(name)}=2")
     message = gateway.send(APP.header(call, with_params=True)).json()["message"]
-    assert message == f"参数 '{shown}' 在查询串和请求体中的值不同；请只在一处发送。"
+    assert message == f"参数 '{name}' 在查询串和请求体中的值不同；请只在一处发送。"
 
 
 def test_the_log_stays_english(gateway):

@@ -24,6 +24,7 @@ class ManualLoop final : public Loop {
   void stop() override {}
   Poller& poller() override { return real_->poller(); }
   void offload(Callback work, Callback done) override { jobs_.insert(jobs_.end(), {work, done}); }
+  void compute(Callback work, Callback done) override { offload(work, done); }
   void post(Callback callback) override { jobs_.push_back(std::move(callback)); }
   std::unique_ptr<Watch> watch(int descriptor) override { return real_->watch(descriptor); }
   std::unique_ptr<Timer> timer() override { return real_->timer(); }
