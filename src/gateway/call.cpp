@@ -50,7 +50,13 @@ void Call::fetch_body() {
     if (Check refusal = verifier_.screen(worker_.clock())) {
       return refuse(std::move(*refusal));
     }
-    state_.exchange->vouch(verifier_.proven());
+    if (verifier_.proven()) {
+      std::string signature(verifier_.inspection().signature.bytes());
+      if (worker_.vouching.insert(signature).second) {
+        state_.vouching = std::move(signature);
+        state_.exchange->vouch(true);
+      }
+    }
   }
   state_.exchange->read_body(limit);
 }
@@ -262,6 +268,9 @@ std::size_t Call::held_bytes() const {
 
 void Call::on_done(http::Exchange& exchange, const http::Outcome& outcome) {
   // First, since what follows may throw.
+  if (!state_.vouching.empty()) {
+    worker_.vouching.erase(state_.vouching);
+  }
   if (state_.stream) {
     worker_.streams.remove(*std::exchange(state_.stream, std::nullopt));
   }

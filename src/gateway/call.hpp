@@ -50,6 +50,8 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
     /// What the check found, until it is answered.
     Check pending_refusal;
     Millis checked_at = 0;
+    /// Its entry in the worker's `vouching`, if it has one.
+    std::string vouching;
     /// Set for a WebSocket or an event stream.
     std::unique_ptr<Permit> permit;
     std::optional<OpenStreams::Handle> stream;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "config/settings.hpp"
+#include "core/text.hpp"
 #include "http/tls_context.hpp"
 
 namespace saltgate::gateway {
@@ -13,25 +14,39 @@ struct Certificates {
   http::ServerTls main;
   http::ServerTls forward_auth;
   http::ServerTls admin;
-  /// One for each that has expired. That must not keep a revocation from coming into force.
+  /// One for each that is out of its dates. That must not keep a revocation from coming into force.
   std::vector<std::string> warnings;
 };
 
-/// Reads and checks every file that the settings name. Throws std::runtime_error for a bad one.
-inline Certificates load_certificates(const config::Settings& settings, Millis now) {
+/// Reads and checks every file that the settings name. Throws std::runtime_error for a bad one. At
+/// a reload, the one `in_force` stands in for a certificate that is not yet valid.
+inline Certificates load_certificates(const config::Settings& settings, Millis now,
+                                      const Certificates& in_force = {}) {
   Certificates loaded;
-  loaded.main = {http::load_listener_tls(settings.tls, "server.tls", now),
-                 http::load_upstream_tls(settings.upstream_tls)};
+  const auto load = [&](http::ServerTls Certificates::* member,
+                        const std::optional<http::TlsFiles>& files, std::string_view name) {
+    auto& listener = (loaded.*member).listener;
+    try {
+      listener = http::load_listener_tls(files, name, now);
+    } catch (const http::NotYetValid& early) {
+      listener = (in_force.*member).listener;
+      if (!listener) {
+        throw;
+      }
+      loaded.warnings.push_back(concat(early.what(), ". The last certificate stays in use."));
+      return;
+    }
+    if (listener && !listener->warning().empty()) {
+      loaded.warnings.push_back(listener->warning());
+    }
+  };
+  load(&Certificates::main, settings.tls, "server.tls");
+  loaded.main.upstreams = http::load_upstream_tls(settings.upstream_tls);
   if (const auto& proxy = settings.forward_auth) {
-    loaded.forward_auth.listener = http::load_listener_tls(proxy->tls, "forward-auth.tls", now);
+    load(&Certificates::forward_auth, proxy->tls, "forward-auth.tls");
   }
   if (const auto& admin = settings.admin) {
-    loaded.admin.listener = http::load_listener_tls(admin->tls, "admin.tls", now);
-  }
-  for (const http::ServerTls* tls : {&loaded.main, &loaded.forward_auth, &loaded.admin}) {
-    if (tls->listener && !tls->listener->warning().empty()) {
-      loaded.warnings.push_back(tls->listener->warning());
-    }
+    load(&Certificates::admin, admin->tls, "admin.tls");
   }
   return loaded;
 }

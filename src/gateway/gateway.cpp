@@ -89,7 +89,7 @@ class Gateway::Impl {
 
   http::ServerTls reload(config::Settings next) {
     require_same_fixed_settings(settings_, next);
-    const Certificates certificates = load_certificates(next, clock_());
+    const Certificates certificates = load_certificates(next, clock_(), certificates_);
     const http::Limits limits = next.limits;
     const std::int64_t issuing_rate_limit = next.issuing_rate_limit;
     directory_.reload(std::move(next));
@@ -115,6 +115,7 @@ class Gateway::Impl {
  private:
   void note_expiries(const Certificates& certificates) {
     std::ranges::for_each(certificates.warnings, log::error);
+    certificates_ = certificates;
     const std::lock_guard lock(expiries_mutex_);
     expiries_.clear();
     for (const auto& [listener, tls] :
@@ -163,6 +164,7 @@ class Gateway::Impl {
   DirectoryKeeper directory_;
   std::unique_ptr<store::Ledger> ledger_;
   std::atomic<bool> draining_ = false;
+  Certificates certificates_;
   mutable std::mutex expiries_mutex_;
   std::vector<monitor::Health::Certificate> expiries_;
   outbound::Client login_checks_{kMostLoginChecks};

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <string>
+#include <unordered_set>
 
 #include "config/settings.hpp"
 #include "gateway/access_log.hpp"
@@ -25,6 +27,9 @@ struct Worker {
   EventLoop& loop;
   outbound::Client& login_checks;
   OpenStreams streams;
+  /// The signatures of uploads that were vouched for by their heads. A head may be a replay, so
+  /// each vouches for one at a time.
+  std::unordered_set<std::string> vouching;
   /// The latest day's bounds, since finding midnight is slow.
   Millis day_seen_at = 0;
   Millis day_ends = 0;

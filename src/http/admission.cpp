@@ -25,11 +25,13 @@ bool Admission::ask(Connection& connection, const Need& need) {
   const bool room = need.kind == Need::Kind::room;
   const bool large = need.bytes > kSmallBodyBytes;
   WaitingLine& turns = large ? for_large_turn_ : for_turn_;
-  WaitingLine& line = room ? for_room_ : turns;
-  const bool goes_first = need.vouched || (room && !large);
+  WaitingLine& rooms = need.for_reply ? for_reply_room_ : for_room_;
+  WaitingLine& line = room ? rooms : turns;
+  const bool goes_first = need.goes_first || (room && !large);
   const bool available =
       room ? budget_.has_room_for(need.bytes) : !is_resting() && !(large && computing_);
-  if (available && (goes_first || line.empty())) {
+  const bool behind_replies = room && large && !for_reply_room_.empty();
+  if (available && !behind_replies && (goes_first || line.empty())) {
     return true;
   }
   line.add(connection, connection.source(), need.bytes, goes_first);
@@ -39,6 +41,7 @@ bool Admission::ask(Connection& connection, const Need& need) {
 
 void Admission::withdraw(const Connection& connection) {
   for_room_.remove(connection);
+  for_reply_room_.remove(connection);
   for_turn_.remove(connection);
   for_large_turn_.remove(connection);
 }
@@ -74,21 +77,26 @@ void Admission::call_back_soon() {
   }
   timer_->after(1, [this] {
     timer_set_ = false;
-    if (!for_room_.empty() || !for_turn_.empty() || !for_large_turn_.empty()) {
+    if (!for_room_.empty() || !for_reply_room_.empty() || !for_turn_.empty() ||
+        !for_large_turn_.empty()) {
       call_back_soon();
       grant_large_turn();
       grant_turns();
-      grant_room();
+      grant_room(for_reply_room_);
+      grant_room(for_room_);
     }
   });
   timer_set_ = true;
 }
 
-void Admission::grant_room() {
-  for (std::size_t granted = 0; !for_room_.empty() && granted < kMostGrantedAtOnce;) {
-    Connection& next = for_room_.front();
+void Admission::grant_room(WaitingLine& line) {
+  for (std::size_t granted = 0; !line.empty() && granted < kMostGrantedAtOnce;) {
+    Connection& next = line.front();
     const std::size_t bytes = next.need().bytes;
-    if (!budget_.has_room_for(bytes)) {
+    if (&line == &for_room_ && bytes > kSmallBodyBytes && !for_reply_room_.empty()) {
+      return;
+    }
+    if (!budget_.has_room_for(bytes) && !next.take_overdraft()) {
       return budget_.make_room(Budget::Resource::bytes, bytes);
     }
     granted += std::max(bytes, kLeastGrant);

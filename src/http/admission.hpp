@@ -22,8 +22,10 @@ struct Need {
 
   Kind kind = Kind::nothing;
   std::size_t bytes = 0;
-  /// This request or the connection's last one is authenticated, so it goes first.
-  bool vouched = false;
+  /// This request or the connection's last one is authenticated.
+  bool goes_first = false;
+  /// The upstream has done its work, so this is served before any request.
+  bool for_reply = false;
 };
 
 /// Decides when one worker's connections get what they need. While nothing is short, none waits.
@@ -45,13 +47,14 @@ class Admission {
  private:
   [[nodiscard]] bool is_resting() const { return std::chrono::steady_clock::now() < rest_until_; }
   void call_back_soon();
-  void grant_room();
+  void grant_room(WaitingLine& line);
   void grant_turns();
   void grant_large_turn();
 
   Loop& loop_;
   Budget& budget_;
   WaitingLine for_room_;
+  WaitingLine for_reply_room_;
   WaitingLine for_turn_;
   WaitingLine for_large_turn_;
   std::unique_ptr<EventLoop::Timer> timer_;

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include "base/event_loop.hpp"
@@ -62,6 +63,30 @@ class Budget {
    private:
     Budget& budget_;
     std::size_t bytes_ = 0;
+  };
+
+  /// The right to take room that is not there, which one holder has at a time. Without it, calls
+  /// that hold their bodies could all wait for room for their replies.
+  class Overdraft {
+   public:
+    explicit Overdraft(Budget& budget) : budget_(budget) {}
+    Overdraft(const Overdraft&) = delete;
+    Overdraft& operator=(const Overdraft&) = delete;
+    ~Overdraft() { give_back(); }
+
+    [[nodiscard]] bool take() {
+      held_ = held_ || !budget_.overdraft_taken_.exchange(true);
+      return held_;
+    }
+    void give_back() {
+      if (std::exchange(held_, false)) {
+        budget_.overdraft_taken_ = false;
+      }
+    }
+
+   private:
+    Budget& budget_;
+    bool held_ = false;
   };
 
   struct Usage {
@@ -135,6 +160,7 @@ class Budget {
 
   std::atomic<std::size_t> bytes_ = 0;
   std::atomic<std::size_t> connections_ = 0;
+  std::atomic<bool> overdraft_taken_ = false;
 };
 
 }  // namespace saltgate::http

@@ -125,7 +125,7 @@ bool Connection::obtain(Need need) {
   if (need_.kind != Need::Kind::nothing) {
     return false;
   }
-  need.vouched = need.vouched || vouched_;
+  need.goes_first = need.goes_first || vouched_;
   if (!worker_.admission().ask(*this, need)) {
     need_ = need;
     return false;

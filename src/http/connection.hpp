@@ -32,13 +32,14 @@ class Connection final : private Socket::Owner {
 
   /// What it waits for.
   [[nodiscard]] const Need& need() const { return need_; }
+  [[nodiscard]] bool take_overdraft() { return transaction_ && transaction_->take_overdraft(); }
   /// Goes on with what it has waited for. It may be destroyed.
   void grant();
 
   /// Frees the buffers' unused parts.
   void shrink();
   /// Nothing if it must not be closed.
-  [[nodiscard]] std::optional<Occupant> as_occupant(Budget::Shortage shortage) const;
+  [[nodiscard]] std::optional<Occupant> as_occupant(Budget::Shortage shortage);
   /// Refuses the request in flight if it can, and frees what is short. It may be destroyed.
   void evict(Budget::Resource resource);
 

@@ -11,8 +11,8 @@
 namespace saltgate::http {
 
 /// The room that a body which is being held whole must be granted before more of it is read, or 0.
-/// Its start is free, so that stating a length alone sets nothing aside. A known length is granted
-/// all at once, so that half-read bodies cannot wait for each other.
+/// Its start is free, so that stating a length alone sets nothing aside. The most that it may need
+/// is granted all at once, so that half-read bodies cannot wait for each other.
 inline std::size_t room_to_hold(const Buffer& body, std::optional<std::uint64_t> length,
                                 std::size_t limit) {
   constexpr std::size_t kFreeBytes = std::size_t{8} * 1024;
@@ -20,12 +20,11 @@ inline std::size_t room_to_hold(const Buffer& body, std::optional<std::uint64_t>
   if (body.size() < kFreeBytes || body.capacity() >= most) {
     return 0;
   }
-  if (length) {
+  if (length || body.size() >= kSmallBodyBytes / 2) {
     return most;
   }
-  return body.size() <= body.capacity() / 2 && body.capacity() >= kSmallBodyBytes
-             ? 0
-             : std::min(most, std::max(4 * body.size(), kSmallBodyBytes));
+  // Most bodies of unknown length are small.
+  return body.capacity() < kSmallBodyBytes ? std::min(most, kSmallBodyBytes) : 0;
 }
 
 }  // namespace saltgate::http

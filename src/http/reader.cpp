@@ -40,7 +40,7 @@ void Reader::recycle() {
 
 void Reader::shrink() {
   input_.shrink();
-  in_bulk_ = false;
+  economise();
 }
 
 bool Reader::take_head(Message message, std::size_t most_bytes, std::size_t most_fields) {

@@ -17,6 +17,8 @@ class Reader {
  public:
   /// Call it only when the buffered input has been taken as far as it goes.
   Io fill(Socket& socket);
+  /// Makes the next read a small one.
+  void economise() { in_bulk_ = false; }
 
   /// Moves on to the next message, keeping any input that belongs to it.
   void next_message();

@@ -139,9 +139,8 @@ void Relay::wait(Millis now) {
     } else {
       client_.probe();
     }
-  } else if (doubts_client && answer.status != 0 && !answer.began_half_closed &&
-             client_.head().method == "GET") {
-    // It closed in the middle of a download, as a client does that has seen enough.
+  } else if (doubts_client && download_.events && !answer.began_half_closed) {
+    // Closing is how a client leaves a stream that has no end.
     allow(kHalfClosedPatience, State::abandoned, {.detail = kClientLeft});
   } else {
     if (!download_.begun && now >= active_at_ + limits_.upstream_timeout) {

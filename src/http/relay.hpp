@@ -46,6 +46,7 @@ class Relay {
   void release_reply() { held_body_.recycle(); }
   void recycle();
   void shrink();
+  void economise() { in_.economise(); }
 
   /// What must be granted before more of a held reply is read, or 0.
   [[nodiscard]] std::size_t room_wanted() const;
@@ -85,6 +86,7 @@ class Relay {
     bool begun = false;
     bool has_head = false;
     bool chunked = false;
+    bool events = false;
   };
 
   /// One direction of a WebSocket. Its sender has `ended` it or `failed`, or its receiver is gone.

@@ -57,7 +57,8 @@ bool Relay::take_reply_head() {
     if (status >= 200) {
       download_.has_head = true;
       upstream_->note_answer();
-      if (is_event_stream(in_.head())) {
+      download_.events = is_event_stream(in_.head());
+      if (download_.events) {
         forwarding_.buffer_reply = 0;
         handler_.on_event_stream();
       }

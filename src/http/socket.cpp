@@ -1,10 +1,13 @@
 #include "http/socket.hpp"
 
+#include <linux/sockios.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <sys/epoll.h>
+#include <sys/ioctl.h>
 #include <sys/socket.h>
 
+#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <utility>
@@ -12,6 +15,12 @@
 #include "http/tls_stream.hpp"
 
 namespace saltgate::http {
+namespace {
+
+/// 16 kB a second.
+constexpr std::size_t kModestBytesPerMillisecond = 16;
+
+}  // namespace
 
 Socket::Socket(Poller& poller, Owner& owner) : poller_(poller), owner_(&owner) {}
 
@@ -93,6 +102,7 @@ Transfer Socket::receive(std::span<char> into) {
     // A short read emptied the socket, and new data brings a new event. A close brings no second.
     state_.readable = bytes == into.size() || state_.peer_closed;
     active_at_ = poller_.now();
+    note_progress(bytes);
     return {Io::moved, bytes};
   }
   if (count < 0 && errno == EAGAIN) {
@@ -112,6 +122,7 @@ Transfer Socket::send(std::string_view bytes) {
   if (count >= 0) {
     state_.writable = static_cast<std::size_t>(count) == bytes.size();
     active_at_ = poller_.now();
+    unconfirmed_ += static_cast<std::size_t>(count);
     return {Io::moved, static_cast<std::size_t>(count)};
   }
   if (errno == EAGAIN) {
@@ -120,6 +131,21 @@ Transfer Socket::send(std::string_view bytes) {
   }
   note(EPOLLERR);
   return {Io::failed};
+}
+
+// A burst earns no credit for later.
+void Socket::note_progress(std::size_t bytes) {
+  const Millis earned = paced_until_ + static_cast<Millis>(bytes / kModestBytesPerMillisecond);
+  paced_until_ = std::min(poller_.now(), earned);
+}
+
+Millis Socket::lag() {
+  // The kernel takes megabytes at a time, so our own writes say little of the peer's reading.
+  if (int queued = 0; unconfirmed_ != 0 && ioctl(descriptor_.get(), SIOCOUTQ, &queued) == 0) {
+    const std::size_t left = std::min(unconfirmed_, static_cast<std::size_t>(queued));
+    note_progress(std::exchange(unconfirmed_, left) - left);
+  }
+  return poller_.now() - paced_until_;
 }
 
 Io Socket::discard() {

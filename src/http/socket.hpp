@@ -79,6 +79,10 @@ class Socket final : Poller::Source {
   [[nodiscard]] bool ending() const { return state_.ending; }
   /// About how much memory a TLS handshake that has begun and not ended holds.
   [[nodiscard]] std::size_t handshake_bytes() const { return tls_ ? tls_handshake_bytes() : 0; }
+  /// How far the peer has fallen behind a modest pace of sending, or of taking what we sent.
+  [[nodiscard]] Millis lag();
+  /// Counts `lag` from now.
+  void forgive_lag() { paced_until_ = poller_.now(); }
   /// When bytes last moved either way.
   [[nodiscard]] Millis active_at() const { return active_at_; }
 
@@ -98,12 +102,17 @@ class Socket final : Poller::Source {
   Transfer read_tls(std::span<char> into);
   [[nodiscard]] bool tls_readable() const;
   [[nodiscard]] std::size_t tls_handshake_bytes() const;
+  void note_progress(std::size_t bytes);
   void note(std::uint32_t events) override;
   void run() override { owner_->on_ready(); }
 
   Poller& poller_;
   Owner* owner_;
   Millis active_at_ = 0;
+  /// The moment up to which the peer has kept pace.
+  Millis paced_until_ = 0;
+  /// Sent, and not yet known to have been taken.
+  std::size_t unconfirmed_ = 0;
   std::unique_ptr<TlsStream> tls_;
   Descriptor descriptor_;
   State state_;

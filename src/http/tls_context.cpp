@@ -147,7 +147,8 @@ class PemFile {
 /// Returns the warning for one that has expired.
 std::string check_dates(const PemFile& file, const X509* certificate, Millis now) {
   if (const ASN1_TIME* start = X509_get0_notBefore(certificate); to_millis(start) > now) {
-    file.fail(concat("is not valid until ", to_text(start), "; check this machine's clock"));
+    throw NotYetValid(concat(file.place(), " is not valid until ", to_text(start),
+                             "; check this machine's clock"));
   }
   const ASN1_TIME* end = X509_get0_notAfter(certificate);
   return to_millis(end) < now ? concat(file.place(), " expired on ", to_text(end),

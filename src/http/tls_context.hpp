@@ -3,6 +3,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -35,6 +36,11 @@ class TlsContext {
   Millis expires_;
   std::string warning_;
   mutable std::once_flag authorities_read_;
+};
+
+/// What loading throws for a certificate whose time has not come.
+struct NotYetValid : std::runtime_error {
+  using std::runtime_error::runtime_error;
 };
 
 // These read the files, and throw std::runtime_error with cause and cure if they are of no use.

@@ -38,9 +38,11 @@ Transaction::Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, c
                          Budget& budget, Admission& admission)
     : handler_(std::move(handler)),
       limits_(limits),
+      budget_(budget),
       admission_(admission),
       relay_(client_, *handler_, pool, limits),
-      charge_(budget) {}
+      charge_(budget),
+      overdraft_(budget) {}
 
 void Transaction::attach(Socket& socket, std::string_view address) {
   client_.socket = &socket;
@@ -52,6 +54,7 @@ Transaction::Step Transaction::step(Millis now) {
   now_ = now;
   if (std::exchange(phase_is_new_, false)) {
     phase_began_ = now;
+    client_.socket->forgive_lag();
   }
   stepping_ = true;
   Step result = Step::waiting;
@@ -106,6 +109,7 @@ void Transaction::recycle() {
 void Transaction::grant(Millis now) {
   // The wait was not the client's doing.
   phase_began_ = now_ = now;
+  client_.socket->forgive_lag();
   const std::size_t bytes = std::exchange(need_, {}).bytes;
   if (phase_ == Phase::queued) {
     stepping_ = true;
@@ -124,8 +128,7 @@ void Transaction::refuse_for_room() {
     begin_exchange();
   }
   if (in_flight_ && client_.answer.status == 0 && phase_ != Phase::deciding) {
-    relay_.recycle();
-    fail(kOverloaded);
+    fail_for_room();
   }
 }
 
@@ -148,9 +151,12 @@ Transaction::Awaited Transaction::awaited() const {
   if (phase_ == Phase::deciding) {
     return Awaited::handler;
   }
+  if (phase_ == Phase::awaiting || phase_ == Phase::head) {
+    return Awaited::head;
+  }
   return phase_ == Phase::forwarding || (phase_ == Phase::relaying && !relay_.awaits_client())
              ? Awaited::upstream
-             : Awaited::client;
+             : Awaited::transfer;
 }
 
 void Transaction::cut(std::string_view cause) {
@@ -326,6 +332,15 @@ Transaction::Step Transaction::refuse_large_body() {
   return fail({Failure::body_too_large, detail_});
 }
 
+Transaction::Step Transaction::fail_for_room() {
+  constexpr Fault kAnswerLost{
+      Failure::upstream_failed,
+      "The gateway has no room to go on with this call, which may have been carried out; "
+      "find out before sending it again"};
+  relay_.recycle();
+  return fail(phase_ == Phase::relaying ? kAnswerLost : kOverloaded);
+}
+
 Transaction::Step Transaction::present(std::size_t bytes) {
   if (bytes <= kCheapBytes || vouched_) {
     call_handler();
@@ -348,16 +363,22 @@ Transaction::Step Transaction::await(Need::Kind kind, std::size_t bytes) {
     phase_began_ = now_;
   }
   if (!may_wait(phase_began_, limits_.client_timeout)) {
-    relay_.recycle();
-    return fail(kOverloaded);
+    return fail_for_room();
   }
-  need_ = {kind, bytes, vouched_};
+  need_ = {kind, bytes, vouched_, phase_ == Phase::relaying};
   return Step::needy;
 }
 
 Transaction::Step Transaction::relay() {
   if (const std::size_t room = relay_.room_wanted()) {
     return await(Need::Kind::room, room);
+  }
+  if (!relay_.awaits_client()) {
+    client_.socket->forgive_lag();
+  }
+  if (!budget_.is_ample()) {
+    client_.in.economise();
+    relay_.economise();
   }
   switch (relay_.step(now_)) {
     case Relay::State::moving:
@@ -477,6 +498,7 @@ void Transaction::end_exchange() {
   client_.stated.scheme = {};
   broken_ = {};
   need_ = {};
+  overdraft_.give_back();
   spent_ = false;
 }
 

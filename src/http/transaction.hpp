@@ -38,8 +38,8 @@ class Transaction final : public Exchange {
     close_gently,
   };
 
-  /// Who must act next.
-  enum class Awaited { client, upstream, handler };
+  /// What must happen next. The first two are up to the client: a head, or a body or an answer.
+  enum class Awaited { head, transfer, upstream, handler };
 
   Transaction(std::unique_ptr<Handler> handler, UpstreamPool& pool, const Limits& limits,
               Budget& budget, Admission& admission);
@@ -56,6 +56,8 @@ class Transaction final : public Exchange {
   [[nodiscard]] const Need& need() const { return need_; }
   /// Takes the room that it needs, or has the handler judge the request.
   void grant(Millis now);
+  /// For a held reply that finds no room. False if another has the overdraft.
+  [[nodiscard]] bool take_overdraft() { return phase_ == Phase::relaying && overdraft_.take(); }
   /// Refuses the request for want of room, if no answer has begun.
   void refuse_for_room();
   void shrink();
@@ -93,6 +95,7 @@ class Transaction final : public Exchange {
   void call_handler();
   Step await(Need::Kind kind, std::size_t bytes);
   Step refuse_large_body();
+  Step fail_for_room();
 
   void begin_exchange();
   void enter(Phase phase);
@@ -104,6 +107,7 @@ class Transaction final : public Exchange {
 
   std::unique_ptr<Handler> handler_;
   const Limits& limits_;
+  Budget& budget_;
   Admission& admission_;
   Client client_;
   Relay relay_;
@@ -117,6 +121,7 @@ class Transaction final : public Exchange {
   std::string detail_;
   Budget::Charge charge_;
   Need need_;
+  Budget::Overdraft overdraft_;
   Phase phase_ = Phase::awaiting;
   bool in_flight_ = false;
   bool has_body_ = false;

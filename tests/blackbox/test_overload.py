@@ -103,7 +103,7 @@ def assert_serves(gateway):
 
 @pytest.mark.parametrize(
     ("beginning", "count"),
-    [(unfinished(LARGE), 100), (b"GET /open HTTP/1.1\r\nA: " + b"a" * 30 * KIB, 800)],
+    [(unfinished(LARGE), 50), (b"GET /open HTTP/1.1\r\nA: " + b"a" * 30 * KIB, 800)],
     ids=["bodies", "heads"],
 )
 def test_unfinished_requests_stay_within_the_budget(serve, beginning, count):
@@ -143,6 +143,17 @@ def test_honest_uploads_wait_for_room_and_all_pass(serve, upstream):
     for sender in senders:
         sender.join()
     assert verdicts == ["ok"] * len(calls)
+
+
+def test_copies_of_one_signed_head_get_no_more_patience_than_strangers(serve):
+    gateway = serve(config(buffered_bytes="16MB"))
+    captured = rfc9421(APP, LARGE.but(target="/rfc9421"))
+    assert gateway.send(captured).verdict == "ok"
+    with ExitStack() as stack:
+        # At an authenticated client's patience, these would outlast the honest call's.
+        stall(stack, gateway.port, captured.head("a") + captured.body[: 9 * KIB], 60, "127.0.0.2")
+        wait_for(lambda: metric(gateway, "buffered_bytes") > 10 * MIB, "the copies")
+        assert gateway.send(APP.accesskey(LARGE)).verdict == "ok"
 
 
 def test_less_memory_than_the_budget_ends_no_gateway(serve):

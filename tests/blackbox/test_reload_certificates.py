@@ -63,3 +63,15 @@ def test_an_expired_certificate_is_a_warning_and_blocks_nothing(serve, tmp_path,
     assert len(warning.findall(gateway.stderr)) == 2
     checked = run(BINARY, "check", "--config", gateway.folder / "saltgate.yaml")
     assert (checked.returncode, len(warning.findall(checked.stdout))) == (0, 1)
+
+
+def test_a_reload_keeps_the_last_certificate_for_one_that_is_not_yet_valid(serve, tmp_path):
+    identities = [issue(tmp_path, name) for name in LISTENERS]
+    files = [identity.yaml for identity in identities]
+    context = trusting(identities[0])
+    gateway = serve(CONFIG.format(*files, path="/old"))
+    issue(tmp_path, "server", days=(1, 2))
+    assert gateway.reload(CONFIG.format(*files, path="/new")).startswith("reloaded")
+    assert "server.pem is not valid until 2" in gateway.stderr
+    with TlsConnection(gateway.port, context) as connection:
+        assert connection.send(Request("GET", "/new")).verdict == "ok"

@@ -89,6 +89,33 @@ TEST_F(Crowding, AStalledBodyLosesItsRoomToOneOnAnotherWorker) {
   EXPECT_EQ(stalled.read_message().body, "overloaded");
 }
 
+TEST_F(Crowding, ABodyThatKeepsComingKeepsItsRoom) {
+  options.limits.buffered_bytes = 2 * kMiB;
+  const std::string part(kMiB / 128, 'a');
+  Wire steady = call(post_of(kMiB, "Expect: 100-continue\r\n") + part + part);
+  ASSERT_EQ(steady.read_head().status(), 100);
+  Wire waiting = call(post_of(kMiB) + part + part);
+  for (int sent = 2; sent < 128; ++sent) {
+    ASSERT_FALSE(steady.has_input_within(10));
+    steady.send(part);
+  }
+  EXPECT_EQ(steady.read_message().body, std::to_string(kMiB));
+  waiting.send(std::string(kMiB - 2 * part.size(), 'a'));
+  EXPECT_EQ(waiting.read_message().body, std::to_string(kMiB));
+}
+
+TEST_F(Crowding, AReplyFindsRoomThoughItsOwnRequestHoldsItAll) {
+  options.limits.buffered_bytes = 2 * kMiB;
+  forwarding.buffer_reply = 4 * kMiB;
+  on_body = [this](Exchange& exchange) {
+    exchange.vouch(true);
+    forward(exchange);
+  };
+  Wire client = call(post_of(kMiB) + std::string(kMiB, '1'));
+  const Wire origin = serve(kChunkedOk + "100000\r\n" + std::string(kMiB, 'a') + "\r\n0\r\n\r\n");
+  EXPECT_EQ(client.read_message().body.size(), std::string("held:").size() + kMiB);
+}
+
 TEST_F(Crowding, TheIdlestConnectionMakesWayForANewOne) {
   options.limits.connections = 1;
   Wire stalled = call(kPost);

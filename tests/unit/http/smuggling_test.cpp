@@ -13,14 +13,16 @@ TEST(RequestLookalikes, AreFoundWhereverALenientServerWould) {
   for (const std::string& body :
        {kInner, "{\"a\":1}\r\n" + kInner, std::string("{}get admin http/1.0\n\n"),
         std::string("x=1\nGET\t/admin\n"), std::string("\r\n DELETE "), std::string("del"),
-        std::string("GET %2Fadmin\r\n")}) {
+        std::string("GET %2Fadmin\r\n"), std::string("GET\xa0%2Fadmin\n"),
+        std::string("{}\nGET\rhttp://a/admin\n"), std::string("{\x85/admin?")}) {
     EXPECT_TRUE(resembles_request(body)) << body;
   }
 }
 
 TEST(RequestLookalikes, AreNotUsualBodies) {
-  for (const char* body : {"", "/", "ab", R"({"url": "http://a/b", "n": "x y"})", "a=1&b=x/y",
-                           "ff\r\n{}", "<a>b</a>", "[1, 2]\n"}) {
+  for (const char* body :
+       {"", "/", "ab", R"({"url": "http://a/b", "n": "x y"})", "a=1&b=x/y", "ff\r\n{}", "<a>b</a>",
+        "[1, 2]\n", "{\r\n  \"a\": [\r\n    true\r\n  ]\r\n}"}) {
     EXPECT_FALSE(resembles_request(body)) << body;
   }
 }

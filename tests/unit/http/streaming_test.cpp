@@ -14,7 +14,8 @@ const std::string kHugeReply = "HTTP/1.1 200 OK\r\nContent-Length: 1073741824\r\
 
 TEST_F(Streaming, EventsArriveAtOnceAndALeavingClientFreesTheUpstream) {
   Wire client = call(kGet);
-  Wire origin = serve(kChunkedOk);
+  Wire origin = serve(
+      "HTTP/1.1 200 OK\r\nContent-Type: text/event-stream\r\nTransfer-Encoding: chunked\r\n\r\n");
   EXPECT_EQ(client.read_head().status(), 200);
   for (const char* event : {"5\r\nfirst\r\n", "5\r\nlater\r\n"}) {
     origin.send(event);
@@ -38,6 +39,16 @@ TEST_F(Streaming, AHalfClosedClientGetsItsAnswer) {
   client.end_writing();
   serve(kOk);
   EXPECT_TRUE(client.read_to_close().ends_with("\r\n\r\nok"));
+}
+
+TEST_F(Streaming, AClientThatHalfClosesLateOutlastsAPauseInItsAnswer) {
+  Wire client = call(kGet);
+  Wire origin = serve("HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\n");
+  client.read_head();
+  client.end_writing();
+  EXPECT_FALSE(origin.has_input_within(1200)) << "the upstream's connection was closed";
+  origin.send("ok");
+  EXPECT_EQ(client.read_to_close(), "ok");
 }
 
 TEST_F(Streaming, AnUploadFlowsAsItArrives) {
