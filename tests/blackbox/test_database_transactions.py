@@ -138,6 +138,18 @@ def test_a_long_lock_leaves_no_backend_waiting(site, serve):
     assert ask(gateway, SALT, HIGH).verdict == "ok"
 
 
+def test_a_locked_mysql_table_holds_up_no_revocation_in_another(new_database, migrated, serve):
+    database = migrated(new_database("mysql"))
+    gateway = serve(database_config(database.url))
+    let_the_signs_settle(database)
+    with database.session() as session:
+        session("LOCK TABLES api_info WRITE")
+        database.sql("UPDATE api_users SET status = 0 WHERE app_code = 'app'")
+        becomes(gateway, "app_disabled", "app")
+        session("UPDATE api_info SET status = 0 WHERE api_path = '/orders'; UNLOCK TABLES")
+    becomes(gateway, "no_route", "app")
+
+
 def test_no_timeout_is_left_to_the_other_clients_of_a_pool(new_database, migrated, serve):
     database = migrated(new_database("postgresql"))
     with PgBouncer(database.server) as pooler:

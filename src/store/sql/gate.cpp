@@ -117,7 +117,7 @@ bool Gate::due(std::string_view name) const {
   if (database_.dialect() != Dialect::mysql) {
     return table.compared <= writes_.changed;
   }
-  if (table.compared <= table.sign.changed + kSettling) {
+  if (!seems_unchanged(name)) {
     return true;
   }
   // MariaDB's update_time is the second in which the last writer began, so it hides the commit of
@@ -125,6 +125,12 @@ bool Gate::due(std::string_view name) const {
   return table.compared <= writes_.changed + kSettling &&
          (table.recently_written ||
           Time::clock::now() - table.compared >= std::max(kLeastRest, kRestFactor * table.cost));
+}
+
+bool Gate::seems_unchanged(std::string_view name) const {
+  const auto found = tables_.find(name);
+  return database_.dialect() == Dialect::mysql && found != tables_.end() &&
+         found->second.compared > found->second.sign.changed + kSettling;
 }
 
 void Gate::compared(std::string_view name, Time start, Duration cost) {

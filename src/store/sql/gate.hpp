@@ -21,6 +21,9 @@ class Gate {
 
   /// As of the last `read`.
   [[nodiscard]] bool due(std::string_view table) const;
+  /// Whether the table's own sign has been still since it was compared, so that it has changed only
+  /// if the sign has hidden a commit. Never so where tables have no signs of their own.
+  [[nodiscard]] bool seems_unchanged(std::string_view table) const;
   /// Notes a comparison that saw all that was committed before `start`.
   void compared(std::string_view table, Time start, Duration cost);
 

@@ -11,6 +11,24 @@ namespace {
 constexpr std::string_view kSchemaTable = "saltgate_schema";
 constexpr int kLockAttempts = 9;
 
+/// For MySQL, in a transaction, which from then on keeps others from locking the table.
+bool open_unless_locked(Database& database, std::string_view table) {
+  // MySQL's shortest wait is a second, and MariaDB's none.
+  database.execute(
+      "SET @saltgate_wait = @@lock_wait_timeout, lock_wait_timeout = 1 /*M!100300 - 1 */");
+  bool opened = true;
+  try {
+    database.execute(concat("SELECT 1 FROM ", table, " WHERE 1 = 0"));
+  } catch (const Error& error) {
+    if (error.cause() != Error::Cause::locked) {
+      throw;
+    }
+    opened = false;
+  }
+  database.execute("SET lock_wait_timeout = @saltgate_wait");
+  return opened;
+}
+
 }  // namespace
 
 Replica::Replica(Database& database, const Url& url, bool secrets_elsewhere,
@@ -88,6 +106,11 @@ bool Replica::refresh(bool thorough) {
     }
     const Gate::Time before = now();
     try {
+      // A mere doubt about this table must not hold up a revocation in another. It stays due.
+      if (mirror->attached() && gate_.seems_unchanged(mirror->table()) &&
+          !open_unless_locked(database_, mirror->table())) {
+        continue;
+      }
       changed = (mirror->attached() && mirror->refresh(database_)) || changed;
     } catch (const Error& error) {
       throw Error(concat("cannot read ", mirror->table(), ": ", error.what()), error.cause());
