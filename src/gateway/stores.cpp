@@ -159,7 +159,9 @@ monitor::Health health_of(const config::Settings& settings, const DirectoryKeepe
   monitor::Health health;
   if (const store::sql::DirectorySource* database = directory.database()) {
     // The last snapshot can stand in for the database, but nothing can for its salts.
-    const bool salts = ledger.salts_healthy();
+    const bool salts = ledger.salts_healthy() ||
+                       std::ranges::none_of(directory.current().get()->directory->rules(),
+                                            &RouteRule::stores_salts);
     health.stores.push_back({"database", database->healthy() && salts, !salts});
     health.snapshot_age = database->age();
   }

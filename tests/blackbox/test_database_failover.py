@@ -95,10 +95,37 @@ def test_a_gateway_on_a_replica_is_ready_and_its_connections_age(site, serve):
     old.server.set_read_only(True)
     gateway = serve(database_config(old.url_at(name.port), admin=BLOCK))
     assert gateway.send(keyed()).verdict == "ok"
-    assert ask(gateway, SALT, HIGH).verdict == "unavailable"
     readiness = Admin(gateway)("GET", "/readyz")
     assert all(store["healthy"] for store in readiness["stores"])
 
     name.target = new.server
     becomes(gateway, "app_disabled", "app")
     assert "is unavailable" not in gateway.stderr
+
+
+def test_a_gateway_started_on_a_replica_is_unready_only_while_it_owes_salts(site, serve):
+    _, old, _ = site
+    old.server.set_read_only(True)
+    gateway = serve(database_config(old.url, admin=BLOCK))
+    admin = Admin(gateway)
+    assert ask(gateway, SALT, HIGH).verdict == "unavailable"
+    readiness = admin.send("GET", "/readyz")
+    assert readiness.status == 503
+    assert {"name": "database", "healthy": False} in readiness.json()["stores"]
+
+    gateway.reload(database_config(old.url, routes=None, admin=BLOCK))
+    assert ask(gateway, SALT, HIGH).verdict == "ok"
+    assert admin.send("GET", "/readyz").status == 200
+
+
+def test_an_aged_connection_stays_until_a_new_one_can_be_made(migrated, serve):
+    with SERVERS["postgresql"]() as server:
+        database = migrated(server.new_database())
+        url = database.restricted_url("SELECT")
+        server.admin("ALTER ROLE visitor SET default_transaction_read_only = on")
+        gateway = serve(database_config(url))
+        server.admin("ALTER ROLE visitor CONNECTION LIMIT 0")
+        wait_for(lambda: "keeping the old connection" in gateway.stderr, "a renewal to fail")
+        database.sql("UPDATE api_users SET status = 0 WHERE app_code = 'app'")
+        becomes(gateway, "app_disabled", "app")
+        assert "is unavailable" not in gateway.stderr

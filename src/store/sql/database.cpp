@@ -70,14 +70,17 @@ class Database::Connection {
     options.create = false;
   }
 
+  /// If it fails, a connection that it had stays.
   void open() {
-    close();
+    std::unique_ptr<Driver> old_driver = std::move(driver);
+    std::unique_ptr<Watchdog> old_watchdog = std::move(watchdog_);
     try {
       require_running();
       log_in();
       ++count;
     } catch (const Error& error) {
-      close();
+      watchdog_ = std::move(old_watchdog);
+      driver = std::move(old_driver);
       throw Error(
           concat("cannot open ", url.describe(), ": ", without_secrets(error, {url.password})),
           error.cause());

@@ -1,6 +1,10 @@
 #include "store/sql/link.hpp"
 
+#include <utility>
+
+#include "base/log.hpp"
 #include "base/steady_time.hpp"
+#include "core/text.hpp"
 
 namespace saltgate::store::sql {
 namespace {
@@ -19,8 +23,10 @@ Database& Link::get() {
   if (connected && steady_time() - asked_at_ >= kAskEvery) {
     ask_role();
   }
-  if (!connected || steady_time() - connected_at_ >= age_limit()) {
+  if (!connected) {
     connect();
+  } else if (steady_time() - connected_at_ >= age_limit()) {
+    renew();
   }
   return *database_;
 }
@@ -47,6 +53,26 @@ void Link::connect() {
   }
   connected_at_ = steady_time();
   ask_role();
+}
+
+void Link::renew() {
+  const std::uint64_t before = database_->connections();
+  try {
+    connect();
+    overdue_ = false;
+  } catch (const Error& error) {
+    // A file that cannot be opened has gone, and what is written to it is lost.
+    if (database_->connections() != before || database_->dialect() == Dialect::sqlite) {
+      close();
+      throw;
+    }
+    // Asked first, so that a server that is down, or a stop, is reported as that.
+    ask_role();
+    connected_at_ = steady_time();
+    if (!std::exchange(overdue_, true)) {
+      log::warn(concat(error.what(), "; keeping the old connection until a new one can be made"));
+    }
+  }
 }
 
 void Link::ask_role() {

@@ -24,12 +24,16 @@ class Link {
  private:
   [[nodiscard]] Millis age_limit() const;
   void connect();
+  /// Keeps the old connection, for another age, if no new one can be made.
+  void renew();
   void ask_role();
 
   Secret url_;
   Database::Options options_;
   std::optional<Database> database_;
   bool read_only_ = false;
+  /// The last renewal failed.
+  bool overdue_ = false;
   /// On the steady clock.
   Millis connected_at_ = 0;
   Millis asked_at_ = 0;

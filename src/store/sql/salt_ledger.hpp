@@ -19,7 +19,7 @@ struct SaltOptions {
 
 /// Keeps one-time salts as rows of api_dynamic_salt_log, and leaves all else to `inner`. It
 /// connects on its own thread; while it cannot, or the table is missing, salts are `unavailable`.
-/// It is then unhealthy too, if it has been asked for a salt and was once able to store one.
+/// It is then unhealthy too, if it has been asked for a salt.
 ///
 /// A request's salt is settled before its other claims, and stays used if those then fail.
 std::unique_ptr<Ledger> with_sql_salts(std::unique_ptr<Ledger> inner, SaltOptions options);

@@ -34,7 +34,7 @@ SaltWorker::~SaltWorker() {
 bool SaltWorker::healthy() const {
   const Millis since = busy_since_;
   const bool stuck = since != 0 && steady_time() - since > kDeadline;
-  return !wanted_ || !has_written_ || (!failing_ && !stuck);
+  return !wanted_ || (!failing_ && !stuck);
 }
 
 bool SaltWorker::submit(Job job) {
@@ -106,7 +106,6 @@ Settlement SaltWorker::settle(const Job& job) {
     try {
       const Settlement settled = log->settle(job.claims, job.dry_run, job.now);
       if (!job.dry_run && settled.result == Settlement::Result::accepted) {
-        has_written_ = true;
         failing_ = false;
       }
       return settled;
@@ -131,7 +130,6 @@ void SaltWorker::check() {
     if (log != nullptr && (failing_ || in_doubt_ || link_.demoted())) {
       log->probe();
       in_doubt_ = false;
-      has_written_ = true;
       failing_ = false;
     }
   } catch (const std::exception& error) {

@@ -36,8 +36,7 @@ class SaltWorker {
   /// False if too many are waiting.
   bool submit(Job job);
 
-  /// False while jobs would fail, unless nobody has submitted any or the account has never been
-  /// able to write: such a gateway serves its callers as well as it ever did. Any thread may ask.
+  /// False while jobs would fail, unless nobody has submitted any. Any thread may ask.
   [[nodiscard]] bool healthy() const;
 
  private:
@@ -70,7 +69,6 @@ class SaltWorker {
   std::atomic<Millis> busy_since_ = 0;
 
   std::atomic<bool> wanted_ = false;
-  std::atomic<bool> has_written_ = false;
   /// Until a write shows otherwise.
   std::atomic<bool> failing_ = true;
 
