@@ -130,6 +130,15 @@ def test_a_server_without_tls_is_told_nothing(new_database, authority, tmp_path,
         assert b"keeper" in name.sent
 
 
+def test_without_an_authority_tls_is_as_the_library_has_it(server, authority, tmp_path):
+    present(server, issue(tmp_path, "server", authority, hosts=["db.example"]), authority)
+    connector = tuple(map(int, run("mariadb_config", "--cc_version").stdout.split(".")[:2]))
+    encrypts = server.dialect == "postgresql" or connector >= (3, 4)
+    with Alias(server) as name:
+        assert migrate(tmp_path, server.new_database().url_at(name.port)).returncode == 0
+    assert (b"api_users" not in name.sent) == encrypts
+
+
 def test_postgresql_gives_its_own_reasons(new_database, tmp_path):
     database = new_database("postgresql")
     reasons = {

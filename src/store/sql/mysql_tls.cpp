@@ -67,6 +67,11 @@ void choose_tls(MYSQL* connection, const Url& url) {
     set(connection, MYSQL_OPT_SSL_CERT, url.option("sslcert"));
     set(connection, MYSQL_OPT_SSL_KEY, url.option("sslkey"));
   }
+#if MARIADB_PACKAGE_VERSION_ID >= 30400
+  // This library encrypts by default, but only as a part of verifying, which needs an authority.
+  const my_bool wish = 1;
+  set(connection, MYSQL_OPT_SSL_ENFORCE, &wish);
+#endif
 #if MARIADB_PACKAGE_VERSION_ID >= 30402
   if (authority != nullptr && uses_openssl(connection)) {
     set(connection, MARIADB_OPT_TLS_VERIFICATION_CALLBACK,
