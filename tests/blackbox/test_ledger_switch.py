@@ -149,6 +149,18 @@ def test_a_restart_or_an_upgrade_refuses_nothing_new(serve, urls, ledger):
     assert verdicts(gateway.start(), unsent[1]) == {"ok"}
 
 
+def test_a_start_on_an_emptied_redis_refuses_nothing_new(serve, redis):
+    gateway = serve(config(redis.url()))
+    for _ in range(3):
+        call = APP.appid(Request("GET", "/appid"))
+        assert gateway.send(call).verdict == "ok"
+        gateway.kill()
+        redis.restart()
+        gateway.start()
+        assert gateway.send(APP.appid(Request("GET", "/appid"))).verdict == "ok"
+        assert gateway.send(call).verdict in REFUSED
+
+
 def test_a_new_password_is_no_switch(serve, redis):
     gateway = serve(config(redis.url()))
     unsent = fresh()

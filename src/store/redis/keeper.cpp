@@ -47,6 +47,10 @@ Keeper::Keeper(const Options& options)
     line_.reset();
     report(failure);
   }
+  // Some schemes count whole seconds, and a fresh request must not look older than a loss.
+  if (const Millis now = clock_(); last_loss_ >= now - now % kSecond) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(kSecond - now % kSecond));
+  }
   thread_ = std::thread([this] { run(); });
 }
 
