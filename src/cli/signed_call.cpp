@@ -1,7 +1,9 @@
 #include "cli/signed_call.hpp"
 
 #include <algorithm>
+#include <cstdio>
 #include <filesystem>
+#include <set>
 #include <stdexcept>
 
 #include "cli/terminal.hpp"
@@ -29,7 +31,14 @@ class Variables {
 
   [[nodiscard]] std::string get(const std::string& name, Form form = Form::text) const {
     std::string value = environment_(name).value_or("");
-    return value.empty() ? dotenv_.get(name, form) : value;
+    if (value.empty()) {
+      value = dotenv_.get(name);
+      if (const std::string warning = dotenv_.warning(name, form);
+          !warning.empty() && warned_.insert(name).second) {
+        std::fputs(concat("warning: ", warning, '\n').c_str(), stderr);
+      }
+    }
+    return value;
   }
 
   [[nodiscard]] std::string require(const std::string& name, Form form = Form::text) const {
@@ -45,6 +54,7 @@ class Variables {
   config::Environment environment_;
   std::string file_;
   config::DotEnv dotenv_;
+  mutable std::set<std::string> warned_;
 };
 
 /// Escapes what may not stand bare in a target, so that no client changes it after signing.

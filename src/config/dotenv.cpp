@@ -37,6 +37,14 @@ std::size_t closing_quote(std::string_view text) {
   return std::string_view::npos;
 }
 
+/// No-break, ideographic and zero-width spaces and curly quotes come with pasted text.
+bool has_pasted_edge(std::string_view value) {
+  return std::ranges::any_of(
+      std::initializer_list<std::string_view>{"\u00a0", "\u3000", "\u200b", "\ufeff", "“", "”", "‘",
+                                              "’"},
+      [&](std::string_view mark) { return value.starts_with(mark) || value.ends_with(mark); });
+}
+
 std::string retype(std::string_view character) {
   return concat("holds ", character, "; retype it in plain ASCII");
 }
@@ -87,9 +95,11 @@ DotEnv::Variable DotEnv::read_value(std::string_view& rest, int line) {
   const char quote = start.starts_with('"') || start.starts_with('\'') ? start.front() : '\0';
   if (quote == '\0') {
     variable.value = without_comment(take_until(rest, '\n'));
-    if (const std::string stray = stray_character(variable.value); !stray.empty()) {
-      variable.problem = concat(
-          "starts or ends with an invisible character or a curly quote: ", stray, "; remove it");
+    variable.doubtful = stray_character(variable.value);
+    if (has_pasted_edge(variable.value)) {
+      variable.problem =
+          concat("starts or ends with an invisible character or a curly quote: ", variable.doubtful,
+                 "; remove it");
     }
   } else if (const std::size_t end = closing_quote(start); end == std::string_view::npos) {
     const std::string stray = stray_character(trim(take_until(rest, '\n')));
@@ -111,14 +121,14 @@ DotEnv::Variable DotEnv::read_value(std::string_view& rest, int line) {
     variable.problem = concat("holds `${`", kUseSingleQuotes);
   } else if (quote == '"' && contains(variable.value, '\\')) {
     variable.problem = concat("holds a backslash in double quotes", kUseSingleQuotes);
-  } else if (const std::string hidden = invisible_character(variable.value);
-             quote != '\'' && !hidden.empty() && variable.problem.empty()) {
-    variable.problem = concat("holds ", hidden, "; remove it, or put the value in single quotes");
+  }
+  if (quote != '\'' && variable.doubtful.empty()) {
+    variable.doubtful = invisible_character(variable.value);
   }
   return variable;
 }
 
-std::string DotEnv::get(const std::string& name, Form form) const {
+std::string DotEnv::get(const std::string& name) const {
   const auto found = variables_.find(name);
   if (found == variables_.end()) {
     return {};
@@ -127,11 +137,26 @@ std::string DotEnv::get(const std::string& name, Form form) const {
   if (!variable.problem.empty()) {
     throw ConfigError(file_, variable.line, concat(name, " ", variable.problem));
   }
-  if (const std::string pasted = pasted_character(variable.value);
-      form == Form::syntax && !pasted.empty()) {
-    throw ConfigError(file_, variable.line, concat(name, " ", retype(pasted)));
-  }
   return variable.value;
+}
+
+std::string DotEnv::warning(const std::string& name, Form form) const {
+  const auto found = variables_.find(name);
+  if (found == variables_.end()) {
+    return {};
+  }
+  const Variable& variable = found->second;
+  const std::string character =
+      form == Form::syntax ? pasted_character(variable.value) : variable.doubtful;
+  if (character.empty()) {
+    return {};
+  }
+  return concat(file_, ':', std::to_string(variable.line), ": ", name, " ",
+                form == Form::syntax
+                    ? retype(character) + ", unless it is meant"
+                    : concat("holds ", character,
+                             ", which counts as part of it; if the gateway's copy has it too, put "
+                             "the value in single quotes, and otherwise remove it"));
 }
 
 }  // namespace saltgate::config

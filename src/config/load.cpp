@@ -1,6 +1,7 @@
 #include "config/load.hpp"
 
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "config/blocks.hpp"
@@ -80,13 +81,16 @@ class Loader {
   }
 
   void read(const Value& document) {
-    document.read(fields_, [this](const Value& member) {
+    const std::set<int> unindented = falsely_indented_lines(document);
+    document.read(fields_, [&](const Value& member) {
       if (const std::string_view home = home_of_stray_key(member.key()); !home.empty()) {
         member.fail(concat("belongs in ", home, "; indent it, with plain spaces"));
       }
-      // A line that is indented with no-break spaces lands here, out of its own block.
-      return !nearly_spells(member.key(), names_) && !is_misspelt_by_pasting(member) &&
-             skip(member);
+      if (member.is_null()) {
+        member.note_lookalike(pasted_character(member.key()));
+      }
+      return !nearly_spells(member.key(), names_) && !is_ours_in_ascii(member.key()) &&
+             !unindented.contains(member.line()) && skip(member);
     });
   }
 
@@ -119,9 +123,31 @@ class Loader {
   }
 
  private:
-  static bool is_misspelt_by_pasting(const Value& member) {
-    return !invisible_character(member.key()).empty() ||
-           (member.is_null() && !pasted_character(member.key()).empty());
+  static std::string word_in_ascii(std::string_view key) {
+    const std::string ascii = in_ascii(key);
+    return std::string(trim(std::string_view(ascii).substr(0, ascii.find(':')), " -"));
+  }
+
+  [[nodiscard]] bool is_ours_in_ascii(std::string_view key) const {
+    const std::string word = word_in_ascii(key);
+    return !pasted_character(key).empty() &&
+           (nearest(word, names_).distance == 0 || !home_of_stray_key(word).empty());
+  }
+
+  /// A key that is indented with no-break spaces lands at the top level, out of its own block.
+  /// These are the ones that have left a block of ours.
+  [[nodiscard]] std::set<int> falsely_indented_lines(const Value& document) const {
+    std::set<int> lines;
+    bool in_ours = false;
+    for (const Value& member : document.members()) {
+      if (!in_ascii(member.key()).starts_with(' ')) {
+        in_ours = nearest(member.key(), names_).distance == 0;
+      } else if (const std::string word = word_in_ascii(member.key());
+                 in_ours && is_plain_key(word) && !is_spring_server_key(word)) {
+        lines.insert(member.line());
+      }
+    }
+    return lines;
   }
 
   void read_database(const Value& value, Settings& settings) {
@@ -211,13 +237,25 @@ Loaded load_decoded(std::string_view text, const std::filesystem::path& file,
   for (const std::string& notice : loader.notices()) {
     loaded.notices.push_back(concat(source.file, ": ", notice));
   }
+  std::vector<std::string> lookalikes;
+  lookalikes.reserve(source.lookalikes.size());
+  for (const auto& [line, character] : source.lookalikes) {
+    lookalikes.push_back(concat("line ", std::to_string(line), ": ", character));
+  }
   loaded.warnings = {
       {"unknown_key",
        "Saltgate has no such key, so it has no effect. Remove it, or look for the right one in "
        "configuration.md.",
        loader.unknown_keys()},
-      {"invisible_character", "It counts as part of the value. Unless that is meant, remove it.",
+      {"invisible_character",
+       "It counts as part of the text. Unless that is meant, remove it; but that changes a secret "
+       "or a salt, so its clients must change theirs too.",
        lines_with_invisible_characters(text)},
+      {"lookalike_character",
+       "It counts as part of the text, and not as the ASCII that it looks like. Unless that is "
+       "meant, retype it; but that changes a secret or a salt, so its clients must change theirs "
+       "too.",
+       lookalikes},
   };
   std::erase_if(loaded.warnings, [](const Warning& warning) { return warning.subjects.empty(); });
   return loaded;

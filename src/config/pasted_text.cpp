@@ -197,6 +197,22 @@ std::string stray_character(std::string_view value) {
   });
 }
 
+std::string stray_quote(std::string_view value) {
+  return first_name(value, [&](const Pasted& each) {
+    return each.is_quote() && (each.offset == 0 || each.offset + each.size == value.size());
+  });
+}
+
+std::string false_pattern_character(std::string_view pattern) {
+  return first_name(pattern, [](const Pasted& each) {
+    return each.ascii == "/" || each.ascii == "*" || each.ascii == "{";
+  });
+}
+
+std::string in_ascii(std::string_view text) {
+  return retyped(text, ":");
+}
+
 std::vector<std::string> lines_with_invisible_characters(std::string_view text) {
   std::vector<std::string> found;
   for (const Line& line : lines_with_pasted_characters(text)) {

@@ -21,6 +21,15 @@ std::string invisible_character(std::string_view text);
 /// a false space before a comment.
 std::string stray_character(std::string_view value);
 
+/// A curly quote at an end.
+std::string stray_quote(std::string_view value);
+
+/// One that passes for a pattern's slash or wildcard.
+std::string false_pattern_character(std::string_view pattern);
+
+/// The text as it would have been typed in ASCII.
+std::string in_ascii(std::string_view text);
+
 /// "line 3: a no-break space (U+00A0)", for each line that has an invisible one outside a comment.
 std::vector<std::string> lines_with_invisible_characters(std::string_view text);
 

@@ -194,11 +194,10 @@ std::string identifier(const Value& value) {
 
 std::string parse_pattern(std::string_view written) {
   std::string text(trim(written));
-  // Two paths run together would match neither, which in `forbidden-paths` opens both. So would one
-  // with a false wildcard or slash.
+  // Two paths run together would match neither, which in `forbidden-paths` opens both.
   const auto holds = [&](std::string_view part) { return text.find(part) != std::string::npos; };
-  if (std::ranges::any_of(std::array{" /", ",/", "，", "、", "；", "＊", "／", "｛"}, holds) ||
-      !invisible_character(text).empty()) {
+  if (std::ranges::any_of(std::array{" /", ",/", "，", "、", "；", "\u00a0", "\u3000", "\u200b"},
+                          holds)) {
     throw ConfigError(
         "holds two paths, or an invisible character; part a list's paths with plain commas");
   }
@@ -209,7 +208,9 @@ std::string parse_pattern(std::string_view written) {
 }
 
 std::string pattern(const Value& value) {
-  return value.parse(parse_pattern);
+  std::string text = value.parse(parse_pattern);
+  value.note_lookalike(false_pattern_character(text));
+  return text;
 }
 
 std::string upstream(const Value& value) {

@@ -3,6 +3,7 @@
 
 #include "config/address.hpp"
 #include "config/blocks.hpp"
+#include "config/pasted_text.hpp"
 #include "config/scalars.hpp"
 #include "core/rfc9421/ed25519.hpp"
 #include "core/text.hpp"
@@ -56,9 +57,21 @@ std::string login_check(const Value& value) {
   return url;
 }
 
+/// A slip here would leave the path open, so a warning is not enough.
+std::string forbidden_pattern(const Value& value) {
+  std::string path = pattern(value);
+  for (const auto find : {invisible_character, false_pattern_character, stray_quote}) {
+    if (const std::string character = find(path); !character.empty()) {
+      value.fail(concat("holds ", character,
+                        ", so it may forbid nothing; if the path does have it, write `*` for it"));
+    }
+  }
+  return path;
+}
+
 void add_grants(const Value& paths, bool forbids, App& app) {
   for (const Value& word : paths.words()) {
-    app.grants.push_back({pattern(word), forbids});
+    app.grants.push_back({forbids ? forbidden_pattern(word) : pattern(word), forbids});
   }
 }
 

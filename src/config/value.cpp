@@ -58,9 +58,15 @@ void Value::check(std::string_view problem) const {
   }
 }
 
+void Value::note_lookalike(std::string_view character) const {
+  if (!character.empty()) {
+    source_->lookalikes.emplace(line_, character);
+  }
+}
+
 std::string Value::text() const {
-  if (node_->plain && !stray_character(node_->text).empty()) {
-    fail("has a stray character at an end; if that is meant, put the value in plain quotes");
+  if (node_->plain) {
+    note_lookalike(stray_quote(node_->text));
   }
   return prose();
 }

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <initializer_list>
+#include <map>
 #include <span>
 #include <string>
 #include <string_view>
@@ -17,6 +18,8 @@ namespace saltgate::config {
 struct Source {
   std::string file;
   Environment environment;
+  /// By line, the first look-alike of ASCII that was read as it stands and may be a slip.
+  mutable std::map<int, std::string> lookalikes;
 };
 
 class Value;
@@ -48,10 +51,12 @@ class Value {
   [[noreturn]] void fail(std::string_view problem) const;
   /// Fails if there is a problem.
   void check(std::string_view problem) const;
+  /// Has the character, if one is named, warned of.
+  void note_lookalike(std::string_view character) const;
 
   /// The text, with placeholders replaced.
   [[nodiscard]] std::string text() const;
-  /// The same for a name that people read, which may start or end with any character.
+  /// The same for a name that people read, where curly quotes are no slip.
   [[nodiscard]] std::string prose() const;
 
   /// Whether it defines an anchor that the file uses.

@@ -46,13 +46,10 @@ TEST(PastedText, IsNamedWithItsLine) {
            {"sign:", "sign:\u200b", 5, "U+200B"},
            {"- app-code", "-\u00a0app-code", 7, "U+00A0"},
            {"- app-code", "– app-code", 7, "U+2013"},
-           {"shop", "shop\u200e", 7, "U+200E"},
-           {"QZQZ", "“QZQZ”", 9, "a curly quote (U+201C) and a curly quote (U+201D)"},
-           {"QZQZ", "\u00a0QZQZ", 9, "U+00A0"},
-           {"QZQZ", "QZQZ\ufeff", 9, "U+FEFF"},
-           {"QZQZ", "QZQZ\u00a0# new", 9, "U+00A0"},
            {"/a/**", "/a/＊＊", 11, "a full-width `*` (U+FF0A)"},
            {"/a/**", "/a\u2060/**", 11, "U+2060"},
+           {"- /b", "- /b”", 12, "U+201D"},
+           {"routes:", "ｒｏｕｔｅｓ:", 14, "a full-width letter"},
            {"- /b", "-\u00a0/b", 12, "U+00A0"},
            {"      enabled", "\u00a0\u00a0\u00a0\u00a0\u00a0\u00a0enabled", 13, "U+00A0"},
            {"enabled: ", "enabled：", 13, "U+FF1A"},
@@ -64,6 +61,28 @@ TEST(PastedText, IsNamedWithItsLine) {
     EXPECT_TRUE(says(error, concat("app.yml:", std::to_string(slip.line), ": "), slip.character))
         << slip.pasted;
     EXPECT_EQ(error.find('Q'), std::string::npos) << error;
+  }
+}
+
+TEST(PastedText, ThatOpensNothingIsKeptWithAWarning) {
+  for (const Slip& slip : std::initializer_list<Slip>{
+           {"shop", "shop\u200e", 7, "a direction mark (U+200E)"},
+           {"QZQZ", "“QZQZ”", 9, "a curly quote (U+201C)"},
+           {"QZQZ", "QZQZ’", 9, "a curly quote (U+2019)"},
+           {"QZQZ", "\u00a0QZQZ", 9, "a no-break space (U+00A0)"},
+           {"QZQZ", "QZQZ\ufeff", 9, "a byte-order mark (U+FEFF)"},
+           {"QZQZ", "QZQZ\u00a0# new", 9, "a no-break space (U+00A0)"},
+           {"enabled: false", "permit-paths: /输入／输出", 13, "a full-width `/` (U+FF0F)"},
+           {"enabled: false", "permit-paths: /a\u200cb", 13, "a zero-width non-joiner (U+200C)"},
+           {"routes:", "说明（草稿）:\nroutes:", 14, "a full-width `(` (U+FF08)"},
+           {"routes:", "spring:\n\u00a0\u00a0main: a\nroutes:", 15, "a no-break space (U+00A0)"},
+       }) {
+    const Loaded loaded = load_text(replace_all(kFile, slip.typed, slip.pasted), "app.yml");
+    EXPECT_EQ(first_secret(loaded.settings), slip.typed == "QZQZ" ? slip.pasted : "QZQZ");
+    ASSERT_FALSE(loaded.warnings.empty()) << slip.pasted;
+    EXPECT_EQ(loaded.warnings.back().subjects,
+              std::vector{concat("line ", std::to_string(slip.line), ": ", slip.character)});
+    EXPECT_NE(loaded.warnings.back().message.find("changes a secret"), std::string_view::npos);
   }
 }
 
@@ -96,23 +115,31 @@ TEST(PastedText, InDotEnvIsNamedWithItsLine) {
            {"A＝QZ", "a full-width equals sign"},
            {"A\u200b=QZ", "U+200B"},
            {"\u3000# note", "U+3000"},
-           {"A=\u202fQZ", "U+202F"},
-           {"A=Q\u200bZ", "U+200B"},
-           {"A=QZ\u00a0# note", "U+00A0"},
-           {"A=\"QZ\u200e\"", "U+200E"},
            {"A='QZ'\u00a0", "U+00A0"},
            {"A=\"QZ”", "U+201D"},
-           {"A=http://QZ：80", "U+FF1A"},
        }) {
     const std::string text = "B=1\n" + row;
-    const std::string error =
-        error_from([&] { return DotEnv(text, ".env").get("A", DotEnv::Form::syntax); });
+    const std::string error = error_from([&] { return DotEnv(text, ".env").get("A"); });
     EXPECT_TRUE(says(error, ".env:2: ", character)) << row;
     EXPECT_EQ(error.find('Q'), std::string::npos) << error;
+  }
+}
+
+TEST(PastedText, InDotEnvIsOtherwiseKeptWithAWarning) {
+  for (const auto& [value, character] : std::initializer_list<std::pair<std::string, std::string>>{
+           {"\u202fQZ", "U+202F"}, {"Q\u200bZ", "U+200B"}, {"QZ\u00a0# note", "U+00A0"}}) {
+    const DotEnv file(concat("A=", value, "\nB=\"", value, '"'), ".env");
+    EXPECT_EQ(file.get("A"), value);
+    EXPECT_EQ(file.get("B"), value);
+    EXPECT_TRUE(says(file.warning("A"), ".env:1: A ", character));
+    EXPECT_TRUE(says(file.warning("B"), ".env:2: B ", character));
+    EXPECT_EQ(file.warning("A").find('Q'), std::string::npos);
   }
   const DotEnv meant("A='a\u00a0'\nB=甲：乙", ".env");
   EXPECT_EQ(meant.get("A"), "a\u00a0");
   EXPECT_EQ(meant.get("B"), "甲：乙");
+  EXPECT_EQ(meant.warning("A") + meant.warning("B"), "");
+  EXPECT_TRUE(says(meant.warning("B", DotEnv::Form::syntax), ".env:2: B ", "U+FF1A"));
 }
 
 }  // namespace
