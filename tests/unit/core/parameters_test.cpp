@@ -127,10 +127,14 @@ TEST(Parameters, ACharsetThatKeepsAsciiIsNoContentCoding) {
     }
     return read(request);
   };
-  for (const char* plain : {"UTF-8", "utf8", "ISO-8859-1", "GBK", "identity", ""}) {
+  for (const char* plain :
+       {"UTF-8", "utf8", "ISO-8859-1", "GBK", "identity", "", "ISO-8859-15", "ISO8859-1",
+        "ISO_8859_1", "cp1252", "windows-1251", "KOI8-R", "Windows-31J", "Shift_JIS"}) {
     EXPECT_EQ(read_as({plain}), "a=1|") << plain;
   }
-  for (const char* coding : {"gzip", "UTF-16", "utf-7", "IBM037", "UTF-8, gzip", "br,utf-8"}) {
+  for (const char* coding :
+       {"gzip", "UTF-16", "utf-7", "IBM037", "UTF-8, gzip", "br,utf-8", "cp037", "cp1047", "cp875",
+        "cp1200", "UTF-32", "ISO-2022-JP", "HZ-GB-2312", "cp", "-"}) {
     EXPECT_EQ(read_as({coding}), "unsupported_body") << coding;
   }
   EXPECT_EQ(read_as({"UTF-8", "gzip"}), "unsupported_body");
