@@ -7,6 +7,7 @@
 #include "core/headers.hpp"
 #include "core/issuing_answer.hpp"
 #include "core/json_writer.hpp"
+#include "core/refusal_text.hpp"
 #include "core/schemes/header_scheme.hpp"
 
 namespace saltgate {
@@ -44,19 +45,22 @@ Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request
   if (Check refusal = apply_endpoint_routes()) {
     return refusal;
   }
-  const bool has_parameters =
-      endpoint == Endpoint::generate_signature || endpoint == Endpoint::validate_signature;
-  if (Check refusal = asked_.read(request, directory.policy(), has_parameters)) {
+  if (Check refusal = asked_.read(request, directory.policy())) {
     return refusal;
   }
   if (asked_.app.empty()) {
     return missing_input(kAppHeader, "appCode");
   }
   verdict_.caller = directory.find_caller(asked_.app);
+  Check refusal = serve_path();
+  return refusal ? with_query_unlogged(*std::move(refusal), asked_.path) : Check();
+}
+
+Check Issuer::serve_path() {
   if (Check refusal = find_route()) {
     return refusal;
   }
-  switch (endpoint) {
+  switch (endpoint_) {
     case Endpoint::generate_salt:
       return generate_salt();
     case Endpoint::validate_salt:
@@ -233,9 +237,9 @@ std::string Issuer::describe_signature(std::string_view signature, Millis time,
 
 Check Issuer::generate_signature() {
   const RouteRule& rule = *verdict_.rule;
-  Check refusal = read_parameters();
+  Check refusal = check_caller();
   if (!refusal) {
-    refusal = check_caller();
+    refusal = read_parameters();
   }
   if (!refusal && rule.strict) {
     refusal = binds_content(rule) ? check_no_files(inspection_.parameters)

@@ -37,6 +37,7 @@ class Issuer {
 
  private:
   Check apply_endpoint_routes();
+  Check serve_path();
   Check find_route();
   Check read_parameters();
   Check digest_parameters();

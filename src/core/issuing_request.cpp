@@ -21,14 +21,13 @@ bool is_object(const Parameter* member) {
 
 }  // namespace
 
-Check IssuingRequest::read(const Request& request, const Policy& limits, bool has_parameters) {
+Check IssuingRequest::read(const Request& request, const Policy& limits) {
   body_ = request.body;
+  members_with_text_.clear();
   if (Check refusal = read_body_type(request, body_type_)) {
     return refusal;
   }
-  const BodyReading reading =
-      has_parameters ? BodyReading::with_nested_text : BodyReading::forms_and_json;
-  if (Check refusal = members_.read("", body_, body_type_, reading, limits)) {
+  if (Check refusal = members_.read("", body_, body_type_, BodyReading::forms_and_json, limits)) {
     return refusal;
   }
 
@@ -74,19 +73,26 @@ Check IssuingRequest::read(const Request& request, const Policy& limits, bool ha
   return std::nullopt;
 }
 
-bool IssuingRequest::body_is_an_envelope() const {
-  return is_object(members_.find(kParams)) &&
-         std::ranges::all_of(members_.all(), [](const Parameter& member) {
-           return std::ranges::find(kEnvelopeMembers, member.name) != kEnvelopeMembers.end();
-         });
+bool IssuingRequest::has_only_envelope_members() const {
+  return std::ranges::all_of(members_.all(), [](const Parameter& member) {
+    return std::ranges::find(kEnvelopeMembers, member.name) != kEnvelopeMembers.end();
+  });
 }
 
 Check IssuingRequest::read_parameters(const Policy& limits, BodyReading reading,
-                                      Parameters& parameters) const {
-  if (app_in_header_ && !body_is_an_envelope()) {
+                                      Parameters& parameters) {
+  const bool in_envelope = !app_in_header_ || has_only_envelope_members();
+  const Parameter* object = in_envelope ? members_.find(kParams) : nullptr;
+  if (object != nullptr && object->kind == Parameter::Kind::nested) {
+    if (Check refusal =
+            members_with_text_.read("", body_, body_type_, BodyReading::with_nested_text, limits)) {
+      return refusal;
+    }
+    object = members_with_text_.find(kParams);
+  }
+  if (app_in_header_ && !is_object(object)) {
     return parameters.read("", body_, body_type_, reading, limits);
   }
-  const Parameter* object = members_.find(kParams);
   if (is_object(object)) {
     return parameters.read("", object->value, {BodyType::Kind::json}, reading, limits);
   }

@@ -13,9 +13,9 @@ namespace saltgate {
 /// A call to an issuing endpoint, in whichever shape it came. It points into the HTTP request.
 class IssuingRequest {
  public:
-  Check read(const Request& request, const Policy& limits, bool has_parameters);
+  Check read(const Request& request, const Policy& limits);
   /// Reads the parameters that are to be signed or validated.
-  Check read_parameters(const Policy& limits, BodyReading reading, Parameters& parameters) const;
+  Check read_parameters(const Policy& limits, BodyReading reading, Parameters& parameters);
 
   std::string_view app;
   std::string_view path;
@@ -28,9 +28,11 @@ class IssuingRequest {
   bool says_api_path = false;
 
  private:
-  [[nodiscard]] bool body_is_an_envelope() const;
+  [[nodiscard]] bool has_only_envelope_members() const;
 
   Parameters members_;
+  /// The same with the text of nested values, which is not built for a caller who is turned away.
+  Parameters members_with_text_;
   std::string_view body_;
   BodyType body_type_;
   bool app_in_header_ = false;

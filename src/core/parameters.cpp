@@ -98,8 +98,11 @@ Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most
     std::string_view value = take_until(form, '&');
     std::string_view name = take_until(value, '=');
     if (encoded && (!decode(name) || !decode(value))) {
-      return refuse(Error::malformed_request, "The parameter ", name_excerpt(name),
-                    " has a broken percent escape; send '%' itself as %25.");
+      // What stands where a name should may be a bare token.
+      return Refusal(Error::malformed_request,
+                     concat("The parameter ", name_excerpt(name),
+                            " has a broken percent escape; send '%' itself as %25."),
+                     contains(name, '%') ? "a parameter's name has a broken percent escape" : "");
     }
     list_.push_back({name, value, Parameter::Kind::text, in_body});
   }

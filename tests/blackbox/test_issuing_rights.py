@@ -163,3 +163,10 @@ def test_a_limit_counts_validations_and_a_429_uses_no_salt(
         assert checked == ["ok", "ok", "rate_limited"]
 
     within_one_minute(attempt)
+
+
+def test_the_caller_is_checked_before_its_parameters_are_read(serve):
+    gateway = serve(local_config(BASICS))
+    for code, verdict in (("web", "malformed_request"), ("nobody", "issuing_not_allowed")):
+        asked = {"appCode": code, "path": "/high", "params": [1]}
+        assert ask(gateway, SIGN, asked).verdict == verdict

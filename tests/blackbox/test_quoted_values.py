@@ -2,6 +2,7 @@
 
 import pytest
 from support.client import Request, form_request, json_request
+from support.issuing import SIGN
 from support.signers import App
 
 SECRET = "9f2b7c41quoted5e08d3a6"
@@ -10,7 +11,9 @@ CONFIG = f"""
 sign:
   local-apps:
     - {{app-code: app, secret-key: {SECRET}, permit-paths: /**}}
+    - {{app-code: web, secret-key: x{SECRET}, permit-paths: /header, front-end: true}}
 routes:
+  - {{path: /any/**}}
   - {{path: /header, with-params: true}}
   - {{path: /appid, scheme: appid, strict: true}}
   - {{path: /accesskey, scheme: accesskey}}
@@ -67,3 +70,32 @@ def test_no_refusal_quotes_it(gateway, case):
     assert refused.verdict == error
     cause = gateway.logged(method=method)["cause"]
     assert SECRET[:6] not in cause + refused.body.decode()
+
+
+def issuing(path):
+    return json_request("POST", SIGN, {"appCode": "web", "path": path})
+
+
+TOLD_TO_THE_CALLER = {
+    "no route": ("no_route", lambda: issuing(f"/header&token={SECRET}")),
+    "no route, escaped": ("no_route", lambda: issuing(f"/header%3ftoken={SECRET}")),
+    "no grant": ("path_not_permitted", lambda: issuing(f"/any/a&token={SECRET}")),
+    "template": ("path_mismatch", lambda: with_path(f"/{{id}}%3Ftoken%3D{SECRET}")),
+    "bare token": ("malformed_request", lambda: Request("GET", f"/appid?{SECRET}%zz")),
+    "label": (
+        "malformed_request",
+        lambda: covering('"@method"').setting(
+            "Signature-Input", f'k{SECRET}=("@method");created=1;keyid="app"'
+        ),
+    ),
+}
+
+
+@pytest.mark.parametrize("case", TOLD_TO_THE_CALLER)
+def test_the_log_omits_what_the_caller_is_told(serve, case):
+    error, make_request = TOLD_TO_THE_CALLER[case]
+    gateway = serve(CONFIG)
+    refused = gateway.send(make_request())
+    assert refused.verdict == error
+    assert SECRET in refused.json()["message"]
+    assert SECRET[:6] not in str(gateway.logged(verdict=error))

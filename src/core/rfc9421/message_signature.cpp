@@ -134,8 +134,10 @@ Check MessageSignature::read_signature(std::string_view signature, Digest& bytes
   const std::string_view label = input_.members().front().key;
   const sf::Node* member = sf::find(other_.members(), label);
   if (member == nullptr || member->type != sf::Type::bytes) {
-    return malformed("Signature",
-                     concat("it has no ", excerpt(label), " in Base64 between colons"));
+    Refusal refusal =
+        malformed("Signature", concat("it has no ", excerpt(label), " in Base64 between colons"));
+    refusal.cause = "Signature has no Base64 under the label of Signature-Input";
+    return refusal;
   }
   bytes = bytes_of(*member);
   return std::nullopt;

@@ -1,4 +1,5 @@
 #include "core/schemes/header_scheme.hpp"
+#include "core/refusal_text.hpp"
 
 #include <utility>
 
@@ -70,7 +71,7 @@ class HeaderScheme final : public Scheme {
       return std::nullopt;
     }
     if (contains(path, '{')) {
-      return undeclared_template(path);
+      return with_query_unlogged(undeclared_template(path), path);
     }
     return Refusal(
         Error::path_mismatch,
