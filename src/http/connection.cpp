@@ -174,8 +174,10 @@ bool Connection::serve(Millis now) {
         idle_since_ = now;
         unproven_since_ = vouched_ ? now : unproven_since_;
         close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
-        if (!vouched_ && transaction_->has_pipelined_input() &&
-            (read_again_at_ = worker_.admission().pace()) > now) {
+        if (!vouched_ && transaction_->has_pipelined_input()) {
+          read_again_at_ = worker_.admission().pace();
+        }
+        if (now < read_again_at_) {
           wake_by(read_again_at_);
           return true;
         }

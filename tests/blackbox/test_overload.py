@@ -82,7 +82,9 @@ def rfc9421(app, request):
     digest = f"sha-256=:{base64.b64encode(hashlib.sha256(request.body).digest()).decode()}:"
     covered = {"@method": request.method, "@path": request.target, "content-digest": digest}
     names = " ".join(f'"{name}"' for name in covered)
-    params = f'({names});created={int(time.time())};keyid="{app.code}";nonce="{secrets.token_hex()}"'
+    params = (
+        f'({names});created={int(time.time())};keyid="{app.code}";nonce="{secrets.token_hex()}"'
+    )
     base = "\n".join(f'"{k}": {v}' for k, v in {**covered, "@signature-params": params}.items())
     mac = base64.b64encode(hmac.digest(app.secret.encode(), base.encode(), "sha256")).decode()
     return request.plus(
