@@ -34,8 +34,8 @@ bool Admission::ask(Connection& connection, const Need& need) {
   if (available && !behind_replies && (goes_first || line.empty())) {
     return true;
   }
-  line.add(connection, connection.source(), need.bytes, goes_first);
   call_back_soon();
+  line.add(connection, connection.source(), need.bytes, goes_first);
   return false;
 }
 

@@ -109,9 +109,8 @@ void Connection::evict(Budget::Resource resource) {
       return false;
     }
     transaction_->make_last();
-    transaction_->refuse_for_room();
-    // One try at sending the refusal.
-    if (!serve(now)) {
+    // One try at sending the refusal. Serving anything else could begin a pipelined request.
+    if (transaction_->refuse_for_room() && !serve(now)) {
       return false;
     }
     if (transaction_) {

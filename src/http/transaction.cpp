@@ -123,13 +123,15 @@ void Transaction::grant(Millis now) {
   update_charge();
 }
 
-void Transaction::refuse_for_room() {
+bool Transaction::refuse_for_room() {
   if (phase_ == Phase::head) {
     begin_exchange();
   }
-  if (in_flight_ && client_.answer.status == 0 && phase_ != Phase::deciding) {
-    fail_for_room();
+  if (!in_flight_ || client_.answer.status != 0 || phase_ == Phase::deciding) {
+    return false;
   }
+  fail_for_room();
+  return true;
 }
 
 void Transaction::shrink() {

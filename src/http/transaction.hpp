@@ -58,8 +58,8 @@ class Transaction final : public Exchange {
   void grant(Millis now);
   /// For a held reply that finds no room. False if another has the overdraft.
   [[nodiscard]] bool take_overdraft() { return phase_ == Phase::relaying && overdraft_.take(); }
-  /// Refuses the request for want of room, if no answer has begun.
-  void refuse_for_room();
+  /// Refuses the request for want of room. False if there is none, or its answer has begun.
+  [[nodiscard]] bool refuse_for_room();
   void shrink();
   /// Tells the budget what it holds now.
   void update_charge();
