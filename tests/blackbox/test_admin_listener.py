@@ -100,7 +100,8 @@ def test_wrong_tokens_wait_while_the_right_one_and_probes_do_not(serve):
         assert guessers.pop().read().status == 401
         assert time.monotonic() - started > 0.9
     # Addresses that have made no try yet wait too, once all together have made many.
-    assert [seconds(f"127.0.1.{number}") for number in range(1, 182)][-1] > 0.9
+    # The 181st is the first, or the next where one shares the spent counter of 127.0.0.1.
+    assert [seconds(f"127.0.1.{number}") for number in range(1, 184)][-1] > 0.9
 
 
 def test_waiting_guessers_lose_their_room_to_probes(serve):
