@@ -43,7 +43,10 @@ def main() -> int:
     parser.add_argument("--peers", nargs="+", choices=PEERS)
     parser.add_argument("--rate", type=positive, default=10_000, help="requests a second, for p99")
     parser.add_argument(
-        "--publish", type=Path, metavar="PAGE", help="put the results in docs/performance.md"
+        "--publish",
+        type=Path,
+        metavar="PAGE",
+        help="put the results in docs/internals/performance.md",
     )
     return run(parser.parse_args(), measure)
 

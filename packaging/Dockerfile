@@ -1,4 +1,5 @@
-# Docker has not run this file: its steps were followed by hand. See docs/operations.md.
+# Docker has not run this file: its steps were followed by hand.
+# See docs/guides/install-as-a-service.md.
 #   docker build -f packaging/Dockerfile -t saltgate .
 #   docker run --stop-timeout 40 -p 8080:8080 -v saltgate:/var/lib/saltgate \
 #     -v "$PWD/saltgate.yaml:/etc/saltgate/saltgate.yaml:ro" saltgate

@@ -1,5 +1,6 @@
 # As it is, this refuses every request: the database has no routes and no apps.
-# /usr/share/doc/saltgate/operations.md goes on from here, and configuration.md has every key.
+# /usr/share/doc/saltgate/guides/install-as-a-service.md goes on from here, and
+# /usr/share/doc/saltgate/reference/configuration.md has every key.
 server:
   listen: 127.0.0.1:8080
 

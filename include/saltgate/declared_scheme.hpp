@@ -8,7 +8,8 @@
 
 namespace saltgate {
 
-/// A team's own sorted-parameter rule. The members are the keys of docs/declared-schemes.md.
+/// A team's own sorted-parameter rule. The members are the keys of
+/// docs/reference/declared-schemes.md.
 struct DeclaredScheme {
   enum class Carrier { params, headers };
   enum class BodyParams { all, form, none };

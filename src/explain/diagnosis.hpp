@@ -16,7 +16,7 @@
 namespace saltgate::explain {
 
 struct Mistake {
-  /// Stable; docs/explain.md lists them.
+  /// Stable; docs/reference/explain.md lists them.
   std::string id;
   std::string cause;
   std::string cure;

@@ -181,7 +181,7 @@ def test_nginx_asks_once_across_an_internal_redirect(launcher, upstream):
 
 
 def test_the_documented_front_server_gives_nginx_every_length(launcher, upstream):
-    manual = (EXAMPLES.parents[1] / "docs" / "forward-auth.md").read_text()
+    manual = (EXAMPLES.parents[1] / "docs/guides/keep-your-own-proxy.md").read_text()
     front = re.search(r"```nginx\n(.*?)```", manual, re.DOTALL)[1]
     front = re.sub(r"listen .*", f"listen 127.0.0.1:{free_port()};", front)
     with Nginx(launcher.serve(site("nginx")), upstream, lambda text: front + text) as proxy:

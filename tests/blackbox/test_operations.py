@@ -1,4 +1,4 @@
-"""The commands of docs/operations.md that need no root, run as they are written."""
+"""The commands of the guides to running a service that need no root, run as they are written."""
 
 import json
 import re
@@ -10,7 +10,7 @@ from support.program import ROOT, environment, run
 from support.signers import App
 from support.site import becomes, manage
 
-PAGE = (ROOT / "docs/operations.md").read_text("utf-8")
+PAGE = (ROOT / "docs/guides/install-as-a-service.md").read_text("utf-8")
 BLOCKS = [b for b in re.findall(r"```sh\n(.*?)```", PAGE, re.S) if "sudo " not in b]
 
 

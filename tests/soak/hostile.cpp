@@ -1,4 +1,4 @@
-// Honest calls beside a hostile load: see docs/reliability.md.
+// Honest calls beside a hostile load: see docs/internals/reliability.md.
 
 #include <sys/resource.h>
 #include <unistd.h>

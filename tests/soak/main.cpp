@@ -1,4 +1,4 @@
-// The soak: see docs/reliability.md.
+// The soak: see docs/internals/reliability.md.
 
 #include <unistd.h>
 

@@ -28,9 +28,9 @@ class FolderLedger : public Ledger {
   virtual void forget_until(Millis moment) = 0;
 };
 
-/// A ledger for one process, kept in memory-mapped files (see docs/state-folder.md). Its sessions
-/// always settle at once. Throws std::runtime_error, with cause and cure, if the folder is in use,
-/// damaged or out of reach.
+/// A ledger for one process, kept in memory-mapped files (see docs/internals/state-folder.md). Its
+/// sessions always settle at once. Throws std::runtime_error, with cause and cure, if the folder is
+/// in use, damaged or out of reach.
 std::unique_ptr<FolderLedger> open_embedded_ledger(const EmbeddedOptions& options);
 
 /// For a folder that cannot be opened: about when its ledger was last written, or 0.

@@ -10,7 +10,7 @@
 
 namespace saltgate::store::embedded {
 
-/// Of every file in the ledger's folder. docs/state-folder.md describes the format.
+/// Of every file in the ledger's folder. docs/internals/state-folder.md describes the format.
 inline constexpr std::uint64_t kFormatVersion = 1;
 
 /// A file that is missing or does not hold what was written to it.

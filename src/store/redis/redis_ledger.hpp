@@ -27,9 +27,9 @@ struct Options {
   std::function<void(std::int64_t)> on_new_marker;
 };
 
-/// A ledger that several nodes share (see docs/redis.md). If Redis is out of reach, that is logged
-/// and it opens all the same. Throws, with cause and cure, for a bad URL or if Redis turns down the
-/// password or the database number.
+/// A ledger that several nodes share (see docs/internals/redis.md). If Redis is out of reach, that
+/// is logged and it opens all the same. Throws, with cause and cure, for a bad URL or if Redis
+/// turns down the password or the database number.
 std::unique_ptr<Ledger> open_redis_ledger(const Options& options);
 
 }  // namespace saltgate::store::redis

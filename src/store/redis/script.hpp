@@ -6,8 +6,8 @@
 
 #include "store/ledger.hpp"
 
-// The Lua script that settles claims within Redis, and how it is called. docs/redis.md describes
-// the keys that it keeps.
+// The Lua script that settles claims within Redis, and how it is called. docs/internals/redis.md
+// describes the keys that it keeps.
 namespace saltgate::store::redis::script {
 
 std::string_view source();
