@@ -10,8 +10,10 @@ from support.program import ROOT, environment, run
 from support.signers import App
 from support.site import becomes, manage
 
-PAGE = (ROOT / "docs/guides/install-as-a-service.md").read_text("utf-8")
-BLOCKS = [b for b in re.findall(r"```sh\n(.*?)```", PAGE, re.S) if "sudo " not in b]
+
+def blocks(guide):
+    page = (ROOT / "docs/guides" / guide).read_text("utf-8")
+    return [b for b in re.findall(r"```sh\n(.*?)```", page, re.S) if "sudo " not in b]
 
 
 def test_from_one_node_to_three(binary, serve, new_database, redis, tmp_path):
@@ -40,7 +42,9 @@ def test_from_one_node_to_three(binary, serve, new_database, redis, tmp_path):
         lists = [manage(file, kind, "list", "--json") for kind in ("app", "route", "grant")]
         return [*lists, manage(file, "app", "show", "partner", "--json")]
 
-    set_up, back_up, restore, move, dump, load = BLOCKS
+    [set_up] = blocks("install-as-a-service.md")
+    [move] = blocks("run-several-nodes.md")
+    back_up, restore, dump, load = blocks("back-up-and-upgrade.md")
     one, three = tmp_path / "saltgate.yaml", tmp_path / "next.yaml"
     one.write_text(here((ROOT / "packaging/saltgate.yaml").read_text()))
     old = App("partner", re.search(r"\b[0-9a-f]{32,}\b", follow(set_up))[0], "hmac-sha256")
