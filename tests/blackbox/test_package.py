@@ -56,6 +56,13 @@ def test_it_names_its_libraries_and_is_stripped(package, root):
     assert not [file for file in root.rglob("*") if file.stat().st_mode & stat.S_IWOTH]
 
 
+def test_it_has_the_whole_manual(root):
+    def files(folder):
+        return {file.relative_to(folder) for file in folder.rglob("*")}
+
+    assert files(root / "usr/share/doc/saltgate") == files(ROOT / "docs")
+
+
 def test_it_runs_the_demo(start):
     demo = start("demo")
     (line,) = (line for line in demo.stdout.splitlines() if line.strip().startswith("curl "))
