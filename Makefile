@@ -9,6 +9,9 @@ SDKS := python typescript go rust java kotlin csharp php cpp
 
 # Lets checkouts in different folders share the compiler cache.
 export CCACHE_BASEDIR ?= $(CURDIR)
+# Without this, ccache passes over every file that uses a precompiled header.
+export CCACHE_SLOPPINESS ?= pch_defines,time_macros
+export CCACHE_DEPEND ?= 1
 
 # $(call configure,TESTS,FOLDER_SUFFIX)
 configure = cmake -S . -B $(BUILD)$(2) -G Ninja --log-level=WARNING -DSALTGATE_TESTS=$(1) \
@@ -106,7 +109,7 @@ bench-library:
 # FILES narrows these two: make lint FILES="src/store/ledger.hpp bench/run.py"
 lint:
 	@scripts/install-packages.sh build unit-test lint
-	@$(call configure,ON)
+	@$(call configure,ON,/lint/commands) -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON -DSALTGATE_UNITY=OFF
 	$(PYTHON) scripts/lint/run.py --build $(BUILD) --jobs $(JOBS) $(FILES)
 
 format:

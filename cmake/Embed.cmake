@@ -1,9 +1,10 @@
-# saltgate_embed(TARGET HEADER FUNCTION FILE...) compiles files into TARGET. It defines
+# saltgate_embed(TARGET HEADER FUNCTION GLOB...) compiles files into TARGET. It defines
 #   std::optional<std::string_view> FUNCTION(std::string_view name)
 # which HEADER declares, and which gives a file's bytes by its name without the folder.
 function(saltgate_embed target header function)
-  list(TRANSFORM ARGN PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/" OUTPUT_VARIABLE files)
-  set(output "${CMAKE_CURRENT_BINARY_DIR}/${target}_embedded.cpp")
+  file(GLOB files CONFIGURE_DEPENDS ${ARGN})
+  string(MAKE_C_IDENTIFIER ${function} name)
+  set(output "${PROJECT_BINARY_DIR}/generated/${name}.cpp")
   add_custom_command(
     OUTPUT "${output}"
     COMMAND "${CMAKE_COMMAND}" "-DOUTPUT=${output}" "-DHEADER=${header}" "-DFUNCTION=${function}"

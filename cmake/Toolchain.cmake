@@ -19,14 +19,11 @@ add_link_options(LINKER:-z,relro,-z,now)
 if(SALTGATE_WERROR)
   add_compile_options(-Werror)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  # In a unity build GCC takes each source for a header, and its anonymous namespace for a mistake.
+  add_compile_options(-Wno-subobject-linkage)
+endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
   # GCC 12 reports an impossible overlap in "text" + std::string (its bug 105329).
   add_compile_options(-Wno-restrict)
 endif()
-
-# One static library for a folder of src/. Linking enforces which folders may use which.
-function(saltgate_library name)
-  add_library(saltgate_${name} STATIC ${ARGN})
-  target_include_directories(saltgate_${name} PUBLIC
-    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src> $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-endfunction()

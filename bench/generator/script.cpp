@@ -7,9 +7,9 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "core/digest.hpp"
-#include "core/encoding.hpp"
-#include "core/text.hpp"
+#include "crypto/digest.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::bench {
 namespace {

@@ -10,6 +10,8 @@ from tidy import Tidy
 from toolbox import Toolbox
 
 ROOT = Path(__file__).resolve().parents[2]
+# Within the build folder: the commands that would compile each file by itself.
+COMMANDS = "lint/commands"
 
 
 class Linter:
@@ -60,7 +62,7 @@ class Linter:
             self._format(["clang-format-19"], files, check=["-n", "--Werror"], rewrite=["-i"])
             if not self._rewrite:
                 print("== clang-tidy (files that passed before are not listed)", flush=True)
-                tidy = Tidy(self._tools.from_pypi("clang-tidy"), ROOT, self._build)
+                tidy = Tidy(self._tools.from_pypi("clang-tidy"), ROOT, self._build / COMMANDS)
                 if not tidy.check(files, self._jobs):
                     self.failed.append("clang-tidy")
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "base/log.hpp"
-#include "core/json_writer.hpp"
-#include "core/text.hpp"
+#include "text/json_writer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {

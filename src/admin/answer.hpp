@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
-#include "core/language.hpp"
 #include "saltgate/time.hpp"
-#include "store/sql/catalog_record.hpp"
+#include "store/sql/catalog/record.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::admin {
 

@@ -6,10 +6,10 @@
 #include <set>
 
 #include "core/check.hpp"
-#include "core/issuing_rights.hpp"
-#include "core/schemes/header_scheme.hpp"
-#include "core/validation.hpp"
-#include "store/sql/settings.hpp"
+#include "core/issue/rights.hpp"
+#include "core/schemes/header/header_scheme.hpp"
+#include "model/validation.hpp"
+#include "store/sql/directory/settings.hpp"
 
 namespace saltgate::admin {
 namespace {

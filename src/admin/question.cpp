@@ -5,8 +5,8 @@
 
 #include "admin/answer.hpp"
 #include "core/check.hpp"
-#include "core/encoding.hpp"
-#include "core/words.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "gateway/gateway.hpp"
-#include "store/sql/catalog.hpp"
+#include "store/sql/catalog/catalog.hpp"
 
 namespace saltgate::admin {
 

@@ -6,7 +6,7 @@
 #include "admin/in_force.hpp"
 #include "config/scalars.hpp"
 #include "core/check.hpp"
-#include "store/sql/catalog_fields.hpp"
+#include "store/sql/catalog/fields.hpp"
 
 namespace saltgate::admin {
 namespace {

@@ -7,8 +7,8 @@
 
 #include "admin/records.hpp"
 #include "config/address.hpp"
-#include "core/json_writer.hpp"
 #include "explain/diagnosis.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::admin {
 namespace {

@@ -4,7 +4,7 @@
 #include <stdexcept>
 
 #include "admin/visit.hpp"
-#include "http/tls_context.hpp"
+#include "http/net/tls_context.hpp"
 
 namespace saltgate::admin {
 namespace {

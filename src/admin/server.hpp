@@ -4,7 +4,7 @@
 #include <stop_token>
 
 #include "gateway/gateway.hpp"
-#include "http/server.hpp"
+#include "http/server/server.hpp"
 
 namespace saltgate::admin {
 

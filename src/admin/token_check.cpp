@@ -3,8 +3,8 @@
 #include <array>
 
 #include "base/log.hpp"
-#include "core/digest.hpp"
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
+#include "crypto/digest.hpp"
 
 namespace saltgate::admin {
 namespace {

@@ -8,7 +8,7 @@
 #include "admin/token_check.hpp"
 #include "admin/work_queue.hpp"
 #include "core/check.hpp"
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
 
 namespace saltgate::admin {
 namespace {

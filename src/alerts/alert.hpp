@@ -6,8 +6,8 @@
 #include <string_view>
 #include <tuple>
 
-#include "core/json_writer.hpp"
 #include "saltgate/time.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::alerts {
 

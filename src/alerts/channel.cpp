@@ -7,7 +7,7 @@
 #include <tuple>
 
 #include "base/log.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 namespace {

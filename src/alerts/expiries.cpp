@@ -1,6 +1,6 @@
 #include "alerts/expiries.hpp"
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 

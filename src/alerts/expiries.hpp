@@ -4,7 +4,7 @@
 
 #include "alerts/alert.hpp"
 #include "base/time_zone.hpp"
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "monitor/health.hpp"
 
 namespace saltgate::alerts {

@@ -11,7 +11,7 @@
 #include <span>
 
 #include "base/descriptor.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 namespace {

@@ -8,14 +8,13 @@
 #include <string_view>
 
 #include "alerts/host_name.hpp"
-#include "core/base64.hpp"
-#include "core/digest.hpp"
-#include "core/encoding.hpp"
-#include "core/json_array.hpp"
-#include "core/json_writer.hpp"
-#include "core/random.hpp"
-#include "core/text.hpp"
+#include "crypto/digest.hpp"
+#include "crypto/random.hpp"
 #include "monitor/masking.hpp"
+#include "text/base64.hpp"
+#include "text/encoding.hpp"
+#include "text/json_writer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 namespace {

@@ -6,8 +6,8 @@
 #include "alerts/outbox.hpp"
 #include "base/time_zone.hpp"
 #include "config/alerts.hpp"
-#include "core/language.hpp"
 #include "outbound/fetch.hpp"
+#include "text/message.hpp"
 
 // What each type of receiver is sent, and how it answers.
 namespace saltgate::alerts {

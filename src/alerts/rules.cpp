@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "alerts/expiries.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 namespace {

@@ -10,7 +10,7 @@
 #include "alerts/refusal_window.hpp"
 #include "base/time_zone.hpp"
 #include "config/alerts.hpp"
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "monitor/health.hpp"
 #include "monitor/monitor.hpp"
 

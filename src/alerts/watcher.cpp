@@ -15,8 +15,8 @@
 #include "alerts/host_name.hpp"
 #include "alerts/rules.hpp"
 #include "base/log.hpp"
-#include "core/text.hpp"
 #include "gateway/gateway.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::alerts {
 namespace {

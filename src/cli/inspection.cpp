@@ -3,11 +3,11 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "core/text.hpp"
 #include "store/redis/url.hpp"
-#include "store/sql/assemble.hpp"
-#include "store/sql/replica.hpp"
-#include "store/sql/schema.hpp"
+#include "store/sql/directory/assemble.hpp"
+#include "store/sql/directory/replica.hpp"
+#include "store/sql/directory/schema.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli {
 namespace {

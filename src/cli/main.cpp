@@ -5,10 +5,10 @@
 #include <iostream>
 #include <memory>
 
-#include "cli/commands.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/commands/manage.hpp"
 #include "cli/demo/demo.hpp"
-#include "cli/manage.hpp"
-#include "cli/terminal.hpp"
+#include "cli/output/terminal.hpp"
 #include "config/address.hpp"
 
 namespace saltgate::cli {

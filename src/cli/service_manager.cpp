@@ -12,7 +12,7 @@
 
 #include "base/descriptor.hpp"
 #include "base/log.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli {
 namespace {

@@ -6,12 +6,12 @@
 #include <set>
 #include <stdexcept>
 
-#include "cli/terminal.hpp"
-#include "config/dotenv.hpp"
+#include "cli/output/terminal.hpp"
+#include "config/file/dotenv.hpp"
+#include "config/file/text_file.hpp"
 #include "config/load.hpp"
-#include "config/text_file.hpp"
-#include "core/encoding.hpp"
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::cli {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "cli/commands.hpp"
-#include "config/environment.hpp"
+#include "cli/commands/commands.hpp"
+#include "config/file/environment.hpp"
 #include "saltgate/signer.hpp"
 
 namespace saltgate::cli {

@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "client/transfer.hpp"
-#include "core/headers.hpp"
-#include "core/json_reader.hpp"
+#include "core/request/headers.hpp"
+#include "core/request/json_reader.hpp"
 #include "core/schemes/registry.hpp"
 
 namespace saltgate {

@@ -7,7 +7,7 @@
 #include <new>
 #include <stdexcept>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate {
 namespace {

@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "config/error.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {

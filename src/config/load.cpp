@@ -4,15 +4,15 @@
 #include <set>
 #include <utility>
 
-#include "config/blocks.hpp"
-#include "config/foreign_keys.hpp"
-#include "config/pasted_text.hpp"
+#include "config/blocks/blocks.hpp"
+#include "config/blocks/store_urls.hpp"
+#include "config/blocks/tls.hpp"
+#include "config/file/foreign_keys.hpp"
+#include "config/file/pasted_text.hpp"
+#include "config/file/spelling.hpp"
+#include "config/file/text_file.hpp"
 #include "config/scalars.hpp"
-#include "config/spelling.hpp"
-#include "config/store_urls.hpp"
-#include "config/text_file.hpp"
-#include "config/tls_block.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {

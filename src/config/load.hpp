@@ -5,10 +5,10 @@
 #include <string_view>
 #include <vector>
 
-#include "config/environment.hpp"
 #include "config/error.hpp"
+#include "config/file/environment.hpp"
 #include "config/settings.hpp"
-#include "config/warnings.hpp"
+#include "config/warnings/warnings.hpp"
 
 namespace saltgate::config {
 

@@ -5,11 +5,11 @@
 #include <charconv>
 
 #include "config/address.hpp"
-#include "config/pasted_text.hpp"
+#include "config/file/pasted_text.hpp"
 #include "core/check.hpp"
-#include "core/text.hpp"
-#include "core/validation.hpp"
-#include "http/limits.hpp"
+#include "http/settings/limits.hpp"
+#include "model/validation.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {

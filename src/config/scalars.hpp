@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "config/value.hpp"
+#include "config/file/value.hpp"
 #include "saltgate/algorithm.hpp"
 #include "saltgate/secret.hpp"
 #include "saltgate/time.hpp"

@@ -10,10 +10,10 @@
 #include "base/network.hpp"
 #include "base/time_zone.hpp"
 #include "config/alerts.hpp"
-#include "core/language.hpp"
-#include "http/limits.hpp"
-#include "http/tls_settings.hpp"
+#include "http/settings/limits.hpp"
+#include "http/settings/tls.hpp"
 #include "saltgate/policy.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::config {
 

@@ -5,16 +5,37 @@
 #include <string>
 #include <string_view>
 
-#include "core/text.hpp"
 #include "saltgate/refusal.hpp"
+#include "text/message.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate {
 
-/// The result of one check: empty when the request passed it.
-using Check = std::optional<Refusal>;
+/// A `Refusal` whose texts are still in every language.
+struct LocalizedRefusal {
+  LocalizedRefusal(Error kind, Message explanation, Message private_cause = {});
 
+  /// What the log says: the cause if there is one, else the message.
+  [[nodiscard]] const Message& reason() const { return cause.empty() ? message : cause; }
+  [[nodiscard]] Refusal in_english() const;
+
+  Error error;
+  int status;
+  Message message;
+  Message cause;
+};
+
+/// The result of one check: empty when the request passed it.
+using Check = std::optional<LocalizedRefusal>;
+
+inline LocalizedRefusal refuse(Error error, Message message, Message cause = {}) {
+  return {error, std::move(message), std::move(cause)};
+}
+
+// TRANSITIONAL, to be removed: a message that has no id yet.
 template <typename... Parts>
-Refusal refuse(Error error, const Parts&... message) {
+  requires(!std::same_as<Parts, Message> && ...)
+LocalizedRefusal refuse(Error error, const Parts&... message) {
   return {error, concat(message...)};
 }
 

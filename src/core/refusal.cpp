@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/check.hpp"
+
 namespace saltgate {
 namespace {
 
@@ -79,5 +81,17 @@ Refusal::Refusal(Error kind, std::string explanation, std::string private_cause)
       status(describe(kind).status),
       message(std::move(explanation)),
       cause(std::move(private_cause)) {}
+
+LocalizedRefusal::LocalizedRefusal(Error kind, Message explanation, Message private_cause)
+    : error(kind),
+      status(describe(kind).status),
+      message(std::move(explanation)),
+      cause(std::move(private_cause)) {}
+
+Refusal LocalizedRefusal::in_english() const {
+  Refusal refusal(error, message.english(), cause.english());
+  refusal.status = status;
+  return refusal;
+}
 
 }  // namespace saltgate

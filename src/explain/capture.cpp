@@ -4,9 +4,9 @@
 #include <optional>
 #include <utility>
 
-#include "core/text.hpp"
 #include "explain/capture_forms.hpp"
 #include "explain/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::explain {
 namespace {

@@ -2,11 +2,10 @@
 #include <optional>
 #include <utility>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
-#include "core/words.hpp"
 #include "explain/capture_forms.hpp"
 #include "explain/text.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::explain {
 namespace {

@@ -3,10 +3,10 @@
 #include <optional>
 #include <utility>
 
-#include "core/text.hpp"
 #include "explain/capture_forms.hpp"
 #include "explain/text.hpp"
-#include "http/parser.hpp"
+#include "http/wire/parser.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::explain {
 namespace {

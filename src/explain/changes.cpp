@@ -4,8 +4,8 @@
 #include <iterator>
 #include <utility>
 
-#include "core/headers.hpp"
-#include "core/schemes/header_scheme.hpp"
+#include "core/request/headers.hpp"
+#include "core/schemes/header/header_scheme.hpp"
 
 namespace saltgate::explain {
 namespace {

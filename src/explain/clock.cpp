@@ -6,8 +6,8 @@
 #include <optional>
 #include <utility>
 
-#include "core/headers.hpp"
-#include "core/verifier.hpp"
+#include "core/request/headers.hpp"
+#include "core/verify/verifier.hpp"
 
 namespace saltgate::explain {
 namespace {

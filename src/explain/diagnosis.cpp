@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "core/schemes/registry.hpp"
-#include "core/schemes/rfc9421_scheme.hpp"
-#include "core/verifier.hpp"
+#include "core/schemes/rfc9421/rfc9421_scheme.hpp"
+#include "core/verify/verifier.hpp"
 #include "explain/clock.hpp"
 #include "explain/search.hpp"
 #include "explain/spelling.hpp"
@@ -67,9 +67,6 @@ Finding check_signature(Inspection& inspection, const Scheme& scheme, const App&
 /// A request may hold the secret itself, so it is masked in every text.
 void conceal(Diagnosis& diagnosis, std::string_view secret, std::string_view mask) {
   std::vector<std::string*> texts = {&diagnosis.string_to_sign, &diagnosis.client_signed};
-  if (diagnosis.refusal) {
-    texts.insert(texts.end(), {&diagnosis.refusal->message, &diagnosis.refusal->cause});
-  }
   for (Mistake& mistake : diagnosis.mistakes) {
     texts.insert(texts.end(), {&mistake.cause, &mistake.cure});
   }
@@ -80,6 +77,11 @@ void conceal(Diagnosis& diagnosis, std::string_view secret, std::string_view mas
        {std::string(secret), encoded, lower_case, kRfc3986.encode(encoded)}) {
     for (std::string* text : texts) {
       *text = replace_all(*text, form, mask);
+    }
+    if (diagnosis.refusal) {
+      for (Message* message : {&diagnosis.refusal->message, &diagnosis.refusal->cause}) {
+        message->edit([&](std::string_view text) { return replace_all(text, form, mask); });
+      }
     }
   }
 }

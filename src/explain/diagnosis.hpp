@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "core/check.hpp"
-#include "core/directory.hpp"
-#include "core/language.hpp"
+#include "core/routing/directory.hpp"
 #include "explain/capture.hpp"
 #include "saltgate/request.hpp"
+#include "text/message.hpp"
 
 // Says why a request fails. It does no I/O, uses nothing up, and is safe on any thread.
 namespace saltgate::explain {

@@ -4,8 +4,8 @@
 #include <tuple>
 #include <utility>
 
-#include "core/schemes/header_scheme.hpp"
-#include "core/schemes/sorted_scheme.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
+#include "core/schemes/header/header_scheme.hpp"
 
 namespace saltgate::explain {
 namespace {

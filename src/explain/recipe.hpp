@@ -5,8 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "core/schemes/declared/text_template.hpp"
 #include "core/schemes/scheme.hpp"
-#include "core/schemes/text_template.hpp"
 #include "explain/spelling.hpp"
 #include "explain/text.hpp"
 

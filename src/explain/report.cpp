@@ -1,9 +1,8 @@
 #include <array>
 #include <utility>
 
-#include "core/json_array.hpp"
-#include "core/json_writer.hpp"
 #include "explain/diagnosis.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::explain {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/schemes/sorted_scheme.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "explain/changes.hpp"
 #include "explain/signature_text.hpp"
 

@@ -2,12 +2,12 @@
 #include <array>
 #include <utility>
 
-#include "core/base64.hpp"
-#include "core/headers.hpp"
-#include "core/rfc9421/ed25519.hpp"
+#include "core/request/headers.hpp"
+#include "crypto/ed25519.hpp"
 #include "explain/changes.hpp"
 #include "explain/search.hpp"
 #include "explain/text.hpp"
+#include "text/base64.hpp"
 
 namespace saltgate::explain {
 namespace {

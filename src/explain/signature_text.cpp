@@ -4,9 +4,9 @@
 #include <array>
 #include <string>
 
-#include "core/base64.hpp"
-#include "core/encoding.hpp"
 #include "explain/text.hpp"
+#include "text/base64.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::explain {
 namespace {

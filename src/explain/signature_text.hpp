@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "core/digest.hpp"
+#include "crypto/digest.hpp"
 #include "explain/diagnosis.hpp"
 
 namespace saltgate::explain {

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "core/encoding.hpp"
-#include "core/java_number.hpp"
+#include "text/encoding.hpp"
+#include "text/java_number.hpp"
 
 namespace saltgate::explain {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/words.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::explain {
 

@@ -15,7 +15,7 @@
 #include <vector>
 
 #include "base/log.hpp"
-#include "core/json_writer.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::gateway {
 namespace {

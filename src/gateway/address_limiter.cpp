@@ -6,8 +6,8 @@
 #include <limits>
 
 #include "base/network.hpp"
-#include "core/digest.hpp"
-#include "core/random.hpp"
+#include "crypto/digest.hpp"
+#include "crypto/random.hpp"
 
 namespace saltgate::gateway {
 namespace {

@@ -93,7 +93,7 @@ void Call::on_verified() {
   settle(now);
 }
 
-void Call::refuse_explained(Refusal refusal, Millis now) {
+void Call::refuse_explained(LocalizedRefusal refusal, Millis now) {
   // The client may have signed a body that the scheme does not read.
   if (refusal.status == 401 && request().body_unread && &request() == &state_.exchange->request()) {
     return state_.exchange->read_body(state_.directory->policy().max_body_bytes);
@@ -103,7 +103,7 @@ void Call::refuse_explained(Refusal refusal, Millis now) {
   spend_and_refuse(std::move(refusal), now);
 }
 
-void Call::spend_and_refuse(Refusal refusal, Millis now) {
+void Call::spend_and_refuse(LocalizedRefusal refusal, Millis now) {
   state_.exchange->vouch(false);
   verifier_.claims().keep_for_refusal();
   state_.pending_refusal = std::move(refusal);
@@ -157,7 +157,7 @@ void Call::on_failure(http::Exchange& exchange, http::Failure failure, std::stri
          failure == http::Failure::overloaded ? std::optional(worker_.clock()) : std::nullopt);
 }
 
-void Call::refuse(Refusal refusal, std::optional<Millis> retry_at) {
+void Call::refuse(LocalizedRefusal refusal, std::optional<Millis> retry_at) {
   state_.exchange->vouch(false);
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
@@ -216,7 +216,7 @@ void Call::report(const http::Outcome& outcome, bool ended) const {
     record.route = state_.permit->route;
   }
   if (state_.refusal) {
-    record.cause = state_.refusal->cause.empty() ? state_.refusal->message : state_.refusal->cause;
+    record.cause = state_.refusal->reason().english();
   }
   if (logged) {
     worker_.log.add(record);

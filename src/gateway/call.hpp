@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 #include "gateway/worker.hpp"
 #include "http/exchange.hpp"
 
@@ -74,7 +74,7 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void take_snapshot();
   void route();
   void settle(Millis now);
-  void refuse(Refusal refusal, std::optional<Millis> retry_at = std::nullopt);
+  void refuse(LocalizedRefusal refusal, std::optional<Millis> retry_at = std::nullopt);
   /// Adds what every JSON answer of our own has.
   void add_json_headers();
   [[nodiscard]] const Request& request() const { return *state_.request; }
@@ -91,9 +91,9 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   void verify();
   void on_verified();
   /// Spends a signature that held, so that no changed copy of the request can pass, and refuses.
-  void spend_and_refuse(Refusal refusal, Millis now);
+  void spend_and_refuse(LocalizedRefusal refusal, Millis now);
   void watch_stream();
-  void refuse_explained(Refusal refusal, Millis now);
+  void refuse_explained(LocalizedRefusal refusal, Millis now);
   void add_quotas(Millis now);
   void on_settled(const store::Settlement& settlement) override;
   /// Counts the call, once, and logs it if it has `ended`.

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "core/text.hpp"
-#include "http/tls_context.hpp"
+#include "http/net/tls_context.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::gateway {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
 
 namespace saltgate::gateway {
 namespace {

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "saltgate/request.hpp"
 
 namespace saltgate::gateway {

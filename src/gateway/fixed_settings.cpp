@@ -6,7 +6,7 @@
 #include <string_view>
 #include <tuple>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::gateway {
 namespace {

@@ -16,7 +16,7 @@
 #include "gateway/login_check.hpp"
 #include "gateway/proxy_call.hpp"
 #include "gateway/stores.hpp"
-#include "http/server.hpp"
+#include "http/server/server.hpp"
 
 namespace saltgate::gateway {
 namespace {

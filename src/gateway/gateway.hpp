@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "core/claims.hpp"
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
+#include "core/verify/claims.hpp"
 #include "monitor/health.hpp"
 #include "monitor/monitor.hpp"
 #include "saltgate/time.hpp"

@@ -1,6 +1,6 @@
 #include "gateway/login_check.hpp"
 
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
 
 namespace saltgate::gateway {
 namespace {
@@ -42,13 +42,14 @@ Check login_refusal(const outbound::Answer& answer) {
                           ? concat("the login check failed: ", answer.failure)
                           : concat("the login check answered ", std::to_string(answer.status));
   if (answer.status == 0 || answer.status >= 500) {
-    return Refusal(Error::unavailable, "The login cannot be checked now; retry shortly.",
-                   std::move(cause));
+    return LocalizedRefusal(Error::unavailable, "The login cannot be checked now; retry shortly.",
+                            std::move(cause));
   }
-  return Refusal(Error::issuing_not_allowed,
-                 "This app issues only to callers who are logged in; log in, and send the Cookie "
-                 "or Authorization header with this call.",
-                 std::move(cause));
+  return LocalizedRefusal(
+      Error::issuing_not_allowed,
+      "This app issues only to callers who are logged in; log in, and send the Cookie "
+      "or Authorization header with this call.",
+      std::move(cause));
 }
 
 }  // namespace saltgate::gateway

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "base/event_loop.hpp"
-#include "core/authentication.hpp"
+#include "core/verify/authentication.hpp"
 #include "gateway/snapshot.hpp"
 #include "http/exchange.hpp"
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "core/headers.hpp"
+#include "core/request/headers.hpp"
 #include "gateway/upstream_view.hpp"
 
 namespace saltgate::gateway {

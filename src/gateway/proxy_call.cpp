@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "core/headers.hpp"
-#include "core/schemes/signed_response.hpp"
+#include "core/request/headers.hpp"
+#include "core/schemes/declared/signed_response.hpp"
 #include "gateway/cors.hpp"
 #include "gateway/upstream_view.hpp"
 
@@ -41,9 +41,10 @@ Check ProxyCall::find_obstacle() const {
   const config::Settings& settings = this->settings();
   if (settings.forward_auth && settings.upstream.empty() &&
       state_.verdict->rule->route.upstream.empty()) {
-    return Refusal(Error::no_route,
-                   "This route has no upstream, so it is not served here; call it through the "
-                   "proxy that uses forward auth.");
+    return LocalizedRefusal(
+        Error::no_route,
+        "This route has no upstream, so it is not served here; call it through the "
+        "proxy that uses forward auth.");
   }
   return std::nullopt;
 }

@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "core/issuer.hpp"
-#include "core/method_override.hpp"
+#include "core/issue/issuer.hpp"
+#include "core/request/method_override.hpp"
 #include "gateway/call.hpp"
 
 namespace saltgate::gateway {

@@ -1,12 +1,12 @@
 #include "gateway/refusals.hpp"
 
-#include "core/method_override.hpp"
+#include "core/request/method_override.hpp"
 
 namespace saltgate::gateway {
 
-Refusal refusal_for(http::Failure failure, std::string_view detail) {
+LocalizedRefusal refusal_for(http::Failure failure, std::string_view detail) {
   const auto with_status = [&](Error error, int status) {
-    Refusal refusal = refuse(error, detail);
+    LocalizedRefusal refusal = refuse(error, detail);
     refusal.status = status;
     return refusal;
   };
@@ -64,9 +64,10 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
                     "This app has had all its calls for today; retry after the seconds in "
                     "Retry-After, or ask the API's owner for a higher daily limit.");
     case Result::forgotten:
-      return Refusal(is_about(Claim::Kind::use_salt) ? Error::salt_expired : Error::expired,
-                     "This was signed before the gateway's record of used requests begins, so it "
-                     "cannot be told from a replay; start afresh, and check the client's clock.");
+      return LocalizedRefusal(
+          is_about(Claim::Kind::use_salt) ? Error::salt_expired : Error::expired,
+          "This was signed before the gateway's record of used requests begins, so it "
+          "cannot be told from a replay; start afresh, and check the client's clock.");
     case Result::past_former_window:
       return refuse(Error::expired,
                     "This request is older than the window in force when it was signed; sign "
@@ -74,7 +75,7 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
     case Result::unavailable:
       break;
   }
-  return Refusal(
+  return LocalizedRefusal(
       Error::unavailable,
       "The gateway cannot check for replays or limits now; sign afresh and retry shortly.",
       std::string(settlement.cause));

@@ -4,14 +4,14 @@
 #include <string_view>
 
 #include "core/check.hpp"
-#include "core/refusal_text.hpp"
+#include "core/verify/refusal_text.hpp"
 #include "http/exchange.hpp"
-#include "store/ledger.hpp"
+#include "store/ledger/ledger.hpp"
 
 // Turns every way that a request can fail into a refusal.
 namespace saltgate::gateway {
 
-Refusal refusal_for(http::Failure failure, std::string_view detail);
+LocalizedRefusal refusal_for(http::Failure failure, std::string_view detail);
 Check refusal_for(const store::Settlement& settlement, const Claims& claims);
 
 }  // namespace saltgate::gateway

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "config/settings.hpp"
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 
 namespace saltgate::gateway {
 

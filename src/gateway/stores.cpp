@@ -6,13 +6,13 @@
 #include <utility>
 
 #include "base/log.hpp"
-#include "core/text.hpp"
-#include "store/embedded/dated_ahead.hpp"
-#include "store/embedded/embedded_ledger.hpp"
-#include "store/embedded/last_ledger.hpp"
-#include "store/redis/redis_ledger.hpp"
+#include "store/ledger/embedded/dated_ahead.hpp"
+#include "store/ledger/embedded/embedded_ledger.hpp"
+#include "store/ledger/embedded/last_ledger.hpp"
+#include "store/ledger/redis/redis_ledger.hpp"
+#include "store/ledger/sql/salt_ledger.hpp"
 #include "store/redis/url.hpp"
-#include "store/sql/salt_ledger.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::gateway {
 namespace {

@@ -6,11 +6,11 @@
 
 #include "config/settings.hpp"
 #include "gateway/snapshot.hpp"
+#include "model/listing.hpp"
 #include "monitor/health.hpp"
-#include "store/ledger.hpp"
-#include "store/listing.hpp"
+#include "store/ledger/ledger.hpp"
 #include "store/redis/secret_source.hpp"
-#include "store/sql/directory_source.hpp"
+#include "store/sql/directory/directory_source.hpp"
 
 // Opens the stores that the settings name.
 namespace saltgate::gateway {

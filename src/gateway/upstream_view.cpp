@@ -1,6 +1,6 @@
 #include "gateway/upstream_view.hpp"
 
-#include "core/encoding.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::gateway {
 

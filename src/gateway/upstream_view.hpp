@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "core/spoofing.hpp"
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 #include "saltgate/request.hpp"
+#include "text/header_names.hpp"
 
 // What the upstream gets to see of a request.
 namespace saltgate::gateway {

@@ -11,7 +11,7 @@
 #include "gateway/snapshot.hpp"
 #include "monitor/monitor.hpp"
 #include "outbound/client.hpp"
-#include "store/ledger.hpp"
+#include "store/ledger/ledger.hpp"
 
 namespace saltgate::gateway {
 

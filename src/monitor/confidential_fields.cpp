@@ -5,8 +5,8 @@
 #include <initializer_list>
 #include <optional>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::monitor {
 namespace {

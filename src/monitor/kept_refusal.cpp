@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "core/body_type.hpp"
-#include "core/text.hpp"
-#include "core/verifier.hpp"
+#include "core/request/body_type.hpp"
+#include "core/verify/verifier.hpp"
 #include "monitor/confidential_fields.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::monitor {
 namespace {
@@ -37,9 +37,11 @@ KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::
       directory(seen.directory),
       source(source_hash),
       kind(kind_hash),
-      refusal_(seen.refusal.error, cut(seen.refusal.message, kLongestMessage),
-               cut(seen.refusal.cause, kLongestMessage)),
+      refusal_(seen.refusal),
       body_unread_(seen.request.body_unread) {
+  for (Message* message : {&refusal_.message, &refusal_.cause}) {
+    message->edit([](std::string_view text) { return std::string(cut(text, kLongestMessage)); });
+  }
   const Request& request = seen.request;
   if (request.method.empty()) {
     head_cut_ = true;
@@ -124,19 +126,22 @@ void KeptRefusal::mask(const SecretFinder& secrets) {
     hide(secret);
   }
   // These may quote a part of the request that was not kept.
-  for (std::string* text : {&refusal_.message, &refusal_.cause, &removed_headers_}) {
-    Masking masking(*text);
-    for (const std::string_view secret : secrets.find(*text)) {
+  const auto masked = [&](std::string_view text) {
+    Masking masking(text);
+    for (const std::string_view secret : secrets.find(text)) {
       masking.hide(secret);
     }
-    *text = masking.shown();
-  }
+    return masking.shown();
+  };
+  refusal_.message.edit(masked);
+  refusal_.cause.edit(masked);
+  removed_headers_ = masked(removed_headers_);
 
   const std::string request = shown_request();
   std::string_view line = std::string_view(request).substr(0, request.find("\r\n"));
   summary.method = cut(take_until(line, ' '), kLongestMethod);
   summary.path = cut(line.substr(0, line.find_first_of("? ")), kLongestPath);
-  summary.cause = shown(refusal_.cause.empty() ? refusal_.message : refusal_.cause);
+  summary.cause = shown(refusal_.reason().english());
   masked_ = true;
 }
 
@@ -216,7 +221,10 @@ ExplainedRefusal KeptRefusal::explain(const Directory& in_force, Millis now) con
   explain::Diagnosis& diagnosis =
       result.diagnosis.emplace(diagnose(directory ? *directory : in_force, now));
   // Only the gateway's own answer knows of replays, limits and the upstream.
-  diagnosis.refusal = Refusal(refusal_.error, shown(refusal_.message), shown(refusal_.cause));
+  diagnosis.refusal = LocalizedRefusal(refusal_.error, refusal_.message, refusal_.cause);
+  for (Message* message : {&diagnosis.refusal->message, &diagnosis.refusal->cause}) {
+    message->edit([&](std::string_view text) { return shown(text); });
+  }
   diagnosis.string_to_sign = shown(diagnosis.string_to_sign, true);
   diagnosis.client_signed = shown(diagnosis.client_signed, true);
   for (explain::Mistake& mistake : diagnosis.mistakes) {

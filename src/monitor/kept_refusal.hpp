@@ -60,7 +60,7 @@ class KeptRefusal {
   [[nodiscard]] std::string shown(std::string_view text, bool is_signed_text = false) const;
   [[nodiscard]] explain::Diagnosis diagnose(const Directory& judge, Millis now) const;
 
-  Refusal refusal_;
+  LocalizedRefusal refusal_;
   /// The request as HTTP.
   std::string text_;
   Span method_;

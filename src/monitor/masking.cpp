@@ -4,9 +4,9 @@
 #include <iterator>
 #include <utility>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
 #include "monitor/confidential_fields.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::monitor {
 namespace {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "monitor/copy_finder.hpp"
 
 namespace saltgate::monitor {

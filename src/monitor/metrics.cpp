@@ -7,9 +7,9 @@
 #include <tuple>
 #include <utility>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
 #include "monitor/monitor_impl.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::monitor {
 namespace {

@@ -7,7 +7,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "explain/diagnosis.hpp"
 #include "monitor/health.hpp"
 #include "saltgate/time.hpp"

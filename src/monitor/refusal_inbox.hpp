@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "saltgate/refusal.hpp"
+#include "core/check.hpp"
 #include "saltgate/request.hpp"
 #include "saltgate/time.hpp"
 
@@ -23,7 +23,7 @@ class KeptRefusal;
 /// A refusal as the worker has it.
 struct SeenRefusal {
   const Request& request;
-  const Refusal& refusal;
+  const LocalizedRefusal& refusal;
   std::shared_ptr<const Directory> directory;
   Millis time = 0;
   std::string_view address;

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <utility>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::outbound {
 

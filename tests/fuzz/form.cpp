@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <string>
 
-#include "core/canonical.hpp"
+#include "core/schemes/canonical.hpp"
 #include "support.hpp"
 
 void saltgate::fuzz::run(std::string_view input) {

@@ -6,9 +6,9 @@
 #include <array>
 #include <string>
 
-#include "core/text.hpp"
-#include "http/reader.hpp"
+#include "http/wire/reader.hpp"
 #include "support.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::fuzz {
 namespace {

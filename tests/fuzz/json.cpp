@@ -2,9 +2,9 @@
 #include <boost/json.hpp>
 #include <string>
 
-#include "core/content_digest.hpp"
-#include "core/java_number.hpp"
+#include "core/schemes/header/content_digest.hpp"
 #include "support.hpp"
+#include "text/java_number.hpp"
 
 namespace saltgate::fuzz {
 namespace {

@@ -1,5 +1,5 @@
 // The input is what follows the media type, a line feed and a body.
-#include "core/multipart.hpp"
+#include "core/request/multipart.hpp"
 
 #include <vector>
 

@@ -1,12 +1,12 @@
 // The input is a pattern, a line feed and a request target.
-#include "core/path.hpp"
+#include "core/request/path.hpp"
 
 #include <algorithm>
 #include <string>
 #include <vector>
 
-#include "core/pattern_index.hpp"
-#include "core/validation.hpp"
+#include "core/routing/pattern_index.hpp"
+#include "model/validation.hpp"
 #include "support.hpp"
 
 void saltgate::fuzz::run(std::string_view input) {

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "store/embedded/shard.hpp"
+#include "store/ledger/embedded/shard.hpp"
 #include "support.hpp"
 
 namespace saltgate::fuzz {

@@ -1,10 +1,10 @@
 // The input is a Signature-Input, a line feed and a Signature.
-#include "core/rfc9421/structured_field.hpp"
+#include "core/schemes/rfc9421/structured_field.hpp"
 
 #include <array>
 #include <string>
 
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 #include "support.hpp"
 
 namespace saltgate::fuzz {

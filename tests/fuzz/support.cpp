@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 
 namespace saltgate::fuzz {
 namespace {
@@ -47,7 +47,8 @@ void check_round_trip(const char* scheme, const OutgoingRequest& request) {
   }
   // The signer does not know the gateway's limits.
   const Check refusal = judge(sent);
-  require(!refusal || refusal->error == Error::too_large, refusal ? refusal->message.c_str() : "");
+  require(!refusal || refusal->error == Error::too_large,
+          refusal ? refusal->message.english().c_str() : "");
 }
 
 }  // namespace

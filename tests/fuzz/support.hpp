@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <string_view>
 
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 #include "saltgate/signer.hpp"
 
 namespace saltgate::fuzz {

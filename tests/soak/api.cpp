@@ -6,7 +6,7 @@
 #include <list>
 #include <string>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

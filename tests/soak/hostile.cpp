@@ -17,9 +17,9 @@
 #include <thread>
 
 #include "api.hpp"
-#include "core/text.hpp"
 #include "program.hpp"
 #include "strangers.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

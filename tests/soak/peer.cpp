@@ -10,7 +10,7 @@
 #include <system_error>
 #include <utility>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

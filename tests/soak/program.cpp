@@ -17,8 +17,8 @@
 #include <utility>
 
 #include "base/descriptor.hpp"
-#include "core/text.hpp"
 #include "peer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

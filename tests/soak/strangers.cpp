@@ -6,9 +6,9 @@
 #include <thread>
 
 #include "api.hpp"
-#include "core/text.hpp"
 #include "peer.hpp"
 #include "saltgate/time.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

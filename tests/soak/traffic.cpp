@@ -4,8 +4,8 @@
 #include <string_view>
 #include <utility>
 
-#include "core/text.hpp"
 #include "peer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::soak {
 namespace {

@@ -13,18 +13,18 @@
 
 #include "admin/server.hpp"
 #include "base/descriptor.hpp"
-#include "cli/curl_line.hpp"
 #include "cli/demo/desktop.hpp"
 #include "cli/demo/samples.hpp"
 #include "cli/demo/scratch_folder.hpp"
 #include "cli/demo/shop.hpp"
+#include "cli/output/curl_line.hpp"
 #include "cli/process.hpp"
 #include "config/address.hpp"
-#include "config/environment.hpp"
-#include "core/random.hpp"
-#include "core/text.hpp"
+#include "config/file/environment.hpp"
+#include "crypto/random.hpp"
 #include "gateway/gateway.hpp"
 #include "saltgate/signer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli {
 namespace {

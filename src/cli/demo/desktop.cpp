@@ -10,7 +10,7 @@
 #include <string>
 #include <thread>
 
-#include "config/environment.hpp"
+#include "config/file/environment.hpp"
 
 namespace saltgate::cli::demo {
 

@@ -6,7 +6,7 @@
 #include <charconv>
 #include <optional>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli::demo {
 namespace {

@@ -5,9 +5,9 @@
 #include <utility>
 
 #include "cli/http_client.hpp"
-#include "core/text.hpp"
 #include "saltgate/signer.hpp"
-#include "store/sql/catalog.hpp"
+#include "store/sql/catalog/catalog.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli::demo {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 #include <system_error>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli::demo {
 

@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "cli/demo/page.hpp"
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::cli::demo {
 namespace {

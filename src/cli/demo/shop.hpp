@@ -3,7 +3,7 @@
 #include <cstdint>
 
 #include "cli/demo/orders.hpp"
-#include "http/server.hpp"
+#include "http/server/server.hpp"
 
 namespace saltgate::cli::demo {
 

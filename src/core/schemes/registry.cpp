@@ -3,10 +3,10 @@
 #include <array>
 #include <stdexcept>
 
-#include "core/schemes/declaration.hpp"
-#include "core/schemes/header_scheme.hpp"
-#include "core/schemes/presets.hpp"
-#include "core/schemes/rfc9421_scheme.hpp"
+#include "core/schemes/declared/declaration.hpp"
+#include "core/schemes/declared/presets.hpp"
+#include "core/schemes/header/header_scheme.hpp"
+#include "core/schemes/rfc9421/rfc9421_scheme.hpp"
 
 namespace saltgate {
 namespace {

@@ -3,15 +3,15 @@
 #include <string>
 #include <string_view>
 
-#include "core/body_type.hpp"
-#include "core/canonical.hpp"
 #include "core/check.hpp"
-#include "core/claims.hpp"
-#include "core/digest.hpp"
-#include "core/directory.hpp"
-#include "core/parameters.hpp"
-#include "core/path.hpp"
-#include "core/rfc9421/message_signature.hpp"
+#include "core/request/body_type.hpp"
+#include "core/request/parameters.hpp"
+#include "core/request/path.hpp"
+#include "core/routing/directory.hpp"
+#include "core/schemes/canonical.hpp"
+#include "core/schemes/rfc9421/message_signature.hpp"
+#include "core/verify/claims.hpp"
+#include "crypto/digest.hpp"
 #include "saltgate/request.hpp"
 #include "saltgate/signer.hpp"
 
@@ -126,7 +126,7 @@ class Scheme {
   Traits traits_;
 };
 
-inline Refusal missing_field(std::string_view kind, std::string_view name) {
+inline LocalizedRefusal missing_field(std::string_view kind, std::string_view name) {
   return refuse(Error::missing_field, "The ", kind, ' ', name, " is missing or empty; send it.");
 }
 

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::redis {
 

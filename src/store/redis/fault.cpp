@@ -3,7 +3,7 @@
 #include <array>
 #include <string>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::redis {
 namespace {

@@ -10,8 +10,8 @@
 #include <utility>
 
 #include "base/log.hpp"
-#include "core/text.hpp"
 #include "store/redis/secret_cache.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::redis {
 

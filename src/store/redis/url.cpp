@@ -5,8 +5,8 @@
 #include <limits>
 #include <stdexcept>
 
-#include "core/encoding.hpp"
-#include "core/text.hpp"
+#include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::redis {
 namespace {

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "store/sql/catalog_record.hpp"
+#include "store/sql/catalog/record.hpp"
 
 namespace saltgate::store::catalog {
 namespace {

@@ -1,5 +1,5 @@
-#include "cli/curl_line.hpp"
-#include "cli/json_output.hpp"
+#include "cli/output/curl_line.hpp"
+#include "cli/output/json_output.hpp"
 #include "cli/signed_call.hpp"
 #include "config/support.hpp"
 

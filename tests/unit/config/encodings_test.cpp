@@ -1,6 +1,6 @@
-#include "config/dotenv.hpp"
+#include "config/file/dotenv.hpp"
+#include "config/file/text_file.hpp"
 #include "config/support.hpp"
-#include "config/text_file.hpp"
 
 namespace saltgate::config {
 namespace {

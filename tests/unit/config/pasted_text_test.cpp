@@ -1,6 +1,6 @@
-#include "config/dotenv.hpp"
+#include "config/file/dotenv.hpp"
 #include "config/support.hpp"
-#include "core/words.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {

@@ -1,4 +1,4 @@
-#include "config/warnings.hpp"
+#include "config/warnings/warnings.hpp"
 #include "support.hpp"
 
 namespace saltgate::config {

@@ -1,4 +1,4 @@
-#include "config/warnings.hpp"
+#include "config/warnings/warnings.hpp"
 
 #include "config/support.hpp"
 

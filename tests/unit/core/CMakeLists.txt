@@ -3,7 +3,6 @@ find_package(rapidcheck REQUIRED)
 saltgate_test(core
   SOURCES content_digest_test.cpp
           declared_scheme_test.cpp
-          language_test.cpp
           screening_test.cpp
           spending_test.cpp
           reply_reading_test.cpp

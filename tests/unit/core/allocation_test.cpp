@@ -4,7 +4,7 @@
 
 #include <cstdlib>
 
-#include "core/method_override.hpp"
+#include "core/request/method_override.hpp"
 #include "core/support.hpp"
 #include "saltgate/guard.hpp"
 

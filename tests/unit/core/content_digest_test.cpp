@@ -1,11 +1,11 @@
-#include "core/content_digest.hpp"
+#include "core/schemes/header/content_digest.hpp"
 
 #include <gtest/gtest.h>
 
 #include <set>
 
-#include "core/encoding.hpp"
 #include "core/support.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::testing {
 namespace {

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "core/schemes/declaration.hpp"
+#include "core/schemes/declared/declaration.hpp"
 #include "core/support.hpp"
 #include "saltgate/guard.hpp"
 

@@ -1,10 +1,10 @@
-#include "core/digest.hpp"
+#include "crypto/digest.hpp"
 
 #include <gtest/gtest.h>
 #include <openssl/evp.h>
 
-#include "core/encoding.hpp"
-#include "core/hasher.hpp"
+#include "crypto/hasher.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate {
 namespace {

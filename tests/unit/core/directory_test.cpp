@@ -1,9 +1,9 @@
-#include "core/directory.hpp"
+#include "core/routing/directory.hpp"
 
 #include <gtest/gtest.h>
 
 #include "core/support.hpp"
-#include "core/validation.hpp"
+#include "model/validation.hpp"
 
 namespace saltgate::testing {
 namespace {

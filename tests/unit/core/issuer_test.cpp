@@ -1,8 +1,8 @@
-#include "core/issuer.hpp"
+#include "core/issue/issuer.hpp"
 
 #include <gtest/gtest.h>
 
-#include "core/json_reader.hpp"
+#include "core/request/json_reader.hpp"
 #include "core/support.hpp"
 
 namespace saltgate::testing {

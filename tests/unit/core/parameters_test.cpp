@@ -1,12 +1,12 @@
-#include "core/parameters.hpp"
+#include "core/request/parameters.hpp"
 
 #include <gtest/gtest.h>
 
-#include "core/canonical.hpp"
-#include "core/java_number.hpp"
-#include "core/json_writer.hpp"
-#include "core/method_override.hpp"
+#include "core/request/method_override.hpp"
+#include "core/schemes/canonical.hpp"
 #include "core/support.hpp"
+#include "text/java_number.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::testing {
 namespace {
@@ -107,7 +107,7 @@ TEST(Parameters, ALimitIsNamedWithItsValue) {
   const auto message = [&](std::string_view query, std::string_view json) {
     return Parameters()
         .read(query, json, {BodyType::Kind::json}, BodyReading::forms_and_json, limits)
-        ->message;
+        ->message.english();
   };
   for (const std::string& text : {message("a&b&c&d", "{}"), message("a&b&c", R"({"d":1})")}) {
     EXPECT_EQ(

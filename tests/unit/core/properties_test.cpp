@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
-#include "core/json_writer.hpp"
 #include "core/support.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::testing {
 namespace {

@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "core/base64.hpp"
-#include "core/rfc9421/ed25519.hpp"
 #include "core/support.hpp"
+#include "crypto/ed25519.hpp"
 #include "saltgate/guard.hpp"
+#include "text/base64.hpp"
 
 namespace saltgate::testing {
 namespace {

@@ -5,8 +5,6 @@
 namespace saltgate::testing {
 namespace {
 
-constexpr const char* kForm = "application/x-www-form-urlencoded";
-
 /// A request whose head has been routed and screened, and whose body is still to come.
 class Screening {
  public:

@@ -1,4 +1,4 @@
-#include "core/rfc9421/structured_field.hpp"
+#include "core/schemes/rfc9421/structured_field.hpp"
 
 #include <gtest/gtest.h>
 
@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/text.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::testing {
 namespace {

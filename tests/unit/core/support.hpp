@@ -4,7 +4,7 @@
 #include <utility>
 #include <vector>
 
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 #include "saltgate/signer.hpp"
 
 namespace saltgate::testing {
@@ -27,6 +27,12 @@ inline SignerOptions signing_as(std::string scheme, bool with_params = false) {
 
 inline OutgoingRequest post(std::string target, std::string type, std::string body) {
   return {"POST", std::move(target), {{"Content-Type", std::move(type)}}, std::move(body)};
+}
+
+inline constexpr const char* kForm = "application/x-www-form-urlencoded";
+
+inline std::string name_of(const Refusal& refusal) {
+  return std::string(to_string(refusal.error));
 }
 
 inline std::string name_of(const Check& refusal) {

@@ -5,12 +5,12 @@
 #include <fstream>
 #include <sstream>
 
-#include "core/dynamic_salt.hpp"
-#include "core/refusal_text.hpp"
-#include "core/schemes/header_scheme.hpp"
-#include "core/schemes/presets.hpp"
-#include "core/schemes/signed_response.hpp"
+#include "core/issue/dynamic_salt.hpp"
+#include "core/schemes/declared/presets.hpp"
+#include "core/schemes/declared/signed_response.hpp"
+#include "core/schemes/header/header_scheme.hpp"
 #include "core/support.hpp"
+#include "core/verify/refusal_text.hpp"
 #include "saltgate/guard.hpp"
 
 namespace saltgate::testing {
@@ -83,7 +83,8 @@ TEST(Vectors, EveryRequestGetsItsVerdict) {
                               vector.at("now").as_int64());
     EXPECT_EQ(name_of(result.refusal), member(vector, "expect"));
     if (result.refusal) {
-      EXPECT_EQ((result.refusal->message + result.refusal->cause).find(kSecret), std::string::npos);
+      EXPECT_EQ((result.refusal->message.english() + result.refusal->cause.english()).find(kSecret),
+                std::string::npos);
     } else {
       EXPECT_TRUE(member(vector, "client_signed").starts_with(result.verifier.inspection().pairs));
     }

@@ -1,15 +1,13 @@
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 
 #include <gtest/gtest.h>
 
-#include "core/schemes/presets.hpp"
-#include "core/schemes/signed_response.hpp"
+#include "core/schemes/declared/presets.hpp"
+#include "core/schemes/declared/signed_response.hpp"
 #include "core/support.hpp"
 
 namespace saltgate::testing {
 namespace {
-
-constexpr const char* kForm = "application/x-www-form-urlencoded";
 
 OutgoingRequest signed_get(const std::string& scheme, std::string target = "/a") {
   return Signer(signing_as(scheme)).sign({.target = std::move(target)});
@@ -35,11 +33,11 @@ TEST(Verifier, OnlyTheLogTellsAnUnknownAppFromAWrongSignature) {
   other_secret.keys = {{Secret("other")}};
   const Directory wrong({}, {other_secret}, {{"/a"}});
   const Directory unknown({}, {}, {{"/a"}});
-  const Refusal first = *Verification(wrong, signed_get("header")).refusal;
-  const Refusal second = *Verification(unknown, signed_get("header")).refusal;
-  EXPECT_EQ(first.message, second.message);
-  EXPECT_EQ(first.cause, "wrong signature");
-  EXPECT_EQ(second.cause, "unknown app 'app1'");
+  const LocalizedRefusal first = *Verification(wrong, signed_get("header")).refusal;
+  const LocalizedRefusal second = *Verification(unknown, signed_get("header")).refusal;
+  EXPECT_EQ(first.message.english(), second.message.english());
+  EXPECT_EQ(first.cause.english(), "wrong signature");
+  EXPECT_EQ(second.cause.english(), "unknown app 'app1'");
 }
 
 TEST(Verifier, AnAppExpiresAfterItsLastMoment) {

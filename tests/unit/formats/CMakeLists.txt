@@ -1,3 +1,3 @@
 saltgate_test(formats
   SOURCES redis_keys_test.cpp ../http/wire.cpp ../redis/redis_server.cpp
-  LIBRARIES saltgate_gateway saltgate_config saltgate_redis Boost::json ${HIREDIS_LIBRARY})
+  LIBRARIES saltgate_gateway saltgate_config saltgate_redis Boost::json ${hiredis_LIBRARY})

@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <memory>
 
+#include "config/file/text_file.hpp"
 #include "config/support.hpp"
-#include "config/text_file.hpp"
 #include "gateway/gateway.hpp"
 #include "http/wire.hpp"
 #include "redis/redis_server.hpp"

@@ -7,11 +7,11 @@
 #include <string>
 
 #include "config/load.hpp"
-#include "core/text.hpp"
 #include "gateway/gateway.hpp"
 #include "http/wire.hpp"
 #include "saltgate/signer.hpp"
 #include "store/embedded_fixture.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::gateway {
 namespace {

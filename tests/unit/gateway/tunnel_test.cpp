@@ -6,7 +6,7 @@
 
 #include "../http/wire.hpp"
 #include "config/load.hpp"
-#include "core/random.hpp"
+#include "crypto/random.hpp"
 #include "gateway/gateway.hpp"
 
 namespace saltgate::gateway {
@@ -15,7 +15,7 @@ namespace {
 using http::test::Port;
 using http::test::Wire;
 
-class Tunnel : public testing::Test {
+class Tunnel : public ::testing::Test {
  protected:
   void SetUp() override { std::filesystem::create_directory(folder); }
   void TearDown() override { std::filesystem::remove_all(folder); }

@@ -1,4 +1,4 @@
-#include "http/budget.hpp"
+#include "http/server/budget.hpp"
 
 #include <cstdint>
 #include <future>
@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "http/held_body.hpp"
 #include "http/rig.hpp"
-#include "http/victims.hpp"
+#include "http/server/held_body.hpp"
+#include "http/server/victims.hpp"
 
 namespace saltgate::http::test {
 namespace {

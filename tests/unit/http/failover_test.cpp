@@ -2,7 +2,7 @@
 #include <string>
 
 #include "http/rig.hpp"
-#include "http/rotation.hpp"
+#include "http/upstream/rotation.hpp"
 
 namespace saltgate::http::test {
 namespace {

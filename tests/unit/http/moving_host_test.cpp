@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "http/rig.hpp"
-#include "http/upstream.hpp"
+#include "http/upstream/upstream.hpp"
 
 namespace saltgate::http::test {
 namespace {

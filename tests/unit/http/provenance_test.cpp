@@ -1,5 +1,5 @@
 // Whose word is taken for the client's address.
-#include "http/provenance.hpp"
+#include "http/wire/provenance.hpp"
 
 #include <string>
 #include <vector>

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
-#include "http/reader.hpp"
 #include "http/rig.hpp"
+#include "http/wire/reader.hpp"
 
 namespace saltgate::http::test {
 namespace {

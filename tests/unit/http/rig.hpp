@@ -9,7 +9,7 @@
 #include <mutex>
 #include <string>
 
-#include "http/server.hpp"
+#include "http/server/server.hpp"
 #include "http/wire.hpp"
 
 namespace saltgate::http::test {

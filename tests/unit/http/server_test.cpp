@@ -12,8 +12,8 @@
 #include <thread>
 #include <vector>
 
-#include "http/address.hpp"
-#include "http/loop.hpp"
+#include "http/net/address.hpp"
+#include "http/net/loop.hpp"
 #include "http/rig.hpp"
 
 namespace saltgate::http::test {

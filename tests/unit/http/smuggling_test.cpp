@@ -1,4 +1,4 @@
-#include "http/smuggling.hpp"
+#include "http/wire/smuggling.hpp"
 
 #include <string>
 

@@ -1,5 +1,5 @@
 // Finding, keeping and replacing upstream connections.
-#include "http/upstream.hpp"
+#include "http/upstream/upstream.hpp"
 
 #include <sys/socket.h>
 

@@ -2,8 +2,8 @@
 #include <string>
 #include <utility>
 
-#include "core/text.hpp"
 #include "http/rig.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::http::test {
 namespace {

@@ -12,7 +12,7 @@
 #include <system_error>
 #include <utility>
 
-#include "http/address.hpp"
+#include "http/net/address.hpp"
 
 namespace saltgate::http::test {
 namespace {

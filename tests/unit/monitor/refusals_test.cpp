@@ -7,13 +7,13 @@
 #include <string>
 #include <vector>
 
-#include "core/encoding.hpp"
-#include "core/verifier.hpp"
+#include "core/verify/verifier.hpp"
 #include "monitor/confidential_fields.hpp"
 #include "monitor/lane.hpp"
 #include "monitor/masking.hpp"
 #include "monitor/monitor.hpp"
 #include "saltgate/signer.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::monitor {
 namespace {
@@ -50,7 +50,8 @@ class Refusals : public testing::Test {
     Verifier verifier;
     Check refusal = verifier.route(*directory, request);
     refusal = refusal ? refusal : verifier.verify(request, now);
-    lane.refusals.offer({request, refusal.value_or(Refusal(Error::rate_limited, "Too many.")),
+    lane.refusals.offer({request,
+                         refusal.value_or(LocalizedRefusal(Error::rate_limited, "Too many.")),
                          directory, now, address});
   }
 
@@ -208,7 +209,7 @@ TEST_F(Refusals, ThatWaitAreBoundedForAllWorkersTogether) {
   RefusalInbox first(waiting);
   RefusalInbox second(waiting);
   const Request request{"GET", "/"};
-  const Refusal refusal(Error::no_route, "None.");
+  const LocalizedRefusal refusal(Error::no_route, "None.");
   const auto offer_many = [&] {
     for (int call = 0; call < 400; ++call) {
       for (RefusalInbox* inbox : {&first, &second}) {

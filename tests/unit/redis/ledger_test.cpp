@@ -1,10 +1,10 @@
 #include <atomic>
 
-#include "core/text.hpp"
 #include "redis/redis_server.hpp"
+#include "store/ledger/redis/redis_ledger.hpp"
+#include "store/ledger/redis/session.hpp"
 #include "store/ledger_suite.hpp"
-#include "store/redis/redis_ledger.hpp"
-#include "store/redis/session.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::testing {
 namespace {

@@ -1,4 +1,4 @@
-#include "store/sql/directory_source.hpp"
+#include "store/sql/directory/directory_source.hpp"
 
 #include <condition_variable>
 #include <mutex>

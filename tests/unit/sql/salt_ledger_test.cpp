@@ -1,4 +1,4 @@
-#include "store/sql/salt_ledger.hpp"
+#include "store/ledger/sql/salt_ledger.hpp"
 
 #include <atomic>
 

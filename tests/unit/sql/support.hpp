@@ -3,7 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "store/embedded_fixture.hpp"
-#include "store/sql/schema.hpp"
+#include "store/sql/directory/schema.hpp"
 
 namespace saltgate::testing {
 

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "store/embedded/embedded_ledger.hpp"
+#include "store/ledger/embedded/embedded_ledger.hpp"
 #include "store/ledger_client.hpp"
 
 namespace saltgate::testing {

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "store/ledger.hpp"
+#include "store/ledger/ledger.hpp"
 #include "store/test_loop.hpp"
 
 namespace saltgate::store {

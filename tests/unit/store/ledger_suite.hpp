@@ -5,7 +5,7 @@
 #include <functional>
 #include <memory>
 
-#include "store/ledger.hpp"
+#include "store/ledger/ledger.hpp"
 
 namespace saltgate::testing {
 

@@ -1,4 +1,4 @@
-#include "store/embedded/shard.hpp"
+#include "store/ledger/embedded/shard.hpp"
 
 #include <fcntl.h>
 #include <sys/ptrace.h>

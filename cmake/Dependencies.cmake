@@ -1,0 +1,31 @@
+# The library needs only OpenSSL and Boost.JSON; its client needs libcurl too.
+find_package(Threads REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+if(NOT SALTGATE_GATEWAY)
+  find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS json)
+  find_package(CURL 7.84)
+  return()
+endif()
+
+find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS json url)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(CURL 7.84 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(Iconv REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(yaml-cpp REQUIRED)
+# The target got its namespace in yaml-cpp 0.8.
+if(NOT TARGET yaml-cpp::yaml-cpp)
+  add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
+endif()
+
+# Debian ships no CMake package for these.
+foreach(library cctz hiredis sodium)
+  find_library(${library}_LIBRARY ${library} REQUIRED)
+endforeach()
+foreach(library soci_sqlite3 soci_core sqlite3 pq mariadb)
+  find_library(${library}_LIBRARY ${library} REQUIRED)
+  list(APPEND SQL_LIBRARIES ${${library}_LIBRARY})
+endforeach()
+find_path(PQ_INCLUDE_DIR libpq-fe.h PATH_SUFFIXES postgresql REQUIRED)
+find_path(MARIADB_INCLUDE_DIR mysql.h PATH_SUFFIXES mariadb REQUIRED)

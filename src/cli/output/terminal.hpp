@@ -1,0 +1,27 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "config/error.hpp"
+#include "text/strings.hpp"
+
+namespace saltgate::cli {
+
+/// Writes to standard output at once. Throws std::runtime_error if it cannot.
+void print(std::string_view bytes);
+
+/// Writes "saltgate: message" to standard error at once, with control characters escaped.
+void tell(std::string_view message);
+
+/// `parser(text)`, naming the flag in the ConfigError that it throws.
+template <typename Parser>
+auto parse_flag(std::string_view flag, std::string_view text, Parser parser) {
+  try {
+    return parser(text);
+  } catch (const config::ConfigError& error) {
+    throw config::ConfigError(concat(flag, ": ", error.what()));
+  }
+}
+
+}  // namespace saltgate::cli

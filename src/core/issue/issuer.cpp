@@ -1,0 +1,325 @@
+#include "core/issue/issuer.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/issue/answer.hpp"
+#include "core/request/headers.hpp"
+#include "core/schemes/header/content_digest.hpp"
+#include "core/schemes/header/header_scheme.hpp"
+#include "core/verify/refusal_text.hpp"
+#include "text/json_writer.hpp"
+
+namespace saltgate {
+namespace {
+
+bool is_issued_for(const RouteRule& rule) {
+  return rule.has_scheme(header_scheme()) && rule.level != Level::backend;
+}
+
+/// Messages reach the log, so nothing is quoted of what is no origin.
+std::string origin_excerpt(std::string_view origin) {
+  const bool is_url = origin.find("://") != std::string_view::npos && !contains(origin, '@');
+  return is_url || origin == "null" ? excerpt_to("?#&=;", origin) : excerpt(origin, 0);
+}
+
+}  // namespace
+
+bool is_same_origin(std::string_view origin, const Request& request) {
+  // The scheme is not compared, because TLS often ends in front of us.
+  const std::size_t host = origin.find("://");
+  return host != std::string_view::npos &&
+         equals_ignoring_case(origin.substr(host + 3), find_header(request.headers, "Host"));
+}
+
+Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request& request,
+                    Millis now) {
+  endpoint_ = endpoint;
+  on_trial_ = false;
+  now_ = now;
+  verdict_ = {.scheme = &header_scheme()};
+  verdict_.claims.dry_run = validates(endpoint);
+  verdict_.claims.signed_at = now;
+  inspection_.directory = &directory;
+  inspection_.request = &request;
+  if (Check refusal = apply_endpoint_routes()) {
+    return refusal;
+  }
+  if (Check refusal = asked_.read(request, directory.policy())) {
+    return refusal;
+  }
+  if (asked_.app.empty()) {
+    return missing_input(kAppHeader, "appCode");
+  }
+  verdict_.caller = directory.find_caller(asked_.app);
+  Check refusal = serve_path();
+  return refusal ? with_query_unlogged(*std::move(refusal), asked_.path) : Check();
+}
+
+Check Issuer::serve_path() {
+  if (Check refusal = find_route()) {
+    return refusal;
+  }
+  switch (endpoint_) {
+    case Endpoint::generate_salt:
+      return generate_salt();
+    case Endpoint::validate_salt:
+      return validate_salt();
+    case Endpoint::generate_signature:
+      return generate_signature();
+    case Endpoint::validate_signature:
+      break;
+  }
+  return validate_signature();
+}
+
+Check Issuer::apply_endpoint_routes() {
+  for (const RouteRule* rule : inspection_.directory->routes_of(endpoint_)) {
+    if (!rule->route.enabled) {
+      return refuse(Error::no_route,
+                    "This endpoint is turned off; ask the API's owner to enable its route.");
+    }
+    if (const auto& limit = rule->route.rate_limit) {
+      verdict_.claims.quotas.push_back(
+          {Quota::Kind::route_minute, rule->name, *limit, (now_ / kMinute + 1) * kMinute});
+    }
+  }
+  return std::nullopt;
+}
+
+void Issuer::begin_trial() {
+  on_trial_ = !verdict_.claims.quotas.empty();
+  if (on_trial_) {
+    verdict_.claims.dry_run = !verdict_.claims.claims.empty();
+  }
+}
+
+bool Issuer::end_trial() {
+  Claims& claims = verdict_.claims;
+  if (!std::exchange(on_trial_, false) || !std::exchange(claims.dry_run, false)) {
+    return false;
+  }
+  if (validates(endpoint_)) {
+    claims.claims.clear();
+  }
+  return true;
+}
+
+Check Issuer::find_route() {
+  const std::string_view path = asked_.path;
+  if (path.empty()) {
+    return missing_input(kPathHeader, "path");
+  }
+  if (Check refusal = inspection_.path.read(path)) {
+    return refusal;
+  }
+  if (path.find_first_of("*?") != std::string_view::npos) {
+    return refuse(Error::path_mismatch, "The path ", path_excerpt(path),
+                  " has a wildcard or a query; ask for the request's own path, or its template.");
+  }
+  const std::vector<const RouteRule*> rules =
+      inspection_.directory->routes_signed_as(inspection_.path);
+  if (rules.empty()) {
+    return no_route("", inspection_.path);
+  }
+  if (contains(path, '{') && std::ranges::none_of(rules, [&](const RouteRule* rule) {
+        return rule->route.path == path;
+      })) {
+    return undeclared_template(path);
+  }
+  const auto decides_before = [](const RouteRule* left, const RouteRule* right) {
+    const auto fitness = [](const RouteRule* rule) {
+      return std::pair(is_issued_for(*rule), rule->has_scheme(header_scheme()));
+    };
+    return fitness(left) != fitness(right) ? fitness(left) > fitness(right)
+                                           : left->is_stricter_than(*right);
+  };
+  verdict_.rule = inspection_.rule = std::ranges::min(rules, decides_before);
+  inspection_.with_params = asked_.with_params.value_or(verdict_.rule->with_params);
+  const auto takes_signature = [&](const RouteRule* rule) {
+    return validates(endpoint_) ? rule->has_scheme(header_scheme()) : is_issued_for(*rule);
+  };
+  formula_differs_ =
+      takes_signature(verdict_.rule) && std::ranges::none_of(rules, [&](const RouteRule* rule) {
+        return takes_signature(rule) && rule->with_params == inspection_.with_params;
+      });
+  single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
+  binds_content_ =
+      std::ranges::any_of(rules, [](const RouteRule* rule) { return binds_content(*rule); });
+  return std::nullopt;
+}
+
+Check Issuer::read_parameters() {
+  if (formula_differs_) {
+    return refuse(Error::malformed_request, "withParams is ",
+                  inspection_.with_params ? "true" : "false",
+                  ", but the route has 'with-params: ", inspection_.with_params ? "false" : "true",
+                  "' and would refuse such a signature; leave out withParams and Sign-withParams.");
+  }
+  Parameters& parameters = inspection_.parameters;
+  parameters.clear();
+  inspection_.content.size = 0;
+  const Policy& policy = inspection_.directory->policy();
+  const BodyReading reading =
+      binds_content_ ? BodyReading::with_nested_text : BodyReading::forms_and_json;
+  Check refusal =
+      inspection_.with_params ? asked_.read_parameters(policy, reading, parameters) : Check();
+  return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
+}
+
+// It costs the most, so it comes after every other check.
+Check Issuer::digest_parameters() {
+  return binds_content_ ? digest_content(inspection_.parameters, inspection_.request->body,
+                                         inspection_.directory->policy(), inspection_.content)
+                        : Check();
+}
+
+Check Issuer::check_caller() {
+  const Caller* caller = verdict_.caller;
+  const bool served =
+      caller != nullptr &&
+      (to_every_app_ || inspection_.directory->issuing_rights(*caller).is_front_end(now_));
+  verdict_.secret = served ? caller->signing_secret(now_) : nullptr;
+  // Nothing has been proven here, so an app that is not served is not told from an unknown one.
+  if (verdict_.secret == nullptr) {
+    const bool lapsed = caller != nullptr && caller->issued_until;
+    std::string cause = served   ? "the app has no secret"
+                        : lapsed ? "the app's grants for issuing are forbidden or have expired"
+                                 : "not a front-end app";
+    return LocalizedRefusal(
+        Error::issuing_not_allowed,
+        "Signatures are issued only to front-end apps; check the app code, and set "
+        "'front-end: true' on the app if anyone may sign in its name.",
+        caller == nullptr ? unknown_app(asked_.app) : cause);
+  }
+  if (Check refusal = check_standing(caller->app, now_)) {
+    return refusal;
+  }
+  if (Check refusal = check_not_barred()) {
+    return refusal;
+  }
+  if (Check refusal = check_permitted(inspection_, *caller, now_)) {
+    return refusal;
+  }
+  if (!is_issued_for(*verdict_.rule)) {
+    return refuse(Error::issuing_not_allowed, "Nothing is issued for ", path_excerpt(asked_.path),
+                  "; its route needs 'scheme: header' and a level above backend.");
+  }
+  const std::string_view origin = find_header(inspection_.request->headers, "Origin");
+  if (!origin.empty() && !is_same_origin(origin, *inspection_.request) &&
+      std::ranges::find(caller->app.origins, origin) == caller->app.origins.end()) {
+    return refuse(Error::issuing_not_allowed, "Nothing is issued to pages at ",
+                  origin_excerpt(origin), "; add that origin to the app's 'origins'.");
+  }
+  return std::nullopt;
+}
+
+Check Issuer::check_not_barred() const {
+  if (!inspection_.directory->issuing_rights(*verdict_.caller).bars(endpoint_, now_)) {
+    return std::nullopt;
+  }
+  return refuse(Error::issuing_not_allowed,
+                "This endpoint is forbidden to this app, or its grant has expired; ask the API's "
+                "owner to permit it.");
+}
+
+std::string Issuer::describe_signature(std::string_view signature, Millis time,
+                                       std::optional<Millis> expires) const {
+  std::string json;
+  JsonObjectWriter writer(json);
+  writer.text("appCode", asked_.app).text("path", asked_.path).text("sign", signature);
+  writer.number("time", time);
+  if (expires) {
+    writer.number("expireTime", *expires).raw("singleUse", single_use_ ? "true" : "false");
+  }
+  writer.close();
+  return json;
+}
+
+Check Issuer::generate_signature() {
+  const RouteRule& rule = *verdict_.rule;
+  Check refusal = check_caller();
+  if (!refusal) {
+    refusal = read_parameters();
+  }
+  if (!refusal && rule.strict) {
+    refusal = binds_content(rule) ? check_no_files(inspection_.parameters)
+                                  : check_covered(inspection_.parameters, kJavaHeaderDialect);
+  }
+  if (!refusal && (rule.level >= Level::standard || !asked_.salt.empty())) {
+    refusal = check_salt();
+  }
+  if (!refusal) {
+    refusal = digest_parameters();
+  }
+  if (refusal) {
+    return refusal;
+  }
+
+  const Directory& directory = *inspection_.directory;
+  const std::string time = std::to_string(now_);
+  const std::string_view secret = verdict_.secret->reveal();
+  write_pairs(inspection_.pairs, inspection_.parameters.all(), kJavaHeaderDialect);
+  inspection_.signature =
+      digest(header_algorithm(directory.policy(), inspection_.with_params),
+             header_message(inspection_.pairs,
+                            {.app = asked_.app, .time = time, .path = asked_.path}, secret),
+             secret);
+  // Callers who ask in the same millisecond get the same signature, so each adds a use to it.
+  if (single_use_) {
+    Claim& issue = verdict_.claims.claims.emplace_back(
+        Claim::within(directory.single_use_window(), now_, Claim::Kind::issue_signature, asked_.app,
+                      inspection_.signature.bytes()));
+    issue.from_stranger = true;
+    issue.content = inspection_.content.bytes();
+  }
+
+  const std::string signature = to_hex(inspection_.signature.bytes());
+  JsonObjectWriter answer =
+      open_answer(answer_, language_, describe_signature(signature, now_, now_ + rule.ttl));
+  if (asked_.says_api_path) {
+    answer.text("apiPath", asked_.path).text("signValue", signature).number("timestamp", now_);
+  }
+  answer.close();
+  return std::nullopt;
+}
+
+Check Issuer::validate_signature() {
+  if (Check refusal = read_parameters()) {
+    return refusal;
+  }
+  if (asked_.signature.empty()) {
+    return missing_input(kSignatureHeader, "sign");
+  }
+  if (asked_.time.empty()) {
+    return missing_input(kTimeHeader, "time");
+  }
+  if (!verdict_.rule->has_scheme(header_scheme())) {
+    return refuse(Error::path_mismatch, "The route for ", path_excerpt(asked_.path),
+                  " does not use the header scheme, which is the only one validated here.");
+  }
+  inspection_.credentials = {
+      .app = asked_.app, .time = asked_.time, .signature = asked_.signature, .path = asked_.path};
+  inspection_.signature = Digest::from_hex(asked_.signature);
+  const auto judge = [&] {
+    return authenticate(*inspection_.directory, inspection_, now_, verdict_);
+  };
+  Check refusal = judge();
+  // A signature that holds is judged again, with its content.
+  if (binds_content_ && verdict_.secret != nullptr) {
+    verdict_.claims.claims.clear();
+    refusal = digest_parameters();
+    refusal = refusal ? std::move(refusal) : judge();
+  }
+  if (!refusal) {
+    refusal = check_not_barred();
+  }
+  if (refusal) {
+    return refusal;
+  }
+  write_valid(answer_, language_, "sign",
+              describe_signature(asked_.signature, inspection_.signed_at, {}));
+  return std::nullopt;
+}
+
+}  // namespace saltgate

@@ -1,0 +1,94 @@
+// The part of Issuer that makes and checks dynamic salts.
+#include <algorithm>
+
+#include "core/issue/answer.hpp"
+#include "core/issue/dynamic_salt.hpp"
+#include "core/issue/issuer.hpp"
+#include "core/schemes/header/header_scheme.hpp"
+#include "text/encoding.hpp"
+
+namespace saltgate {
+
+Digest Issuer::salt_at(std::string_view time, const Secret& secret) const {
+  return dynamic_salt(
+      inspection_.directory->policy().salt_algorithm,
+      {asked_.app, asked_.path, time, verdict_.rule->route.fixed_salt.reveal(), secret.reveal()});
+}
+
+void Issuer::claim_salt(Claim::Kind kind, Millis salt_time) {
+  if (verdict_.rule->stores_salts) {
+    verdict_.claims.signed_at = salt_time;
+    verdict_.claims.claims.push_back({kind, asked_.app, salt_,
+                                      salt_time + inspection_.directory->policy().salt_ttl, true,
+                                      asked_.path, verdict_.rule->route.path});
+  }
+}
+
+Check Issuer::check_salt() {
+  if (asked_.salt.empty()) {
+    return refuse(Error::salt_required, "A dynamic salt is needed; get one from ",
+                  inspection_.directory->policy().salt_endpoint, " and send it with its time.");
+  }
+  if (asked_.salt_time.empty()) {
+    return missing_input("Sign-dynamicSaltTime", "dynamicSaltTime");
+  }
+  Millis& time = inspection_.signed_at;
+  if (Check refusal = read_timestamp("dynamicSaltTime", asked_.salt_time, 1, time)) {
+    return refusal;
+  }
+  const Policy& policy = inspection_.directory->policy();
+  const Digest sent = Digest::from_hex(asked_.salt);
+  const bool ours = std::ranges::any_of(verdict_.caller->app.keys, [&](const Key& key) {
+    return is_usable(key, now_) && salt_at(asked_.salt_time, key.secret).matches(sent);
+  });
+  if (!ours || time - now_ > policy.max_future) {
+    return refuse(Error::bad_salt,
+                  "This dynamic salt was not issued for this app, path and time; send all three as "
+                  "they came with it.");
+  }
+  if (now_ - time > policy.salt_ttl) {
+    return refuse(Error::salt_expired, "This dynamic salt has expired; get a new one.");
+  }
+  salt_ = to_hex(sent.bytes());
+  claim_salt(Claim::Kind::use_salt, time);
+  return std::nullopt;
+}
+
+std::string Issuer::describe_salt(Millis salt_time, bool is_new) const {
+  std::string json;
+  JsonObjectWriter writer(json);
+  writer.text("appCode", asked_.app).text("path", asked_.path).text("dynamicSalt", salt_);
+  writer.number("dynamicSaltTime", salt_time);
+  if (is_new) {
+    writer.raw("singleUse", verdict_.rule->stores_salts ? "true" : "false");
+  }
+  writer.close();
+  return json;
+}
+
+Check Issuer::generate_salt() {
+  if (Check refusal = check_caller()) {
+    return refusal;
+  }
+  salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
+  claim_salt(Claim::Kind::issue_salt, now_);
+  JsonObjectWriter answer = open_answer(answer_, language_, describe_salt(now_, true));
+  if (asked_.says_api_path) {
+    answer.text("apiPath", asked_.path).text("dynamicSalt", salt_).number("saltTimestamp", now_);
+  }
+  answer.close();
+  return std::nullopt;
+}
+
+Check Issuer::validate_salt() {
+  if (Check refusal = check_caller()) {
+    return refusal;
+  }
+  if (Check refusal = check_salt()) {
+    return refusal;
+  }
+  write_valid(answer_, language_, "dynamicSalt", describe_salt(inspection_.signed_at, false));
+  return std::nullopt;
+}
+
+}  // namespace saltgate

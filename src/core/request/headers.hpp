@@ -1,0 +1,52 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/check.hpp"
+#include "saltgate/request.hpp"
+#include "text/header_names.hpp"
+
+namespace saltgate {
+
+/// Reads a header that must not be repeated. `value` is left empty if there is none.
+inline Check read_single_header(std::span<const Header> headers, std::string_view name,
+                                std::string_view& value) {
+  value = {};
+  bool seen = false;
+  for (const Header& header : headers) {
+    if (!equals_ignoring_case(header.name, name)) {
+      continue;
+    }
+    if (seen) {
+      return refuse(Error::ambiguous_request, "The header ", name,
+                    " is given twice; send it once.");
+    }
+    seen = true;
+    value = header.value;
+  }
+  return std::nullopt;
+}
+
+/// Refuses a `Connection` header that names one which `is_needed`. That one would be dropped on the
+/// way, so the upstream would not get what we checked.
+template <typename Predicate>
+Check check_connection_spares(std::span<const Header> headers, const Predicate& is_needed) {
+  for (const Header& header : headers) {
+    std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
+    while (!names.empty()) {
+      if (const std::string_view name = trim(take_until(names, ',')); is_needed(name)) {
+        return refuse(Error::ambiguous_request, "The Connection header names ", name_excerpt(name),
+                      ", which must reach the upstream; take it out of that list.");
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+inline Check check_not_hop_by_hop(std::span<const Header> headers, std::string_view name) {
+  return check_connection_spares(
+      headers, [name](std::string_view listed) { return equals_ignoring_case(listed, name); });
+}
+
+}  // namespace saltgate

@@ -1,0 +1,200 @@
+#include "core/request/multipart.hpp"
+
+#include <cstring>
+#include <optional>
+#include <string>
+
+#include "core/request/headers.hpp"
+
+namespace saltgate {
+namespace {
+
+constexpr std::string_view kLineEnd = "\r\n";
+constexpr std::size_t kLongestBoundary = 70;  // RFC 2046, section 5.1.1
+
+LocalizedRefusal broken(std::string_view cause) {
+  return refuse(Error::malformed_request, "The multipart body cannot be read: ", cause,
+                ". Let an HTTP library build it.");
+}
+
+// Linear in the worst case, which string_view::find is not.
+std::size_t search(std::string_view text, std::string_view wanted) {
+  const void* found = memmem(text.data(), text.size(), wanted.data(), wanted.size());
+  return found == nullptr ? std::string_view::npos
+                          : static_cast<std::size_t>(static_cast<const char*>(found) - text.data());
+}
+
+struct Attribute {
+  std::string_view name;
+  std::string_view value;
+};
+
+/// Takes `name=token` or `name="text"`, and the semicolon after it.
+std::optional<Attribute> take_attribute(std::string_view& rest) {
+  if (!contains(rest, '=')) {
+    return std::nullopt;
+  }
+  Attribute attribute{trim(take_until(rest, '='))};
+  if (!rest.starts_with('"')) {
+    attribute.value = trim(take_until(rest, ';'));
+    const bool plain = attribute.value.find_first_of("\", \t") == std::string_view::npos &&
+                       !attribute.value.starts_with('\'');
+    return plain && is_token(attribute.name) ? std::optional(attribute) : std::nullopt;
+  }
+  std::size_t end = 1;
+  while (end < rest.size() && rest[end] != '"') {
+    end += rest[end] == '\\' ? 2 : 1;
+  }
+  if (end >= rest.size()) {
+    return std::nullopt;
+  }
+  attribute.value = rest.substr(1, end - 1);
+  rest.remove_prefix(end + 1);
+  const bool ends_there = trim(take_until(rest, ';')).empty();
+  return ends_there && is_token(attribute.name) ? std::optional(attribute) : std::nullopt;
+}
+
+bool mentions_boundary(std::string_view text) {
+  return contains_ignoring_case(text, "boundary");
+}
+
+std::optional<std::string_view> read_boundary(std::string_view attributes) {
+  std::optional<std::string_view> boundary;
+  for (attributes = trim(attributes); !attributes.empty();) {
+    const std::optional<Attribute> attribute = take_attribute(attributes);
+    if (!attribute) {
+      return std::nullopt;
+    }
+    if (!boundary && equals_ignoring_case(attribute->name, "boundary")) {
+      boundary = attribute->value;
+    } else if (mentions_boundary(attribute->name) || mentions_boundary(attribute->value)) {
+      // PHP takes the first "boundary" that it finds, wherever that stands.
+      return std::nullopt;
+    }
+  }
+  const bool usable = boundary && !boundary->empty() && boundary->size() <= kLongestBoundary &&
+                      !contains(*boundary, '\\');
+  return usable ? boundary : std::nullopt;
+}
+
+/// Such as `size` and `modification-date`. No parser, however lax, can find a name in it.
+bool is_remark(const Attribute& attribute) {
+  return !contains_ignoring_case(attribute.name, "name") &&
+         attribute.value.find_first_of(";=\\") == std::string_view::npos;
+}
+
+Check read_disposition(std::string_view disposition, Parameter& part) {
+  if (!equals_ignoring_case(trim(take_until(disposition, ';')), "form-data")) {
+    return broken("a part has no 'Content-Disposition: form-data'");
+  }
+  constexpr std::string_view kBadAttribute =
+      "a Content-Disposition has a broken, repeated or unknown attribute";
+  std::optional<std::string_view> name;
+  std::optional<std::string_view> file_name;
+  bool encoded_file_name = false;
+  bool needs_file = false;
+  for (disposition = trim(disposition); !disposition.empty();) {
+    const std::optional<Attribute> attribute = take_attribute(disposition);
+    if (attribute && !name && equals_ignoring_case(attribute->name, "name")) {
+      name = attribute->value;
+    } else if (attribute && !file_name && equals_ignoring_case(attribute->name, "filename")) {
+      file_name = attribute->value;
+    } else if (attribute && equals_ignoring_case(attribute->name, "filename*")) {
+      encoded_file_name = true;
+    } else if (attribute && is_remark(*attribute)) {
+      // On a signed part, one such as `charset` might change how the value is read.
+      needs_file |= !equals_ignoring_case(attribute->name, "size");
+    } else {
+      return broken(kBadAttribute);
+    }
+  }
+  if (!name || contains(*name, '\\')) {
+    return broken("a part has no name, or one with a backslash");
+  }
+  // Some back ends take these for a text field and others for a file, so signing would not help.
+  if (file_name ? file_name->empty() && !part.value.empty() : encoded_file_name) {
+    return refuse(Error::malformed_request, "The part ", name_excerpt(*name),
+                  " has no plain file name, so back ends differ on whether it is a file; give it a "
+                  "filename that is not empty, or none at all if it is text.");
+  }
+  if (needs_file && !file_name) {
+    return broken(kBadAttribute);
+  }
+  part.name = *name;
+  if (file_name) {
+    part.kind = Parameter::Kind::file;
+    part.value = {};
+  }
+  return std::nullopt;
+}
+
+bool is_identity_encoding(std::string_view encoding) {
+  return equals_ignoring_case(encoding, "binary") || equals_ignoring_case(encoding, "8bit") ||
+         equals_ignoring_case(encoding, "7bit");
+}
+
+Check read_part(std::string_view text, Parameter& part) {
+  std::optional<std::string_view> disposition;
+  bool transfer_encoded = false;
+  while (!text.starts_with(kLineEnd)) {
+    const std::size_t end = text.find_first_of(std::string_view("\r\n\0", 3));
+    if (end == std::string_view::npos || !text.substr(end).starts_with(kLineEnd)) {
+      return broken("a part's headers do not end with CRLF and an empty line");
+    }
+    std::string_view line = text.substr(0, end);
+    text.remove_prefix(end + kLineEnd.size());
+    const std::string_view name = contains(line, ':') ? take_until(line, ':') : "";
+    const bool is_disposition = equals_ignoring_case(name, "Content-Disposition");
+    if (!is_token(name) || (is_disposition && disposition)) {
+      return broken("a part has a broken, folded or repeated header");
+    }
+    if (is_disposition) {
+      disposition = line;
+    }
+    transfer_encoded |= equals_ignoring_case(name, "Content-Transfer-Encoding") &&
+                        !is_identity_encoding(trim(line));
+  }
+  part.value = text.substr(kLineEnd.size());
+  if (Check refusal = read_disposition(disposition.value_or(""), part)) {
+    return refusal;
+  }
+  if (transfer_encoded && part.kind != Parameter::Kind::file) {
+    return broken("a text part has a Content-Transfer-Encoding");
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Check read_multipart(std::string_view body, std::string_view attributes, std::size_t most,
+                     std::vector<Parameter>& parts) {
+  const std::optional<std::string_view> boundary = read_boundary(attributes);
+  if (!boundary) {
+    return broken("the Content-Type does not give exactly one usable boundary");
+  }
+  const std::string delimiter = concat("--", *boundary);
+  const std::size_t first = search(body, delimiter);
+  if (first == std::string_view::npos || !trim(body.substr(0, first)).empty()) {
+    return broken("it does not start with its boundary");
+  }
+  body.remove_prefix(first + delimiter.size());
+  while (body.starts_with(kLineEnd) && parts.size() <= most) {
+    body.remove_prefix(kLineEnd.size());
+    const std::size_t end = search(body, delimiter);
+    if (end == std::string_view::npos || !body.substr(0, end).ends_with(kLineEnd)) {
+      return broken("a part is not closed by a boundary on a line of its own");
+    }
+    Parameter part{.in_body = true};
+    if (Check refusal = read_part(body.substr(0, end - kLineEnd.size()), part)) {
+      return refusal;
+    }
+    parts.push_back(part);
+    body.remove_prefix(end + delimiter.size());
+  }
+  if (parts.size() <= most && (!body.starts_with("--") || !trim(body.substr(2)).empty())) {
+    return broken("it does not end with its closing boundary");
+  }
+  return std::nullopt;
+}
+
+}  // namespace saltgate

@@ -1,0 +1,151 @@
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "core/request/headers.hpp"
+#include "core/schemes/declared/later_reading.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
+
+// How a sorted scheme reads its signing fields.
+namespace saltgate {
+namespace {
+
+/// Reads a header that the upstream must get, and read as we do.
+Check read_field_header(std::span<const Header> headers, std::string_view name,
+                        std::string_view& value) {
+  for (const Header& header : headers) {
+    if (is_same_header(header.name, name) && !equals_ignoring_case(header.name, name)) {
+      return refuse(Error::ambiguous_request, "The header ", excerpt(header.name),
+                    " could be taken for ", name, "; send only the latter.");
+    }
+  }
+  if (Check refusal = check_not_hop_by_hop(headers, name)) {
+    return refusal;
+  }
+  return read_single_header(headers, name, value);
+}
+
+/// A query turns a bare '+' into a space.
+Digest decode_base64(std::string_view sent) {
+  std::string text(sent);
+  std::ranges::replace(text, ' ', '+');
+  return Digest::from_base64(text);
+}
+
+}  // namespace
+
+Check SortedScheme::read_fields(Inspection& inspection) const {
+  const Parameters& parameters = inspection.parameters;
+  Credentials& credentials = inspection.credentials;
+  const SortedRule::Fields& names = rule_.fields;
+  const Parameter* usual = parameters.find(names.signature);
+  const bool other = (usual == nullptr || usual->value.empty()) && !names.other_signature.empty() &&
+                     parameters.find(names.other_signature) != nullptr;
+  // It is only absent if it is not given again.
+  if (Check refusal =
+          other ? parameters.read_field(names.signature, credentials.signature) : Check()) {
+    return refusal;
+  }
+  credentials.signature_field = other ? names.other_signature : names.signature;
+  credentials.app = rule_.only_app;
+
+  const std::array<std::pair<std::string_view, std::string_view*>, 5> fields = {
+      {{names.app, &credentials.app},
+       {names.channel, &credentials.channel},
+       {names.time, &credentials.time},
+       {names.nonce, &credentials.nonce},
+       {credentials.signature_field, &credentials.signature}}};
+  std::string_view missing;
+  for (const auto& [name, value] : fields) {
+    if (name.empty()) {
+      continue;
+    }
+    if (Check refusal = rule_.in_headers
+                            ? read_field_header(inspection.request->headers, name, *value)
+                            : parameters.read_field(name, *value)) {
+      return refusal;
+    }
+    missing = missing.empty() && value->empty() ? name : missing;
+  }
+  if (credentials.nonce.size() > kLongestNonce) {
+    return refuse(Error::malformed_request, "The ", names.nonce,
+                  " is longer than 128 bytes; send a shorter one.");
+  }
+  return missing.empty() ? Check()
+                         : missing_field(rule_.in_headers ? "header" : "parameter", missing);
+}
+
+Check SortedScheme::check_separators(const Inspection& inspection) const {
+  const Dialect& dialect = rule_.dialects.front();
+  if (!encodes() && rule_.fields_in_params &&
+      holds_separator(inspection.credentials.nonce, dialect.style)) {
+    return refuse(Error::ambiguous_request, "The ", rule_.fields.nonce, " holds ",
+                  dialect.style == nullptr ? "'&' or '='" : "a separator",
+                  ", which this scheme cannot sign; use letters and digits.");
+  }
+  return check_names(inspection.parameters.all(), dialect);
+}
+
+Check SortedScheme::sort_in_fields(Inspection& inspection) const {
+  const Credentials& sent = inspection.credentials;
+  const SortedRule::Fields& names = rule_.fields;
+  const std::array<Header, 3> fields = {
+      {{names.app, sent.app}, {names.time, sent.time}, {names.nonce, sent.nonce}}};
+  for (const auto& [name, value] : fields) {
+    if (name.empty()) {
+      continue;
+    }
+    if (rule_.in_headers) {
+      if (inspection.parameters.find(name) != nullptr) {
+        return refuse(Error::ambiguous_request, name,
+                      " is both a header and a parameter; send it as a header alone.");
+      }
+      inspection.parameters.insert(name, value);
+    }
+    if (!is_signed(*inspection.parameters.find(name), rule_.dialects.front())) {
+      return refuse(Error::missing_field, name,
+                    " is zero or false, which this scheme does not sign; send another value.");
+    }
+  }
+  return std::nullopt;
+}
+
+Check SortedScheme::read_credentials(Inspection& inspection) const {
+  Check refusal = read_fields(inspection);
+  if (refusal && refusal->error != Error::missing_field) {
+    return refusal;
+  }
+  // An ambiguous request is read to its end all the same, so that its signature can be spent.
+  Check ambiguity = check_separators(inspection);
+  if (!refusal) {
+    refusal = read_signed_text(inspection);
+  }
+  return ambiguity ? std::move(ambiguity) : std::move(refusal);
+}
+
+Check SortedScheme::read_signed_text(Inspection& inspection) const {
+  const Credentials& sent = inspection.credentials;
+  if (!rule_.in_headers) {
+    inspection.parameters.remove(sent.signature_field);
+  }
+  inspection.signature =
+      rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
+  inspection.later_reading = 0;
+  if (!boundaries_) {
+    inspection.checkable = true;
+    return encodes() ? Check() : find_later_reading(rule_, rule_.dialects.front(), inspection);
+  }
+  if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
+    return refusal;
+  }
+  if (hashes_body_) {
+    inspection.body_hash =
+        to_hex(digest(Algorithm::sha256, std::array{inspection.request->body}).bytes());
+  }
+  write_pairs(inspection.pairs, inspection.parameters.all(), rule_.dialects.front());
+  const TextTemplate::Values filling = values(inspection, inspection.pairs, {});
+  inspection.checkable = !boundaries_->could_be_continued(rule_.text.fill(filling));
+  return boundaries_->check(rule_.text, filling);
+}
+
+}  // namespace saltgate

@@ -1,0 +1,200 @@
+#include "core/schemes/rfc9421/message_signature.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/request/headers.hpp"
+#include "core/schemes/rfc9421/components.hpp"
+#include "text/base64.hpp"
+
+namespace saltgate {
+namespace {
+
+constexpr std::string_view kQueryParam = "@query-param";
+
+LocalizedRefusal malformed(std::string_view header, std::string_view problem) {
+  return refuse(Error::malformed_request, "The header ", header, " cannot be read: ", problem,
+                "; write it as RFC 9421 does.");
+}
+
+/// Empty for anything but a byte sequence that is short enough.
+Digest bytes_of(const sf::Node& node) {
+  Digest bytes;
+  if (node.type == sf::Type::bytes) {
+    bytes.size = decode_base64(node.value, bytes.storage).value_or("").size();
+  }
+  return bytes;
+}
+
+/// The text of a component that is listed twice, or nothing.
+std::string_view find_repeated(std::span<const sf::Node> components) {
+  std::array<const sf::Node*, sf::kMostEntries> storage{};
+  const std::span sorted(storage.data(), components.size());
+  std::ranges::transform(components, sorted.begin(), [](const sf::Node& node) { return &node; });
+  std::ranges::sort(sorted, {}, &sf::Node::text);
+  const auto twin = std::ranges::adjacent_find(sorted, {}, &sf::Node::text);
+  return twin == sorted.end() ? "" : (*twin)->text;
+}
+
+/// False for a name that is no derived component of a request.
+bool note_derived(std::string_view name, Coverage& covers) {
+  const bool whole_target = name == "@target-uri" || name == "@request-target";
+  covers.method |= name == "@method";
+  covers.path |= whole_target || name == "@path";
+  covers.query |= whole_target || name == "@query";
+  const bool by_scheme = name == "@target-uri" || name == "@scheme" || name == "@authority";
+  covers.uri_scheme |= by_scheme;
+  return whole_target || by_scheme || name == "@method" || name == "@path" || name == "@query";
+}
+
+}  // namespace
+
+Check MessageSignature::read_input(std::string_view signature_input, const Request& request) {
+  covers = {};
+  if (const std::string_view problem = input_.parse(signature_input); !problem.empty()) {
+    return malformed("Signature-Input", problem);
+  }
+  if (input_.members().empty() || input_.members().front().type != sf::Type::list) {
+    return malformed("Signature-Input", "it must start with a label and a list of components");
+  }
+  const sf::Node& input = input_.members().front();
+  const std::span<const sf::Node> components = input_.items(input);
+  if (const std::string_view twice = find_repeated(components); !twice.empty()) {
+    return malformed("Signature-Input", concat(excerpt_to("=&?:, ", twice), " is covered twice"));
+  }
+  const RequestIndex index(request, components.size());
+  for (const sf::Node& component : components) {
+    if (Check refusal = read_component(component, index)) {
+      return refusal;
+    }
+  }
+  // They differ in name, and each must be in the query once for the signature to hold.
+  const auto named = std::ranges::count(components, kQueryParam, &sf::Node::value);
+  covers.query_parameters =
+      named != 0 && static_cast<std::size_t>(named) == count_query_parameters(request);
+  return read_parameters(input);
+}
+
+Check MessageSignature::read_component(const sf::Node& component, const RequestIndex& request) {
+  const std::string_view name = component.value;
+  if (component.type != sf::Type::string ||
+      std::ranges::any_of(name, [](char letter) { return letter != ascii_lower(letter); })) {
+    return malformed("Signature-Input", "a component must be a name in lower case, in quotes");
+  }
+  const std::span<const sf::Node> parameters = input_.parameters(component);
+  if (name == kQueryParam) {
+    const bool named = parameters.size() == 1 && parameters.front().key == "name" &&
+                       parameters.front().type == sf::Type::string;
+    return named ? Check() : malformed("Signature-Input", "@query-param takes a name, and no more");
+  }
+  if (!parameters.empty() || !(is_token(name) || note_derived(name, covers))) {
+    // Its text may be the value that the client meant to cover.
+    return LocalizedRefusal(
+        Error::malformed_request,
+        concat("The component ", excerpt_to("=&?:, ", component.text),
+               " is not supported; cover headers, @method, @path, @query, @target-uri, "
+               "@request-target, @authority or @scheme with no parameters, or @query-param."),
+        "a component is not supported");
+  }
+  covers.content_digest |= name == "content-digest";
+  covers.content_type |= name == "content-type";
+  return name.starts_with('@') ? Check() : check_field_survives(request, name);
+}
+
+Check MessageSignature::read_parameters(const sf::Node& input) {
+  keyid.clear();
+  nonce.clear();
+  created = expires = {};
+  alg.reset();
+  for (const sf::Node& parameter : input_.parameters(input)) {
+    const std::string_view key = parameter.key;
+    if (key == "created" || key == "expires") {
+      if (parameter.type != sf::Type::integer) {
+        return malformed("Signature-Input", concat(key, " must be an integer, with no quotes"));
+      }
+      (key == "created" ? created : expires) = parameter.value;
+    } else if (key == "keyid" || key == "nonce" || key == "alg") {
+      if (parameter.type != sf::Type::string) {
+        return malformed("Signature-Input", concat(key, " must be a string, in quotes"));
+      }
+      if (key == "alg") {
+        alg = parameter.value;
+      } else {
+        sf::unescape(parameter, key == "keyid" ? keyid : nonce);
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+Check MessageSignature::read_signature(std::string_view signature, Digest& bytes) {
+  if (const std::string_view problem = other_.parse(signature); !problem.empty()) {
+    return malformed("Signature", problem);
+  }
+  const std::string_view label = input_.members().front().key;
+  const sf::Node* member = sf::find(other_.members(), label);
+  if (member == nullptr || member->type != sf::Type::bytes) {
+    LocalizedRefusal refusal =
+        malformed("Signature", concat("it has no ", excerpt(label), " in Base64 between colons"));
+    refusal.cause = "Signature has no Base64 under the label of Signature-Input";
+    return refusal;
+  }
+  bytes = bytes_of(*member);
+  return std::nullopt;
+}
+
+bool MessageSignature::append_value(const sf::Node& component, const Request& request,
+                                    RequestIndex& index, std::string_view uri_scheme,
+                                    std::string& out) const {
+  const std::string_view name = component.value;
+  if (name == kQueryParam) {
+    return index.append_query_parameter(out, input_.parameters(component).front().value);
+  }
+  return name.starts_with('@') ? append_derived(out, request, name, uri_scheme)
+                               : append_field(out, index.headers_like(name), name);
+}
+
+std::optional<std::string_view> MessageSignature::write_base(const Request& request,
+                                                             std::string_view uri_scheme,
+                                                             std::string& out) const {
+  out.clear();
+  const sf::Node& input = input_.members().front();
+  RequestIndex index(request, input.items.count);
+  for (const sf::Node& component : input_.items(input)) {
+    const std::size_t start = out.size();
+    append(out, component.text, ": ");
+    // A value with a line break could stand for further lines.
+    if (!append_value(component, request, index, uri_scheme, out) ||
+        out.find('\n', start) != std::string::npos) {
+      return component.text;
+    }
+    out += '\n';
+  }
+  append(out, "\"@signature-params\": ", input.text);
+  return std::nullopt;
+}
+
+Check MessageSignature::check_content_digest(const Request& request) {
+  joined_.clear();
+  append_field(joined_, request.headers, "content-digest");
+  if (const std::string_view problem = other_.parse(joined_); !problem.empty()) {
+    return malformed("Content-Digest", problem);
+  }
+  bool checked = false;
+  for (const sf::Node& member : other_.members()) {
+    if (member.key != "sha-256" && member.key != "sha-512") {
+      continue;
+    }
+    const Algorithm algorithm = member.key == "sha-256" ? Algorithm::sha256 : Algorithm::sha512;
+    if (!digest(algorithm, std::array{request.body}).matches(bytes_of(member))) {
+      return refuse(Error::bad_signature, "The ", member.key,
+                    " in Content-Digest is not the body's; hash the very bytes that are sent.");
+    }
+    checked = true;
+  }
+  return checked ? Check()
+                 : refuse(Error::bad_signature,
+                          "Content-Digest has no sha-256 or sha-512; send one of those.");
+}
+
+}  // namespace saltgate

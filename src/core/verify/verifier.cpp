@@ -1,0 +1,214 @@
+#include "core/verify/verifier.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "core/request/headers.hpp"
+#include "core/request/method_override.hpp"
+
+namespace saltgate {
+namespace {
+
+constexpr int kUnauthorized = 401;
+constexpr std::size_t kMostKeptBytes = std::size_t{32} * 1024;
+
+Check check_signing_headers_survive(const Request& request) {
+  return check_connection_spares(request.headers, [](std::string_view name) {
+    return starts_with_ignoring_case(name, "Sign-") || starts_with_ignoring_case(name, "Content-");
+  });
+}
+
+}  // namespace
+
+LocalizedRefusal no_route(std::string_view method, const RequestPath& path) {
+  return refuse(Error::no_route, "No route serves ", method.substr(0, 20),
+                method.empty() ? "" : " ", excerpt(path.as_sent()),
+                "; check the method, the path and its letter case, or declare the route.");
+}
+
+Check Verifier::route(const Directory& directory, const Request& request) {
+  Claims claims = std::move(verdict_.claims);
+  claims.clear();
+  verdict_ = {.claims = std::move(claims)};
+  inspection_.directory = &directory;
+  inspection_.request = &request;
+  inspection_.credentials = {};
+  inspection_.body_type = {};
+  inspection_.checkable = false;
+  proven_ = false;
+  if (Check refusal = inspection_.path.read(request.target)) {
+    return refusal;
+  }
+  const RouteMatch match = directory.find_route(request.method, inspection_.path);
+  if (match.rule == nullptr) {
+    return no_route(request.method, inspection_.path);
+  }
+  const RouteRule& rule = *match.rule;
+  verdict_.rule = inspection_.rule = &rule;
+  inspection_.with_params = rule.with_params;
+  depends_on_method_ = match.depends_on_method;
+  if (rule.is_open() && !depends_on_method_) {
+    return std::nullopt;
+  }
+  verdict_.scheme = rule.is_open() ? nullptr : rule.schemes.front();
+  if (Check refusal = read_body_type(request, inspection_.body_type)) {
+    return refusal;
+  }
+  if (!rule.is_open()) {
+    choose_scheme();
+    verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
+  }
+  return check_signing_headers_survive(request);
+}
+
+void Verifier::choose_scheme() {
+  const std::vector<const Scheme*>& schemes = inspection_.rule->schemes;
+  verdict_.scheme = schemes.front();
+  if (schemes.size() == 1) {
+    return;
+  }
+  const Scheme* offered = nullptr;
+  for (const Scheme* scheme : schemes) {
+    // Several schemes call their parameter `sign`; between those alone, the app's field decides.
+    const bool in_parameters = scheme->traits().fields_in_parameters;
+    if (offered != nullptr && !(in_parameters && offered->traits().fields_in_parameters)) {
+      continue;
+    }
+    // A signature that may be in the unread body holds the choice open until `verify`.
+    const bool undecided = inspection_.request->body_unread && in_parameters &&
+                           scheme->reads_body(inspection_) &&
+                           inspection_.body_type.kind != BodyType::Kind::other;
+    const Offer offer = undecided ? Offer::signature_and_app : scheme->find_offer(inspection_);
+    if (offer == Offer::signature_and_app) {
+      verdict_.scheme = scheme;
+      return;
+    }
+    if (offer == Offer::signature_alone && offered == nullptr) {
+      verdict_.scheme = offered = scheme;
+    } else if (offer == Offer::unreadable && offered == nullptr) {
+      verdict_.scheme = scheme;
+    }
+  }
+}
+
+Check Verifier::check_method_override(bool body_parsed) {
+  const Request& request = *inspection_.request;
+  const BodyType& type = inspection_.body_type;
+  MethodOverrideSearch query(BodyType{BodyType::Kind::form});
+  bool found = query.found_in(inspection_.path.query()) || query.found_in("=");
+  if (body_parsed) {
+    found |=
+        std::ranges::any_of(inspection_.parameters.all(), is_method_override, &Parameter::name);
+  }
+  // What we parsed as JSON under no type, another program may read as a form.
+  if (MethodOverrideSearch body(type);
+      body.applies() && (!body_parsed || type.kind == BodyType::Kind::untyped)) {
+    if (type.compressed) {
+      return refuse(
+          Error::unsupported_body,
+          "This path's routes differ by method, so its bodies are searched for _method and "
+          "cannot have a Content-Encoding; send the body uncompressed.");
+    }
+    verdict_.watch_body = request.body_unread;
+    found |= body.found_in(request.body);
+  }
+  return found ? method_override_refusal() : Check();
+}
+
+Check Verifier::screen(Millis now) {
+  Check refusal = verdict_.needs_body ? screen_credentials(now) : Check();
+  if (!refusal) {
+    proven_ = verdict_.held_early && in_good_standing(verdict_.caller->app, now);
+    return std::nullopt;
+  }
+  if (refusal->status != kUnauthorized) {
+    return refusal;
+  }
+  // `verify` would have found these first.
+  const bool parsed = verdict_.scheme->parses_body(inspection_);
+  Check earlier = parsed ? check_readable(inspection_.body_type) : Check();
+  if (!earlier && depends_on_method_) {
+    earlier = check_method_override(parsed);
+  }
+  return earlier ? earlier : refusal;
+}
+
+Check Verifier::screen_credentials(Millis now) {
+  const Scheme& scheme = *verdict_.scheme;
+  const bool in_parameters = scheme.traits().fields_in_parameters;
+  if (in_parameters && inspection_.rule->schemes.size() > 1 &&
+      scheme.find_offer(inspection_) != Offer::signature_and_app) {
+    return std::nullopt;
+  }
+  const BodyType type = std::exchange(inspection_.body_type, {});
+  Check refusal = scheme.read(inspection_);
+  inspection_.body_type = type;
+  if (!refusal) {
+    return authenticate_head(*inspection_.directory, inspection_, now, verdict_);
+  }
+  // The body may have the missing fields, or complete a signature that is to be spent.
+  const bool undecided =
+      inspection_.checkable || (in_parameters && scheme.parses_body(inspection_));
+  return undecided ? Check() : refusal;
+}
+
+Check Verifier::verify(const Request& request, Millis now) {
+  Check refusal = read(request);
+  if (!refusal && verdict_.scheme != nullptr) {
+    refusal = authenticate_among(*inspection_.directory, now);
+  } else if (refusal && inspection_.checkable) {
+    claim_if_signed_among(*inspection_.directory, now);
+  }
+  // The request may wait long for its upstream, and nothing points into its string to sign.
+  if (inspection_.pairs.capacity() > kMostKeptBytes) {
+    std::string().swap(inspection_.pairs);
+  }
+  return refusal;
+}
+
+Check Verifier::authenticate_among(const Directory& apps, Millis now) {
+  return authenticate(apps, inspection_, now, verdict_);
+}
+
+void Verifier::claim_if_signed_among(const Directory& apps, Millis now) {
+  claim_if_signed(apps, inspection_, now, verdict_);
+}
+
+Check Verifier::read(const Request& request) {
+  inspection_.request = &request;
+  inspection_.checkable = false;
+  verdict_.claims.clear();
+  if (verdict_.scheme == nullptr) {
+    return depends_on_method_ ? check_method_override(false) : Check();
+  }
+  if (verdict_.needs_body) {
+    // A chunked body may have turned out to be empty.
+    if (Check refusal = read_body_type(request, inspection_.body_type)) {
+      return refusal;
+    }
+    const Scheme* screened = verdict_.scheme;
+    choose_scheme();
+    verdict_.held_early &= verdict_.scheme == screened;
+  }
+  const Scheme& scheme = *verdict_.scheme;
+  const bool body_signed = scheme.reads_body(inspection_);
+  if (body_signed && request.body_unread) {
+    return refuse(Error::unsigned_content,
+                  "The signature covers the body, which was not passed on for checking.");
+  }
+  Check refusal = scheme.read(inspection_);
+  if (depends_on_method_ && (!refusal || refusal->error == Error::missing_field)) {
+    if (Check overridden = check_method_override(scheme.parses_body(inspection_))) {
+      return overridden;
+    }
+  }
+  if (!refusal && scheme.traits().signs_responses && verdict_.rule->route.sign_response &&
+      !is_utf8(inspection_.credentials.nonce)) {
+    return refuse(
+        Error::malformed_request,
+        "The nonce is not UTF-8 text, so the response cannot repeat it; use letters and digits.");
+  }
+  return refusal;
+}
+
+}  // namespace saltgate

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <stop_token>
+#include <string>
+
+#include "base/event_loop.hpp"
+#include "http/exchange.hpp"
+#include "http/server/budget.hpp"
+#include "http/settings/limits.hpp"
+#include "http/settings/tls.hpp"
+
+namespace saltgate::http {
+
+/// The parts of the free descriptors that clients may take. Each proxied one needs a second for its
+/// upstream.
+inline constexpr double kProxyDescriptorShare = 7.0 / 16;
+inline constexpr double kAdminDescriptorShare = 1.0 / 8;
+
+struct ServerOptions {
+  /// An IP address or a host name.
+  std::string host = "127.0.0.1";
+  /// 0 takes any free port.
+  std::uint16_t port = 0;
+  unsigned threads = 1;
+  Limits limits;
+  ServerTls tls;
+  /// Servers may share one. Without it, the server makes its own from `limits`.
+  std::shared_ptr<Budget> budget;
+};
+
+/// An HTTP/1.1 server and reverse proxy with one event loop for each thread.
+class Server {
+ public:
+  /// Called once on each worker thread.
+  using ServiceFactory = std::function<std::unique_ptr<Service>(EventLoop&)>;
+
+  /// Binds and starts serving. Throws std::runtime_error, with cause and cure, if it cannot.
+  Server(const ServerOptions& options, const ServiceFactory& make_service);
+  /// Stops serving and joins the threads.
+  ~Server();
+
+  [[nodiscard]] std::uint16_t port() const;
+
+  /// Any thread may call it. Requests in flight meet the new limits at their next step.
+  void set_limits(const Limits& limits);
+  /// Stops accepting, and closes each connection once it has no request in flight. Call it once.
+  void begin_drain();
+  /// Whether the last connection closed before `deadline`, and before `stop` was requested.
+  bool await_drained(std::chrono::steady_clock::time_point deadline, const std::stop_token& stop);
+  /// From any thread. Connections that are open keep what they began with.
+  void set_tls(const ServerTls& tls);
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace saltgate::http

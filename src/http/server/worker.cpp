@@ -1,0 +1,161 @@
+#include "http/server/worker.hpp"
+
+#include <exception>
+#include <utility>
+
+#include "base/memory_reserve.hpp"
+
+namespace saltgate::http {
+namespace {
+
+constexpr std::size_t kMostSpareTransactions = 1024;
+
+/// A new connection on its way to its worker. It counts from the moment that it is accepted.
+struct Arrival {
+  Arrival(Budget& shared, Descriptor accepted) : budget(shared), descriptor(std::move(accepted)) {
+    budget.add_connection();
+  }
+  Arrival(const Arrival&) = delete;
+  Arrival& operator=(const Arrival&) = delete;
+  ~Arrival() { budget.remove_connection(); }
+
+  Budget& budget;
+  Descriptor descriptor;
+};
+
+}  // namespace
+
+Worker::Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service)
+    : limits_(limits),
+      loop_(Loop::make()),
+      budget_(budget),
+      admission_(*loop_, budget),
+      upstreams_(*loop_, limits.connect_timeout) {
+  std::promise<void> started;
+  std::future<void> outcome = started.get_future();
+  thread_ = std::jthread([this, &make_service, started = std::move(started)]() mutable {
+    run(make_service, std::move(started));
+  });
+  outcome.get();
+  budget_.join(*this);
+}
+
+void Worker::stop() {
+  if (thread_.joinable()) {
+    budget_.leave(*this);
+    loop_->stop();
+    thread_.join();
+  }
+}
+
+void Worker::serve(Descriptor descriptor, std::string address) {
+  // Shared because a callback must be copyable; it still closes if the callback never runs.
+  loop_->post([this, held = std::make_shared<Arrival>(budget_, std::move(descriptor)),
+               address = std::move(address)]() mutable {
+    auto connection = std::make_unique<Connection>(*this, ++connections_made_, std::move(address));
+    if (connection->start(std::move(held->descriptor))) {
+      connections_.emplace(connections_made_, std::move(connection));
+    }
+  });
+}
+
+void Worker::set_tls(ServerTls tls) {
+  loop_->post([this, tls = std::move(tls)] {
+    listener_tls_ = tls.listener;
+    if (tls.upstreams) {
+      upstreams_.set_tls(tls.upstreams);
+    }
+  });
+}
+
+void Worker::set_limits(const Limits& limits) {
+  loop_->post([this, limits] {
+    limits_ = limits;
+    upstreams_.set_connect_timeout(limits.connect_timeout);
+  });
+}
+
+void Worker::drain(EventLoop::Callback done) {
+  loop_->post([this, done = std::move(done)] {
+    draining_ = true;
+    on_drained_ = done;
+    for (const auto& [key, connection] : connections_) {
+      connection->drain();
+    }
+    report_if_drained();
+  });
+}
+
+void Worker::remove(Connection& connection) {
+  connections_.erase(connection.number());
+  report_if_drained();
+}
+
+void Worker::report_if_drained() {
+  if (on_drained_ && connections_.empty()) {
+    std::exchange(on_drained_, nullptr)();
+  }
+}
+
+std::unique_ptr<Transaction> Worker::lend_transaction() {
+  if (spare_.empty()) {
+    return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_, budget_,
+                                         admission_);
+  }
+  std::unique_ptr<Transaction> transaction = std::move(spare_.back());
+  spare_.pop_back();
+  return transaction;
+}
+
+void Worker::take_back(std::unique_ptr<Transaction> transaction) {
+  if (spare_.size() < kMostSpareTransactions && budget_.is_ample()) {
+    transaction->recycle();
+    spare_.push_back(std::move(transaction));
+  }
+}
+
+std::vector<Occupant> Worker::survey(Budget::Shortage shortage) {
+  const bool short_of_bytes = shortage.resource == Budget::Resource::bytes;
+  short_of_bytes ? spare_.clear() : upstreams_.close_surplus();
+  std::vector<Occupant> occupants;
+  occupants.reserve(connections_.size());
+  for (const auto& [number, connection] : connections_) {
+    if (short_of_bytes) {
+      connection->shrink();
+    }
+    if (const std::optional<Occupant> occupant = connection->as_occupant(shortage)) {
+      occupants.push_back(*occupant);
+    }
+  }
+  return occupants;
+}
+
+bool Worker::evict(std::uint64_t connection, Budget::Shortage shortage) {
+  const auto found = connections_.find(connection);
+  if (found == connections_.end()) {
+    return false;
+  }
+  const std::optional<Occupant> occupant = found->second->as_occupant(shortage);
+  if (!occupant || occupant->spared) {
+    return false;
+  }
+  found->second->evict(shortage.resource);
+  return true;
+}
+
+void Worker::run(const Server::ServiceFactory& make_service, std::promise<void> started) {
+  try {
+    service_ = make_service(*loop_);
+  } catch (...) {
+    started.set_exception(std::current_exception());
+    return;
+  }
+  started.set_value();
+  memory_reserve::never_wait_on_this_thread();
+  loop_->run();
+  connections_.clear();
+  spare_.clear();
+  service_.reset();
+}
+
+}  // namespace saltgate::http

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <future>
+#include <memory>
+#include <string>
+#include <thread>
+#include <unordered_map>
+#include <vector>
+
+#include "http/net/loop.hpp"
+#include "http/server/admission.hpp"
+#include "http/server/budget.hpp"
+#include "http/server/connection.hpp"
+#include "http/server/server.hpp"
+#include "http/upstream/upstream.hpp"
+
+namespace saltgate::http {
+
+/// One thread, with its loop, its connections and its pools. Workers share only a budget.
+class Worker final : private Budget::Tenant {
+ public:
+  /// Returns once the service is made, or throws what making it threw.
+  Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service);
+  ~Worker() { stop(); }
+
+  /// Ends the thread. The loop stays, so that others may still post to it.
+  void stop();
+  /// Hands it a new connection, from any thread.
+  void serve(Descriptor descriptor, std::string address);
+
+  /// For connections made from now on; from any thread.
+  void set_tls(ServerTls tls);
+
+  [[nodiscard]] const TlsContext* listener_tls() const { return listener_tls_.get(); }
+  /// From any thread.
+  void set_limits(const Limits& limits);
+  /// From any thread, after the last `serve`. Calls `done` once no connection is left.
+  void drain(EventLoop::Callback done);
+
+  [[nodiscard]] bool draining() const { return draining_; }
+  [[nodiscard]] Loop& loop() override { return *loop_; }
+  [[nodiscard]] Budget& budget() { return budget_; }
+  [[nodiscard]] Admission& admission() { return admission_; }
+  [[nodiscard]] const Limits& limits() const { return limits_; }
+
+  std::unique_ptr<Transaction> lend_transaction();
+  void take_back(std::unique_ptr<Transaction> transaction);
+  /// Destroys the connection.
+  void remove(Connection& connection);
+
+ private:
+  std::vector<Occupant> survey(Budget::Shortage shortage) override;
+  bool evict(std::uint64_t connection, Budget::Shortage shortage) override;
+
+  void run(const Server::ServiceFactory& make_service, std::promise<void> started);
+  void report_if_drained();
+
+  Limits limits_;
+  std::shared_ptr<const TlsContext> listener_tls_;
+  std::unique_ptr<Loop> loop_;
+  Budget& budget_;
+  Admission admission_;
+  UpstreamPool upstreams_;
+  std::unique_ptr<Service> service_;
+  std::vector<std::unique_ptr<Transaction>> spare_;
+  std::unordered_map<std::uint64_t, std::unique_ptr<Connection>> connections_;
+  std::uint64_t connections_made_ = 0;
+  bool draining_ = false;
+  EventLoop::Callback on_drained_;
+  std::jthread thread_;
+};
+
+}  // namespace saltgate::http

@@ -1,0 +1,236 @@
+#include "http/wire/head.hpp"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include "http/wire/websocket.hpp"
+#include "text/header_names.hpp"
+#include "text/strings.hpp"
+
+namespace saltgate::http {
+namespace {
+
+constexpr std::size_t kMostConnectionOptions = 32;
+
+constexpr std::array<std::pair<std::string_view, Role>, 15> kRoles{{
+    {"host", Role::host},
+    {"date", Role::date},
+    {"content-length", Role::content_length},
+    {"connection", Role::connection},
+    {"transfer-encoding", Role::transfer_encoding},
+    {"expect", Role::expect},
+    {"keep-alive", Role::hop_by_hop},
+    {"te", Role::hop_by_hop},
+    {"trailer", Role::hop_by_hop},
+    {"upgrade", Role::hop_by_hop},
+    {"proxy-connection", Role::hop_by_hop},
+    {"proxy-authenticate", Role::hop_by_hop},
+    {"proxy-authorization", Role::hop_by_hop},
+    {"forwarded", Role::provenance},
+    {"x-real-ip", Role::provenance},
+}};
+
+constexpr Fault malformed(std::string_view detail) {
+  return {Failure::malformed_request, detail};
+}
+
+constexpr Fault ambiguous(std::string_view detail) {
+  return {Failure::ambiguous_request, detail};
+}
+
+/// The fields that have one role: how many, and the last one's value.
+struct Tally {
+  std::size_t count = 0;
+  std::string_view value;
+};
+
+Tally tally(const Head& head, Role role) {
+  Tally found;
+  for (std::size_t index = 0; index < head.roles.size(); ++index) {
+    if (head.roles[index] == role) {
+      found = {found.count + 1, head.fields[index].value};
+    }
+  }
+  return found;
+}
+
+std::optional<Fault> check_transfer_encoding(const Head& head) {
+  const Tally coding = tally(head, Role::transfer_encoding);
+  if (coding.count == 0) {
+    return std::nullopt;
+  }
+  if (!head.http11) {
+    return ambiguous("HTTP/1.0 has no Transfer-Encoding; send Content-Length, or use HTTP/1.1");
+  }
+  if (coding.count > 1 || !equals_ignoring_case(coding.value, "chunked")) {
+    return ambiguous("Transfer-Encoding must be given once, as just \"chunked\"");
+  }
+  return std::nullopt;
+}
+
+void mark_hop_by_hop(Head& head, std::string_view name) {
+  for (std::size_t index = 0; index < head.fields.size(); ++index) {
+    if (head.roles[index] != Role::connection &&
+        equals_ignoring_case(head.fields[index].name, name)) {
+      head.roles[index] = Role::hop_by_hop;
+    }
+  }
+}
+
+std::optional<Fault> apply_connection_options(Head& head) {
+  bool close = false;
+  bool keep_alive = head.http11;
+  std::size_t options = 0;
+  for (std::size_t index = 0; index < head.fields.size(); ++index) {
+    std::string_view rest = head.roles[index] == Role::connection ? head.fields[index].value : "";
+    while (!rest.empty()) {
+      const std::string_view option = trim(take_until(rest, ','));
+      if (++options > kMostConnectionOptions) {
+        return malformed("Connection lists too many options; send at most 32");
+      }
+      if (equals_ignoring_case(option, "keep-alive")) {
+        keep_alive = true;
+        continue;
+      }
+      const Role role = role_of(option);
+      if (role == Role::host || role == Role::content_length || role == Role::transfer_encoding) {
+        return ambiguous("Connection must not name Host, Content-Length or Transfer-Encoding");
+      }
+      close = close || equals_ignoring_case(option, "close");
+      head.upgrade = head.upgrade || equals_ignoring_case(option, "upgrade");
+      mark_hop_by_hop(head, option);
+    }
+  }
+  head.keep_alive = keep_alive && !close;
+  return std::nullopt;
+}
+
+bool is_authority(std::string_view text) {
+  const bool bracketed = text.starts_with('[');
+  const std::size_t name_end = bracketed ? text.find(']') : std::min(text.find(':'), text.size());
+  if (name_end == std::string_view::npos) {
+    return false;
+  }
+  const std::string_view name = bracketed ? text.substr(1, name_end - 1) : text.substr(0, name_end);
+  const std::string_view port = text.substr(name_end + (bracketed ? 1 : 0));
+  const auto fits_name = [](char letter) {
+    return is_alphanumeric(letter) || contains(".-_:~%", letter);
+  };
+  return !name.empty() && std::all_of(name.begin(), name.end(), fits_name) &&
+         (port.empty() || (port[0] == ':' && std::all_of(port.begin() + 1, port.end(), is_digit)));
+}
+
+std::optional<Fault> settle_host(Head& head) {
+  const Tally host = tally(head, Role::host);
+  if (host.count > 1) {
+    return ambiguous("Host is given more than once; send exactly one");
+  }
+  if (host.count == 0 ? head.http11 : !is_authority(host.value)) {
+    return malformed("Host is missing or invalid; send one, as a name or address and any port");
+  }
+  head.host = host.value;
+  return std::nullopt;
+}
+
+std::string_view without_suffix(std::string_view text, std::string_view suffix) {
+  return text.ends_with(suffix) ? text.substr(0, text.size() - suffix.size()) : text;
+}
+
+std::optional<Fault> settle_target(Head& head) {
+  if (equals_ignoring_case(head.method, "CONNECT")) {
+    return malformed("CONNECT is not served; call the API directly, not as a forward proxy");
+  }
+  if (contains(head.target, '#')) {
+    return malformed("The target holds a fragment; leave it out, or send # as %23");
+  }
+  if (head.target.starts_with('/')) {
+    return std::nullopt;
+  }
+  const bool secure = starts_with_ignoring_case(head.target, "https://");
+  if (!secure && !starts_with_ignoring_case(head.target, "http://")) {
+    return malformed("The target must be a path that starts with /, or an http URL");
+  }
+  const std::string_view rest = head.target.substr(head.target.find('/') + 2);
+  const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
+  if (!is_authority(authority)) {
+    return malformed("The target's host is invalid; send just the path, and a Host field");
+  }
+  // A signature may cover Host, so the target must not overrule it.
+  const std::string_view usual_port = secure ? ":443" : ":80";
+  if (head.host.empty()) {
+    head.host = authority;
+  } else if (!equals_ignoring_case(without_suffix(head.host, usual_port),
+                                   without_suffix(authority, usual_port))) {
+    return ambiguous("The target and Host name different hosts; make them the same");
+  }
+  head.target = rest.substr(authority.size());
+  if (!head.target.starts_with('/')) {
+    head.rewritten_target = concat("/", head.target);
+    head.target = head.rewritten_target;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Role role_of(std::string_view name) {
+  for (const auto& [known, role] : kRoles) {
+    if (reads_like(name, known)) {
+      // A look-alike of a framing field frames nothing here, and must not do so further on.
+      const bool frames = role == Role::content_length || role == Role::transfer_encoding;
+      return frames && name[known.find('-')] != '-' ? Role::hop_by_hop : role;
+    }
+  }
+  constexpr std::string_view kForwarded = "x-forwarded-";
+  return starts_like(name, kForwarded) ? Role::provenance : Role::end_to_end;
+}
+
+void Head::clear() {
+  method = target = reason = host = {};
+  status = 0;
+  http11 = true;
+  fields.clear();
+  roles.clear();
+  content_length.reset();
+  chunked = keep_alive = expects_continue = upgrade = websocket = false;
+}
+
+std::optional<Fault> settle_request(Head& head) {
+  const Tally length = tally(head, Role::content_length);
+  if (length.count > 1 || contains(length.value, ',')) {
+    return ambiguous("Content-Length is given more than once; send one number");
+  }
+  head.expects_continue =
+      head.http11 && equals_ignoring_case(tally(head, Role::expect).value, "100-continue");
+  if (auto fault = check_transfer_encoding(head)) {
+    return fault;
+  }
+  if (auto fault = settle_host(head)) {
+    return fault;
+  }
+  if (auto fault = settle_target(head)) {
+    return fault;
+  }
+  if (auto fault = apply_connection_options(head)) {
+    return fault;
+  }
+  if (head.upgrade && asks_for_websocket(head)) {
+    head.websocket = true;
+    // What was sent ahead of an upgrade that is then refused must not be taken for a request.
+    head.keep_alive = false;
+  }
+  return std::nullopt;
+}
+
+std::optional<Fault> settle_reply(Head& head) {
+  if (head.status < 100 || head.status > 599) {
+    return malformed("The status is not one that can be passed on");
+  }
+  if (auto fault = check_transfer_encoding(head)) {
+    return fault;
+  }
+  return apply_connection_options(head);
+}
+
+}  // namespace saltgate::http

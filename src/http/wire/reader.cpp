@@ -1,0 +1,139 @@
+#include "http/wire/reader.hpp"
+
+#include <algorithm>
+
+#include "text/strings.hpp"
+
+namespace saltgate::http {
+namespace {
+
+constexpr std::size_t kUsualRead = std::size_t{16} * 1024;
+constexpr std::size_t kBulkRead = std::size_t{64} * 1024;
+/// For a chunk-size line, or for the last one with all trailers.
+constexpr std::size_t kMostFramingBytes = std::size_t{8} * 1024;
+constexpr std::size_t kBareStatusLine = std::string_view("HTTP/1.1 200").size();
+
+}  // namespace
+
+Io Reader::fill(Socket& socket) {
+  const std::size_t wanted = in_bulk_ ? kBulkRead : kUsualRead;
+  const std::span<char> room = input_.prepare(wanted - std::min(input_.size(), wanted / 2));
+  const Transfer transfer = socket.read(room);
+  input_.commit(transfer.bytes);
+  in_bulk_ = in_bulk_ || transfer.bytes == room.size();
+  return transfer.result;
+}
+
+void Reader::next_message() {
+  head_.clear();
+  head_text_.recycle();
+  fault_.reset();
+  scanned_ = line_start_ = lines_ = 0;
+  has_head_ = false;
+}
+
+void Reader::recycle() {
+  next_message();
+  input_.recycle();
+  in_bulk_ = false;
+}
+
+void Reader::shrink() {
+  input_.shrink();
+  economise();
+}
+
+bool Reader::take_head(Message message, std::size_t most_bytes, std::size_t most_fields) {
+  // Some clients end a body with a line break that its length does not count.
+  while (lines_ == 0 && input_.view().starts_with("\r\n")) {
+    input_.consume(2);
+    scanned_ = 0;
+  }
+  if (!find_head_end(most_bytes, most_fields)) {
+    return false;
+  }
+  const std::string_view text = input_.view().substr(0, scanned_);
+  if (message != Message::request && text.find('\r') == kBareStatusLine) {
+    // Servers do leave out the space before an empty reason, which Beast insists on.
+    head_text_.append(text.substr(0, kBareStatusLine), " ", text.substr(kBareStatusLine));
+  } else {
+    head_text_.append(text);
+  }
+  input_.consume(scanned_);
+  fault_ = parser_.parse_head(message, head_text_.view(), head_);
+  if (!fault_) {
+    fault_ = message == Message::request ? settle_request(head_) : settle_reply(head_);
+  }
+  has_head_ = !fault_;
+  return has_head_;
+}
+
+// Beast would unfold a folded line, and wait for ever on lines that end in a bare line feed.
+bool Reader::find_head_end(std::size_t most_bytes, std::size_t most_fields) {
+  const std::string_view text = input_.view().substr(0, most_bytes);
+  for (std::size_t end = 0; (end = text.find('\n', scanned_)) != std::string_view::npos;) {
+    const std::string_view line = text.substr(line_start_, end - line_start_);
+    line_start_ = scanned_ = end + 1;
+    if (!line.ends_with('\r')) {
+      return refuse(Failure::malformed_request, "A line ends in a bare LF; end each with CR LF");
+    }
+    if (line.size() == 1) {
+      return true;
+    }
+    if (line[0] == ' ' || line[0] == '\t') {
+      return refuse(Failure::malformed_request,
+                    "A line starts with white space; send each header on one line");
+    }
+    if (lines_++ > most_fields) {
+      detail_ = concat("There are more header fields than server.limits.header-fields (",
+                       std::to_string(most_fields), "); send fewer");
+      return refuse(Failure::headers_too_large, detail_);
+    }
+  }
+  scanned_ = text.size();
+  if (lines_ == 0 && !text.empty() && text[0] != '\r' && is_control(text[0])) {
+    return refuse(Failure::malformed_request, "This is not plain HTTP; use http://, not https://");
+  }
+  if (text.size() < most_bytes) {
+    return false;
+  }
+  const std::string most = std::to_string(most_bytes);
+  detail_ = lines_ == 0 ? concat("The target is over server.limits.header-size (", most,
+                                 " bytes); send the data in a body")
+                        : concat("The headers are over server.limits.header-size (", most,
+                                 " bytes); send less in them");
+  return refuse(lines_ == 0 ? Failure::target_too_long : Failure::headers_too_large, detail_);
+}
+
+std::string_view Reader::take_body() {
+  while (has_head_ && !fault_ && !parser_.done() && !input_.empty()) {
+    const Parser::BodyStep step = parser_.parse_body(input_.view());
+    const std::size_t framing = step.used == 0 ? input_.size() : step.used - step.part.size();
+    if (!step.valid) {
+      refuse(Failure::malformed_request,
+             "The chunked body is broken; send each chunk as hex size, CR LF, data, CR LF");
+    } else if (framing > kMostFramingBytes) {
+      refuse(Failure::headers_too_large,
+             "A chunk-size line or the trailers are too large; keep them under 8 KiB");
+    } else {
+      input_.consume(step.used);
+      if (step.used == 0 || !step.part.empty()) {
+        return step.part;
+      }
+    }
+  }
+  return {};
+}
+
+std::string_view Reader::take_input() {
+  const std::string_view all = input_.view();
+  input_.consume(all.size());
+  return all;
+}
+
+bool Reader::refuse(Failure failure, std::string_view detail) {
+  fault_ = Fault{failure, detail};
+  return false;
+}
+
+}  // namespace saltgate::http

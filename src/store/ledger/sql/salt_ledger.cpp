@@ -1,0 +1,163 @@
+#include "store/ledger/sql/salt_ledger.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "base/steady_time.hpp"
+#include "store/ledger/sql/salt_worker.hpp"
+
+namespace saltgate::store::sql {
+namespace {
+
+using Result = Settlement::Result;
+
+constexpr Millis kDeadline = SaltWorker::kDeadline;
+
+bool is_salt(const Claim& claim) {
+  return claim.kind == Claim::Kind::issue_salt || claim.kind == Claim::Kind::use_salt;
+}
+
+class Session final : public LedgerSession {
+ public:
+  Session(EventLoop& loop, SaltWorker& worker, std::unique_ptr<LedgerSession> inner)
+      : loop_(loop), worker_(worker), inner_(std::move(inner)) {
+    mailbox_->session = this;
+  }
+  Session(const Session&) = delete;
+  Session& operator=(const Session&) = delete;
+
+  ~Session() override {
+    const std::scoped_lock lock(mailbox_->mutex);
+    mailbox_->session = nullptr;
+  }
+
+  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override {
+    if (std::ranges::none_of(claims.claims, is_salt)) {
+      return inner_->settle(claims, now, waiter);
+    }
+    const std::uint64_t number = ++last_number_;
+    SaltWorker::Job job{
+        .dry_run = claims.dry_run, .now = now, .deadline = steady_time() + kDeadline};
+    for (const Claim& claim : claims.claims) {
+      if (is_salt(claim)) {
+        job.claims.push_back({claim.kind == Claim::Kind::issue_salt, std::string(claim.app),
+                              std::string(claim.key), std::string(claim.path),
+                              std::string(claim.route), claims.signed_at, claim.expires});
+      }
+    }
+    job.done = [mailbox = mailbox_, number](Settlement settled) { send(mailbox, number, settled); };
+    if (!worker_.submit(std::move(job))) {
+      return Settlement{.result = Result::unavailable,
+                        .cause = "too many one-time salts are waiting for the database"};
+    }
+    Pending& pending = pending_.try_emplace(number, *this, number, waiter).first->second;
+    pending.rest = without_salts(claims, now);
+    pending.now = now;
+    pending.timer = loop_.timer();
+    pending.timer->after(kDeadline, [mailbox = mailbox_, number] {
+      send(mailbox, number,
+           {.result = Result::unavailable,
+            .cause = "the database did not settle a one-time salt in time"});
+    });
+    return std::nullopt;
+  }
+
+ private:
+  /// Outlives the session, for answers that come too late.
+  struct Mailbox {
+    std::mutex mutex;
+    Session* session = nullptr;
+  };
+
+  struct Pending final : Waiter {
+    Pending(Session& owner, std::uint64_t key, Waiter& caller)
+        : session(owner), number(key), waiter(caller) {}
+
+    void on_settled(const Settlement& settlement) override {
+      Waiter& caller = waiter;
+      const Settlement copy = settlement;
+      session.pending_.erase(std::uint64_t{number});
+      caller.on_settled(copy);
+    }
+
+    Session& session;
+    std::uint64_t number;
+    Waiter& waiter;
+    Claims rest;
+    Millis now = 0;
+    /// Null once the salt is settled.
+    std::unique_ptr<EventLoop::Timer> timer;
+  };
+
+  static Claims without_salts(Claims claims, Millis now) {
+    std::erase_if(claims.claims, is_salt);
+    // The salt's age says nothing about what the inner ledger may have forgotten.
+    if (std::ranges::all_of(claims.claims, [](const Claim& claim) {
+          return claim.kind == Claim::Kind::issue_signature;
+        })) {
+      claims.signed_at = now;
+    }
+    return claims;
+  }
+
+  static void send(const std::shared_ptr<Mailbox>& mailbox, std::uint64_t number,
+                   Settlement settled) {
+    const std::scoped_lock lock(mailbox->mutex);
+    if (mailbox->session != nullptr) {
+      mailbox->session->loop_.post([mailbox, number, settled] {
+        if (mailbox->session != nullptr) {
+          mailbox->session->resume(number, settled);
+        }
+      });
+    }
+  }
+
+  void resume(std::uint64_t number, const Settlement& salt) {
+    const auto found = pending_.find(number);
+    if (found == pending_.end() || !found->second.timer) {
+      return;
+    }
+    Pending& pending = found->second;
+    pending.timer.reset();
+    if (salt.result != Result::accepted || pending.rest.empty()) {
+      pending.on_settled(salt);
+    } else if (const auto settled = inner_->settle(pending.rest, pending.now, pending)) {
+      pending.on_settled(*settled);
+    }
+  }
+
+  EventLoop& loop_;
+  SaltWorker& worker_;
+  std::shared_ptr<Mailbox> mailbox_ = std::make_shared<Mailbox>();
+  std::uint64_t last_number_ = 0;
+  std::map<std::uint64_t, Pending> pending_;
+  std::unique_ptr<LedgerSession> inner_;
+};
+
+class SaltLedger final : public Ledger {
+ public:
+  SaltLedger(std::unique_ptr<Ledger> inner, SaltOptions options)
+      : inner_(std::move(inner)), worker_(std::move(options)) {}
+
+  std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override {
+    return std::make_unique<Session>(loop, worker_, inner_->open_session(loop));
+  }
+  std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
+    return inner_->usage(quotas);
+  }
+  [[nodiscard]] bool healthy() const override { return inner_->healthy(); }
+  [[nodiscard]] bool salts_healthy() const override { return worker_.healthy(); }
+  [[nodiscard]] std::optional<LedgerFill> fill() const override { return inner_->fill(); }
+
+ private:
+  std::unique_ptr<Ledger> inner_;
+  SaltWorker worker_;
+};
+
+}  // namespace
+
+std::unique_ptr<Ledger> with_sql_salts(std::unique_ptr<Ledger> inner, SaltOptions options) {
+  return std::make_unique<SaltLedger>(std::move(inner), std::move(options));
+}
+
+}  // namespace saltgate::store::sql

@@ -1,0 +1,229 @@
+#include "store/sql/directory/directory_source.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+#include <thread>
+#include <utility>
+
+#include "base/log.hpp"
+#include "base/steady_time.hpp"
+#include "store/sql/directory/assemble.hpp"
+#include "store/sql/directory/replica.hpp"
+#include "store/sql/directory/schema.hpp"
+#include "store/sql/driver/link.hpp"
+#include "text/strings.hpp"
+
+namespace saltgate::store::sql {
+namespace {
+
+constexpr Millis kPause = 200;
+constexpr Millis kRetryPause = 500;
+constexpr Millis kThoroughEvery = kMinute;
+constexpr Millis kTimeout = 5 * kSecond;
+constexpr Millis kRecent = 5 * kSecond;
+constexpr Millis kComplainEvery = 30 * kSecond;
+constexpr std::size_t kMostReports = 50;
+
+/// Rests after a comparison that found nothing, but only so long that a change which it just
+/// missed is still found, and built into a directory, within two seconds.
+Millis pause_after(Millis spent) {
+  return std::max(kPause / 2, std::min(std::max(kPause, 4 * spent), 1100 - 2 * spent));
+}
+
+std::string lost_without(std::string_view table) {
+  if (table == "api_dynamic_salt_log") {
+    return " (one-time salts, unless Redis keeps them)";
+  }
+  if (table == "saltgate_retired_secrets") {
+    return " (a grace period for rotated secrets)";
+  }
+  if (table == "saltgate_audit_log") {
+    return " (a lasting record of changes)";
+  }
+  return table.ends_with("_settings") ? " (settings that have no column)" : "";
+}
+
+void create_if_allowed(Database& database) {
+  require_known_version(database);
+  try {
+    for (const std::string& table : migrate(database)) {
+      log::info("created the table " + table);
+    }
+  } catch (const Error& error) {
+    std::string list;
+    for (const std::string& table : missing_tables(database)) {
+      append(list, list.empty() ? "" : ", ", table, lost_without(table));
+    }
+    if (!list.empty()) {
+      log::warn(concat("these tables are unavailable: ", list, "; ", error.what()));
+    }
+  }
+}
+
+}  // namespace
+
+class DirectorySource::Watcher {
+ public:
+  Watcher(Options options, std::function<void(Listing)> on_listing)
+      : options_(std::move(options)),
+        url_(parse_url(options_.url.reveal())),
+        on_listing_(std::move(on_listing)),
+        link_(options_.url, {options_.time_zone, kTimeout, true, stop_.get_token()}) {
+    Database& database = link_.get();
+    log::info("apps, routes and grants come from the database " + url_.describe());
+    create_if_allowed(database);
+    if (url_.dialect != Dialect::sqlite && !options_.shared_ledger) {
+      log::warn(
+          "the database can be shared, but there is no Redis, so nonces and limits are for each "
+          "node; with more than one gateway, set `redis`");
+    }
+    look();
+    thread_ = std::jthread([this] { watch(stop_.get_token()); });
+  }
+  Watcher(const Watcher&) = delete;
+  Watcher& operator=(const Watcher&) = delete;
+
+  ~Watcher() { stop_.request_stop(); }
+
+  void change_file(const std::vector<Route>& routes, const Policy& policy,
+                   const std::function<void(Listing)>& accept) {
+    const std::lock_guard lock(joining_);
+    deliver(routes, policy, accept);
+    options_.file_routes = routes;
+    options_.policy = policy;
+  }
+
+  [[nodiscard]] Millis age() const { return steady_time() - current_at_; }
+  [[nodiscard]] bool healthy() const { return !failing_ && age() < kRecent; }
+
+ private:
+  /// Returns how long to rest.
+  Millis look() {
+    Database& database = link_.get();
+    note_role();
+    if (!replica_) {
+      replica_.emplace(database, url_, options_.secrets_elsewhere, required_);
+    }
+    const Millis start = steady_time();
+    const bool thorough = failing_ || start >= next_thorough_;
+    const bool changed = replica_->refresh(thorough);
+    if (thorough) {
+      next_thorough_ = start + kThoroughEvery;
+    }
+    if (changed) {
+      const std::lock_guard lock(joining_);
+      last_tables_ = std::make_unique<const Tables>(replica_->tables());
+      deliver(options_.file_routes, options_.policy, on_listing_);
+    }
+    current_at_ = start;
+    return changed ? kPause / 2 : pause_after(steady_time() - start);
+  }
+
+  void note_role() {
+    if (std::exchange(demoted_, link_.demoted()) == link_.demoted()) {
+      return;
+    }
+    if (demoted_) {
+      log::warn(concat("the database ", url_.describe(),
+                       " has become read-only; reconnecting until its name leads to a primary"));
+    } else {
+      log::info(concat("the database ", url_.describe(), " is writable again"));
+    }
+  }
+
+  void deliver(const std::vector<Route>& routes, const Policy& policy,
+               const std::function<void(Listing)>& receiver) {
+    Problems problems;
+    Listing listing = assemble(*last_tables_, routes, problems, policy.schemes);
+    report(std::move(problems));
+    receiver(std::move(listing));
+  }
+
+  void report(Problems problems) {
+    std::size_t count = 0;
+    for (const std::string& problem : problems) {
+      if (!reported_.contains(problem) && ++count <= kMostReports) {
+        log::warn(problem);
+      }
+    }
+    if (count > kMostReports) {
+      log::warn(concat(std::to_string(count - kMostReports), " more rows have problems"));
+    }
+    reported_ = std::move(problems);
+  }
+
+  void watch(const std::stop_token& stop) {
+    std::mutex mutex;
+    std::condition_variable_any wake;
+    std::unique_lock lock(mutex);
+    Millis pause = kPause;
+    while (!wake.wait_for(lock, stop, std::chrono::milliseconds(pause),
+                          [&] { return stop.stop_requested(); })) {
+      try {
+        pause = look();
+        if (failing_.exchange(false)) {
+          log::info(concat("the database ", url_.describe(), " is back"));
+        }
+      } catch (const std::exception& error) {
+        if (cause_of(error) == Error::Cause::refused) {
+          replica_.reset();
+        }
+        link_.close();
+        pause = kRetryPause;
+        if (!stop.stop_requested() && !process_stop().stop_requested()) {
+          complain(error.what());
+        }
+      }
+    }
+  }
+
+  void complain(std::string_view cause) {
+    if (!failing_.exchange(true) || steady_time() >= next_complaint_) {
+      next_complaint_ = steady_time() + kComplainEvery;
+      log::error(concat("the database ", url_.describe(), " is unavailable (", cause,
+                        "); serving the last snapshot, which is ", std::to_string(age() / kSecond),
+                        " s old, and reconnecting"));
+    }
+  }
+
+  Options options_;
+  Url url_;
+  std::function<void(Listing)> on_listing_;
+  std::set<std::string> required_ = {"api_users", "api_info", "api_auth"};
+  std::stop_source stop_;
+  Link link_;
+  bool demoted_ = false;
+  std::optional<Replica> replica_;
+  /// Guards the next two, and the options' routes and policy.
+  std::mutex joining_;
+  /// Apart from the replica, which a failure may discard.
+  std::unique_ptr<const Tables> last_tables_;
+  Problems reported_;
+  Millis next_thorough_ = 0;
+  Millis next_complaint_ = 0;
+  std::atomic<Millis> current_at_ = 0;
+  std::atomic<bool> failing_ = false;
+  std::jthread thread_;
+};
+
+DirectorySource::DirectorySource(Options options, std::function<void(Listing)> on_listing)
+    : watcher_(std::make_unique<Watcher>(std::move(options), std::move(on_listing))) {}
+
+DirectorySource::~DirectorySource() = default;
+
+void DirectorySource::change_file(const std::vector<Route>& routes, const Policy& policy,
+                                  const std::function<void(Listing)>& accept) {
+  watcher_->change_file(routes, policy, accept);
+}
+
+bool DirectorySource::healthy() const {
+  return watcher_->healthy();
+}
+
+Millis DirectorySource::age() const {
+  return watcher_->age();
+}
+
+}  // namespace saltgate::store::sql

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <string_view>
+
+#include "saltgate/request.hpp"
+#include "text/strings.hpp"
+
+// The names of headers, and which of them a back end could take for others.
+namespace saltgate {
+
+/// The first value of a header, or an empty view.
+inline std::string_view find_header(std::span<const Header> headers, std::string_view name) {
+  for (const Header& header : headers) {
+    if (equals_ignoring_case(header.name, name)) {
+      return header.value;
+    }
+  }
+  return {};
+}
+
+/// Whether a CGI-style back end, which reads `App_Id` as `App-Id`, takes two names for one.
+inline bool is_same_header(std::string_view first, std::string_view second) {
+  return std::ranges::equal(first, second, [](char a, char b) {
+    return is_alphanumeric(a) ? ascii_lower(a) == ascii_lower(b) : !is_alphanumeric(b);
+  });
+}
+
+/// Whether a header or media type may have this name (RFC 9110's `token`).
+constexpr bool is_token(std::string_view text) {
+  return !text.empty() && std::all_of(text.begin(), text.end(), [](char letter) {
+    return is_alphanumeric(letter) || contains("!#$%&'*+-.^_`|~", letter);
+  });
+}
+
+/// CGI-style back ends read `X_Sign_App`, and some `X.Sign.App`, as `X-Sign-App`.
+constexpr bool starts_like(std::string_view name, std::string_view lower_case) {
+  return name.size() >= lower_case.size() &&
+         std::equal(lower_case.begin(), lower_case.end(), name.begin(), [](char wanted, char sent) {
+           return is_alphanumeric(wanted) ? wanted == ascii_lower(sent) : !is_alphanumeric(sent);
+         });
+}
+
+constexpr bool reads_like(std::string_view name, std::string_view lower_case) {
+  return name.size() == lower_case.size() && starts_like(name, lower_case);
+}
+
+/// Whether a client could use this header to pass for another caller, method or path.
+inline bool is_spoofing_header(std::string_view name) {
+  constexpr auto kOverrides =
+      std::to_array<std::string_view>({"x-http-method-override", "x-http-method",
+                                       "x-method-override", "x-original-url", "x-rewrite-url"});
+  if (starts_like(name, "x-")) {
+    return starts_like(name, "x-sign-") ||
+           std::ranges::any_of(kOverrides, [&](auto known) { return reads_like(name, known); });
+  }
+  // Another spelling of a header that we checked.
+  return (starts_like(name, "sign-") || starts_like(name, "content-")) &&
+         !std::ranges::all_of(name, [](char c) { return is_alphanumeric(c) || c == '-'; });
+}
+
+}  // namespace saltgate

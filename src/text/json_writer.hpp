@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+namespace saltgate {
+
+/// Appends a JSON string. Bytes that are not UTF-8 become U+FFFD.
+void append_json_string(std::string& out, std::string_view text);
+
+/// Appends a JSON object to a buffer that the caller reuses. Unlike a JSON tree it keeps a number's
+/// own text, and allocates nothing.
+class JsonObjectWriter {
+ public:
+  explicit JsonObjectWriter(std::string& out) : out_(out) { out_ += '{'; }
+
+  JsonObjectWriter& text(std::string_view name, std::string_view value);
+  JsonObjectWriter& number(std::string_view name, std::int64_t value);
+  /// `json` must be valid JSON already.
+  JsonObjectWriter& raw(std::string_view name, std::string_view json);
+  void close() { out_ += '}'; }
+
+ private:
+  void begin_member(std::string_view name);
+
+  std::string& out_;
+  bool first_ = true;
+};
+
+/// `write(out, item)` appends the JSON of one item.
+template <typename Items, typename Write>
+std::string json_array(const Items& items, Write write) {
+  std::string out = "[";
+  for (const auto& item : items) {
+    out += out.size() > 1 ? "," : "";
+    write(out, item);
+  }
+  return out + ']';
+}
+
+}  // namespace saltgate
