@@ -61,7 +61,7 @@ void ForwardAuthCall::send_refusal(int status, std::string_view body) {
   if (proxy().style == config::ForwardAuth::Style::nginx) {
     // nginx drops the body, and turns any other status into 500.
     reply_headers_.insert(reply_headers_.end(),
-                          {{"X-Sign-Status", true_status}, {"X-Sign-LocalizedRefusal", body}});
+                          {{"X-Sign-Status", true_status}, {"X-Sign-Refusal", body}});
     status = status == 401 ? 401 : 403;
   }
   state_.exchange->respond({status, reply_headers_, body});
