@@ -9,16 +9,17 @@
 #include "admin/records.hpp"
 #include "admin/reports.hpp"
 #include "core/check.hpp"
+#include "messages/admin.hpp"
 
 namespace saltgate::admin {
 namespace {
 
 using enum catalog::Kind;
-using enum Lane;
+using enum Executor;
 
 constexpr std::string_view kConsole = "/console/";
 
-Answer file(std::string_view name, std::optional<std::string_view> bytes) {
+ApiResponse file(std::string_view name, std::optional<std::string_view> bytes) {
   constexpr auto kTypes = std::to_array<std::pair<std::string_view, std::string_view>>({
       {".html", "text/html; charset=utf-8"},
       {".css", "text/css; charset=utf-8"},
@@ -31,22 +32,22 @@ Answer file(std::string_view name, std::optional<std::string_view> bytes) {
       return {.body = std::string(*bytes), .type = type};
     }
   }
-  throw not_found(concat("The console has no file ", excerpt(name), "."));
+  throw not_found(msg::admin_no_such_file(excerpt(name)));
 }
 
-Answer console(const Question& question) {
+ApiResponse console(const ApiRequest& request) {
   const std::string name =
-      question.path == "/" ? "index.html" : question.path.substr(kConsole.size());
+      request.path == "/" ? "index.html" : request.path.substr(kConsole.size());
   return file(name, console_file(name));
 }
 
-Answer openapi(const Question& /*question*/) {
+ApiResponse openapi(const ApiRequest& /*request*/) {
   return file("openapi.yaml", document("openapi.yaml"));
 }
 
-template <Answer (*Action)(catalog::Kind, const Question&), catalog::Kind Of>
-Answer on(const Question& question) {
-  return Action(Of, question);
+template <ApiResponse (*Action)(catalog::Kind, const ApiRequest&), catalog::Kind Of>
+ApiResponse on(const ApiRequest& request) {
+  return Action(Of, request);
 }
 
 constexpr std::string_view kList = "search offset limit";

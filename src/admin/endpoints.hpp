@@ -3,14 +3,14 @@
 #include <string>
 #include <string_view>
 
-#include "admin/answer.hpp"
-#include "admin/question.hpp"
+#include "admin/request.hpp"
+#include "admin/response.hpp"
 
 namespace saltgate::admin {
 
 /// The thread that answers. Each store has its own, so that one that hangs holds up no other call.
 /// The listener's own takes only what is quick, since the probes are answered there.
-enum class Lane { database, ledger, search, recent, listener };
+enum class Executor { database, ledger, search, recent, listener };
 
 struct Endpoint {
   std::string_view method;
@@ -18,8 +18,8 @@ struct Endpoint {
   std::string_view path;
   /// Those that the query may hold, with spaces between them.
   std::string_view parameters;
-  Lane lane;
-  Answer (*answer)(const Question&);
+  Executor executor;
+  ApiResponse (*handle)(const ApiRequest&);
 };
 
 /// It goes by the path alone, so that strangers cannot tell what there is.

@@ -29,8 +29,8 @@ Datum number_or_null(std::optional<std::int64_t> number) {
   return number ? Datum(*number) : Datum();
 }
 
-Datum time_or_null(std::optional<Millis> moment, const Question& question) {
-  return moment ? Datum(question.settings->time_zone.format(*moment)) : Datum();
+Datum time_or_null(std::optional<Millis> moment, const ApiRequest& request) {
+  return moment ? Datum(request.settings->time_zone.format(*moment)) : Datum();
 }
 
 std::string text_in(const Record& record, std::string_view name) {
@@ -38,22 +38,22 @@ std::string text_in(const Record& record, std::string_view name) {
   return text == nullptr ? "" : *text;
 }
 
-Record describe(const App& app, const std::vector<Grant>& grants, const Question& question) {
+Record describe(const App& app, const std::vector<Grant>& grants, const ApiRequest& request) {
   Words permitted;
   Words forbidden;
   for (const Grant& grant : grants) {
     (grant.forbids ? forbidden : permitted).push_back(grant.path);
   }
-  const IssuingRights rights(app.front_end, grants, question.settings->policy);
+  const IssuingRights rights(app.front_end, grants, request.settings->policy);
   return {{{"app-code", app.code},
            {"app-name", text_or_null(app.name)},
            {"enabled", app.enabled},
            {"daily-limit", number_or_null(app.daily_limit)},
-           {"expire-time", time_or_null(app.expires, question)},
+           {"expire-time", time_or_null(app.expires, request)},
            {"algorithm", std::string(to_string(app.algorithm))},
            {"channel-id", text_or_null(app.channel_id)},
            {"public-key", text_or_null(app.public_key)},
-           {"front-end", rights.is_front_end(question.gateway.now())},
+           {"front-end", rights.is_front_end(request.gateway.now())},
            {"origins", app.origins},
            {"login-check", text_or_null(app.login_check)},
            {"permit-paths", permitted},
@@ -61,11 +61,11 @@ Record describe(const App& app, const std::vector<Grant>& grants, const Question
            {"old-secrets-expire", Words()}}};
 }
 
-Record describe(const App& app, const Grant& grant, const Question& question) {
+Record describe(const App& app, const Grant& grant, const ApiRequest& request) {
   return {{{"app-code", app.code},
            {"path", grant.path},
            {"forbids", grant.forbids},
-           {"expire-time", time_or_null(grant.expires, question)}}};
+           {"expire-time", time_or_null(grant.expires, request)}}};
 }
 
 Record describe(const RouteRule& rule) {
@@ -103,30 +103,30 @@ bool signs_parameters(const Record& row, const Policy& policy) {
 
 }  // namespace
 
-Answer list_local(Kind kind, const Question& question) {
+ApiResponse list_local(Kind kind, const ApiRequest& request) {
   if (kind == Kind::route) {
-    return list_routes({}, question);
+    return list_routes({}, request);
   }
-  const auto directory = question.gateway.directory();
-  const catalog::Query query = question.query();
+  const auto directory = request.gateway.directory();
+  const catalog::Query query = request.query();
   Pager pager(query);
   for (const Caller& caller : directory->callers()) {
     const App& app = caller.app;
     if (kind == Kind::app && pager.wants({app.code, app.name})) {
-      pager.add(to_json(describe(app, directory->grants_of(caller), question)));
+      pager.add(to_json(describe(app, directory->grants_of(caller), request)));
     } else if (kind == Kind::grant && query.app_code.value_or(app.code) == app.code) {
       for (const Grant& grant : directory->grants_of(caller)) {
         if (pager.wants({app.code, grant.path})) {
-          pager.add(to_json(describe(app, grant, question)));
+          pager.add(to_json(describe(app, grant, request)));
         }
       }
     }
   }
-  return pager.answer();
+  return pager.response();
 }
 
-Record show_local(Kind kind, const catalog::Key& key, const Question& question) {
-  const auto directory = question.gateway.directory();
+Record show_local(Kind kind, const catalog::Key& key, const ApiRequest& request) {
+  const auto directory = request.gateway.directory();
   if (kind == Kind::route) {
     for (const RouteRule& rule : directory->rules()) {
       if (rule.route.path == key.front()) {
@@ -136,32 +136,32 @@ Record show_local(Kind kind, const catalog::Key& key, const Question& question) 
   } else if (const Caller* caller = directory->find_caller(key.front())) {
     const std::vector<Grant> grants = directory->grants_of(*caller);
     if (kind == Kind::app) {
-      return describe(caller->app, grants, question);
+      return describe(caller->app, grants, request);
     }
     if (const auto grant = std::ranges::find(grants, key.back(), &Grant::path);
         grant != grants.end()) {
-      return describe(caller->app, *grant, question);
+      return describe(caller->app, *grant, request);
     }
   }
   throw not_found(
       concat("The configuration file has no ", excerpt(key.back()), "; letter case counts."));
 }
 
-std::optional<Record> find_file_route(std::string_view path, const Question& question) {
+std::optional<Record> find_file_route(std::string_view path, const ApiRequest& request) {
   const auto has_path = [&](const Route& route) { return route.path == path; };
-  const auto directory = question.gateway.directory();
+  const auto directory = request.gateway.directory();
   const auto rule = std::ranges::find_if(directory->rules(), has_path, &RouteRule::route);
   if (rule == directory->rules().end() ||
-      std::ranges::none_of(question.settings->routes, has_path)) {
+      std::ranges::none_of(request.settings->routes, has_path)) {
     return std::nullopt;
   }
   return describe(*rule);
 }
 
-Answer list_routes(std::vector<Record> rows, const Question& question) {
-  const auto directory = question.gateway.directory();
+ApiResponse list_routes(std::vector<Record> rows, const ApiRequest& request) {
+  const auto directory = request.gateway.directory();
   std::set<std::string> declared;
-  for (const Route& route : question.settings->routes) {
+  for (const Route& route : request.settings->routes) {
     declared.insert(pattern_shape(route.path));
   }
   std::multimap<std::string, const RouteRule*> from_file;
@@ -171,7 +171,7 @@ Answer list_routes(std::vector<Record> rows, const Question& question) {
     }
   }
 
-  Pager pager(question.query());
+  Pager pager(request.query());
   const auto add = [&](Record route) {
     const bool with_params = *route.find("with-params") == Datum(true);
     route.set("header-algorithm",
@@ -200,7 +200,7 @@ Answer list_routes(std::vector<Record> rows, const Question& question) {
       add(describe(*rule));
     }
   }
-  return pager.answer();
+  return pager.response();
 }
 
 }  // namespace saltgate::admin

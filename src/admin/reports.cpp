@@ -5,9 +5,9 @@
 #include <tuple>
 #include <utility>
 
-#include "admin/records.hpp"
 #include "config/address.hpp"
 #include "explain/diagnosis.hpp"
+#include "messages/admin.hpp"
 #include "text/json_writer.hpp"
 
 namespace saltgate::admin {
@@ -35,14 +35,14 @@ std::string describe_stores(const monitor::Health& health) {
   return json_array(items);
 }
 
-std::string gateway_url(const Question& question) {
-  config::ListenAddress address{question.settings->listen.host, question.gateway.port()};
-  if ((address.host == "0.0.0.0" || address.host == "::") && !question.host.empty()) {
+std::string gateway_url(const ApiRequest& request) {
+  config::ListenAddress address{request.settings->listen.host, request.gateway.port()};
+  if ((address.host == "0.0.0.0" || address.host == "::") && !request.host.empty()) {
     // It listens everywhere, so also under the name by which the caller came here.
-    std::string_view host = question.host;
+    std::string_view host = request.host;
     address.host = host.starts_with('[') ? take_until(host, ']').substr(1) : take_until(host, ':');
   }
-  return config::to_url(address, question.settings->tls.has_value());
+  return config::to_url(address, request.settings->tls.has_value());
 }
 
 JsonObjectWriter& describe(JsonObjectWriter& json, const monitor::RefusedCall& call,
@@ -61,59 +61,59 @@ JsonObjectWriter& describe(JsonObjectWriter& json, const monitor::RefusedCall& c
 
 }  // namespace
 
-Answer liveness(const Question& /*question*/) {
+ApiResponse liveness(const ApiRequest& /*request*/) {
   return {R"({"alive":true})"};
 }
 
-Answer readiness(const Question& question) {
-  const monitor::Health health = question.gateway.health();
+ApiResponse readiness(const ApiRequest& request) {
+  const monitor::Health health = request.gateway.health();
   bool ready = true;
-  std::string message = "The gateway is ready.";
+  Message message = msg::readiness_ready();
   for (const auto& store : health.stores) {
     if (!store.healthy && store.needed) {
       ready = false;
-      message = "The ledger is out of reach, so calls that need it are refused.";
+      message = msg::readiness_ledger_down();
     } else if (!store.healthy && ready) {
-      message = "The database is out of reach; the gateway serves from its last snapshot.";
+      message = msg::readiness_database_down();
     }
   }
-  if (question.gateway.draining()) {
+  if (request.gateway.draining()) {
     ready = false;
-    message = "The gateway is stopping.";
+    message = msg::readiness_stopping();
   }
-  Answer answer{.status = ready ? 200 : 503};
-  JsonObjectWriter(answer.body)
+  ApiResponse response{.status = ready ? 200 : 503};
+  JsonObjectWriter(response.body)
       .raw("ready", json_flag(ready))
-      .text("message", translate(message, question.settings->language))
+      .text("message", message.in(request.settings->language))
       .raw("stores", describe_stores(health))
       .close();
-  return answer;
+  return response;
 }
 
-Answer metrics(const Question& question) {
-  return {.body = monitor::metrics_text(question.gateway.monitor(), question.gateway.health()),
+ApiResponse metrics(const ApiRequest& request) {
+  return {.body = monitor::metrics_text(request.gateway.monitor(), request.gateway.health()),
           .type = monitor::kMetricsType};
 }
 
-Answer status(const Question& question) {
-  const bool local = question.settings->database.empty();
-  Answer answer;
-  JsonObjectWriter json(answer.body);
+ApiResponse status(const ApiRequest& request) {
+  const bool local = request.settings->database.empty();
+  ApiResponse response;
+  JsonObjectWriter json(response.body);
   json.text("version", SALTGATE_VERSION)
       .text("mode", local ? "local" : "database")
       .raw("read-only", json_flag(local));
-  local ? json.text("read-only-reason", translate(kReadOnlyReason, question.settings->language))
+  local ? json.text("read-only-reason", msg::admin_read_only().in(request.settings->language))
         : json.raw("read-only-reason", "null");
-  json.text("gateway-url", gateway_url(question))
-      .raw("stores", describe_stores(question.gateway.health()))
+  json.text("gateway-url", gateway_url(request))
+      .raw("stores", describe_stores(request.gateway.health()))
       .close();
-  return answer;
+  return response;
 }
 
-Answer recent_calls(const Question& question) {
+ApiResponse recent_calls(const ApiRequest& request) {
   std::string points;
   std::map<std::tuple<std::string, std::string, bool>, std::int64_t> sums;
-  for (const monitor::Period& period : question.gateway.monitor().history()) {
+  for (const monitor::Period& period : request.gateway.monitor().history()) {
     std::int64_t accepted = 0;
     std::int64_t refused = 0;
     for (const monitor::CallCount& calls : period.counts) {
@@ -122,7 +122,7 @@ Answer recent_calls(const Question& question) {
       sums[{calls.app, calls.verdict, calls.refused}] += count;
     }
     next_object(points)
-        .text("time", question.settings->time_zone.format(period.time))
+        .text("time", request.settings->time_zone.format(period.time))
         .number("accepted", accepted)
         .number("refused", refused)
         .close();
@@ -137,33 +137,33 @@ Answer recent_calls(const Question& question) {
         .number("count", count)
         .close();
   }
-  Answer answer;
-  JsonObjectWriter(answer.body)
+  ApiResponse response;
+  JsonObjectWriter(response.body)
       .number("step-seconds", monitor::Monitor::kStep / kSecond)
       .raw("points", json_array(points))
       .raw("counts", json_array(counts))
       .close();
-  return answer;
+  return response;
 }
 
-Answer list_refusals(const Question& question) {
-  Pager pager(question.query());
-  for (const monitor::RefusedCall& call : question.gateway.monitor().refusals()) {
+ApiResponse list_refusals(const ApiRequest& request) {
+  Pager pager(request.query());
+  for (const monitor::RefusedCall& call : request.gateway.monitor().refusals()) {
     if (pager.wants({call.app, call.path, call.error, call.address})) {
       std::string item;
       JsonObjectWriter json(item);
-      describe(json, call, *question.settings).close();
+      describe(json, call, *request.settings).close();
       pager.add(item);
     }
   }
-  return pager.answer();
+  return pager.response();
 }
 
-Answer usage(const Question& question) {
-  const auto directory = question.gateway.directory();
-  const TimeZone& zone = question.settings->time_zone;
-  const Millis midnight = zone.next_midnight(question.gateway.now());
-  const catalog::Query query = question.query();
+ApiResponse usage(const ApiRequest& request) {
+  const auto directory = request.gateway.directory();
+  const TimeZone& zone = request.settings->time_zone;
+  const Millis midnight = zone.next_midnight(request.gateway.now());
+  const catalog::Query query = request.query();
   Pager pager(query);
   std::vector<Quota> quotas;
   for (const Caller& caller : directory->callers()) {
@@ -175,9 +175,9 @@ Answer usage(const Question& question) {
   }
   std::vector<std::int64_t> used;
   try {
-    used = question.gateway.usage(quotas);
+    used = request.gateway.usage(quotas);
   } catch (const std::runtime_error& error) {
-    throw unavailable(concat("The ledger could not be read: ", error.what()));
+    throw unavailable(msg::admin_ledger_unreadable(error.what()));
   }
   for (std::size_t index = 0; index < quotas.size(); ++index) {
     pager.add(to_json(catalog::Record{{{"app-code", std::string(quotas[index].key)},
@@ -185,37 +185,37 @@ Answer usage(const Question& question) {
                                        {"daily-limit", quotas[index].limit},
                                        {"resets", zone.format(midnight)}}}));
   }
-  return pager.answer();
+  return pager.response();
 }
 
-Answer show_refusal(const Question& question) {
-  const std::string& id = question.required("id");
-  const auto found = question.gateway.monitor().refusal(
-      static_cast<std::uint64_t>(question.number("id", 0)), *question.gateway.directory());
+ApiResponse show_refusal(const ApiRequest& request) {
+  const std::string& id = request.required("id");
+  const auto found = request.gateway.monitor().refusal(
+      static_cast<std::uint64_t>(request.number("id", 0)), *request.gateway.directory());
   if (!found) {
-    throw not_found(concat("This node keeps no refusal ", excerpt(id), "; it may be too old."));
+    throw not_found(msg::admin_no_such_refusal(excerpt(id)));
   }
-  const config::Settings& settings = *question.settings;
-  Answer answer;
-  JsonObjectWriter json(answer.body);
+  const config::Settings& settings = *request.settings;
+  ApiResponse response;
+  JsonObjectWriter json(response.body);
   describe(json, found->call, settings)
       .text("request", found->request)
       .raw("diagnosis",
            found->diagnosis ? explain::to_json(*found->diagnosis, settings.language) : "null")
       .close();
-  return answer;
+  return response;
 }
 
-Answer explain_request(const Question& question) {
-  const std::optional<std::string> text = question.only_member("request");
+ApiResponse explain_request(const ApiRequest& request) {
+  const std::optional<std::string> text = request.only_member("request");
   if (!text) {
-    throw invalid("The body needs 'request', as text.");
+    throw invalid(msg::admin_body_member_missing(excerpt("request")));
   }
   try {
     return {explain::to_json(
-        explain::diagnose(*question.gateway.directory(), explain::read_capture(*text),
-                          {.now = question.gateway.now()}),
-        question.settings->language)};
+        explain::diagnose(*request.gateway.directory(), explain::read_capture(*text),
+                          {.now = request.gateway.now()}),
+        request.settings->language)};
   } catch (const explain::CaptureError& error) {
     throw invalid(error.what());
   }

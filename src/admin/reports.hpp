@@ -1,23 +1,23 @@
 #pragma once
 
-#include "admin/answer.hpp"
-#include "admin/question.hpp"
+#include "admin/request.hpp"
+#include "admin/response.hpp"
 
 // What the gateway says of itself and of its traffic.
 namespace saltgate::admin {
 
-Answer liveness(const Question& question);
-Answer readiness(const Question& question);
-Answer metrics(const Question& question);
-Answer status(const Question& question);
-Answer recent_calls(const Question& question);
-Answer list_refusals(const Question& question);
+ApiResponse liveness(const ApiRequest& request);
+ApiResponse readiness(const ApiRequest& request);
+ApiResponse metrics(const ApiRequest& request);
+ApiResponse status(const ApiRequest& request);
+ApiResponse recent_calls(const ApiRequest& request);
+ApiResponse list_refusals(const ApiRequest& request);
 
 /// It may wait for Redis.
-Answer usage(const Question& question);
+ApiResponse usage(const ApiRequest& request);
 
 // These two search for a client's mistake, which takes time.
-Answer show_refusal(const Question& question);
-Answer explain_request(const Question& question);
+ApiResponse show_refusal(const ApiRequest& request);
+ApiResponse explain_request(const ApiRequest& request);
 
 }  // namespace saltgate::admin

@@ -3,7 +3,7 @@
 #include <chrono>
 #include <stdexcept>
 
-#include "admin/visit.hpp"
+#include "admin/handler.hpp"
 #include "http/net/tls_context.hpp"
 
 namespace saltgate::admin {

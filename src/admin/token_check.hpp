@@ -1,10 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
-#include "admin/answer.hpp"
-#include "admin/question.hpp"
-#include "gateway/address_limiter.hpp"
+#include "admin/request.hpp"
+#include "admin/response.hpp"
+#include "base/address_limiter.hpp"
 #include "saltgate/request.hpp"
 
 namespace saltgate::admin {
@@ -14,15 +15,15 @@ namespace saltgate::admin {
 class TokenCheck {
  public:
   /// The refusal, unless the request has the token.
-  std::optional<Answer> refusal(const Request& request, const Question& question);
+  std::optional<ApiResponse> refusal(std::span<const Header> headers, const ApiRequest& request);
 
  private:
   static constexpr std::int64_t kPromptAMinute = 20;
   static constexpr std::int64_t kPromptAMinuteInAll = 200;
   static constexpr Millis kDelay = kSecond;
 
-  gateway::AddressLimiter by_address_{kPromptAMinute};
-  gateway::AddressLimiter in_all_{kPromptAMinuteInAll};
+  AddressLimiter by_address_{kPromptAMinute};
+  AddressLimiter in_all_{kPromptAMinuteInAll};
 };
 
 }  // namespace saltgate::admin

@@ -25,7 +25,7 @@ void WorkQueue::run(const std::stop_token& stop) {
     try {
       job();
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
-      // One answer is lost, and the process lives on.
+      // One response is lost, and the process lives on.
     }
     lock.lock();
   }

@@ -94,9 +94,9 @@ std::optional<std::string> framed_body(std::string_view rest, const MendedHead& 
 Capture read_raw_http(std::string_view text) {
   const MendedHead mended = take_head(text);
   http::Head head;
-  if (const auto fault = http::Parser().parse_head(http::Message::request, mended.text, head)) {
-    throw CaptureError(
-        concat("the capture is neither a raw HTTP request nor a curl command. ", fault->detail));
+  if (const auto fault = http::Parser().parse_head(http::MessageKind::request, mended.text, head)) {
+    throw CaptureError(concat("the capture is neither a raw HTTP request nor a curl command. ",
+                              fault->detail.english()));
   }
   Capture capture{{.method = std::string(head.method), .target = std::string(head.target)}};
   for (const Header& field : head.fields) {

@@ -54,7 +54,7 @@ void Call::fetch_body() {
       std::string signature(verifier_.inspection().signature.bytes());
       if (worker_.vouching.insert(signature).second) {
         state_.vouching = std::move(signature);
-        state_.exchange->vouch(true);
+        state_.exchange->set_authenticated(true);
       }
     }
   }
@@ -88,7 +88,7 @@ void Call::on_verified() {
   }
   // Anyone can get a signature for a front-end app.
   const Caller* caller = state_.verdict->caller;
-  state_.exchange->vouch(caller != nullptr && !caller->issued_until);
+  state_.exchange->set_authenticated(caller != nullptr && !caller->issued_until);
   add_quotas(now);
   settle(now);
 }
@@ -104,7 +104,7 @@ void Call::refuse_explained(LocalizedRefusal refusal, Millis now) {
 }
 
 void Call::spend_and_refuse(LocalizedRefusal refusal, Millis now) {
-  state_.exchange->vouch(false);
+  state_.exchange->set_authenticated(false);
   verifier_.claims().keep_for_refusal();
   state_.pending_refusal = std::move(refusal);
   settle(now);
@@ -149,7 +149,7 @@ void Call::on_settled(const store::Settlement& settlement) {
   pass();
 }
 
-void Call::on_failure(http::Exchange& exchange, http::Failure failure, std::string_view detail) {
+void Call::on_failure(http::Exchange& exchange, http::Failure failure, const Message& detail) {
   if (state_.exchange == nullptr) {
     begin(exchange);
   }
@@ -158,7 +158,7 @@ void Call::on_failure(http::Exchange& exchange, http::Failure failure, std::stri
 }
 
 void Call::refuse(LocalizedRefusal refusal, std::optional<Millis> retry_at) {
-  state_.exchange->vouch(false);
+  state_.exchange->set_authenticated(false);
   state_.outcome = to_string(refusal.error);
   write_refusal(refusal_body_, refusal,
                 state_.verdict != nullptr ? state_.verdict->scheme : nullptr, state_.refusal_data,

@@ -22,8 +22,7 @@ class Call : public http::Handler, private store::LedgerSession::Waiter {
   explicit Call(Worker& worker) : worker_(worker) {}
 
   void on_body(http::Exchange& exchange) override;
-  void on_failure(http::Exchange& exchange, http::Failure failure,
-                  std::string_view detail) override;
+  void on_failure(http::Exchange& exchange, http::Failure failure, const Message& detail) override;
   void on_tunnel() override;
   void on_event_stream() override;
   void on_done(http::Exchange& exchange, const http::Outcome& outcome) override;

@@ -4,7 +4,7 @@
 
 namespace saltgate::gateway {
 
-LocalizedRefusal refusal_for(http::Failure failure, std::string_view detail) {
+LocalizedRefusal refusal_for(http::Failure failure, const Message& detail) {
   const auto with_status = [&](Error error, int status) {
     LocalizedRefusal refusal = refuse(error, detail);
     refusal.status = status;

@@ -11,7 +11,7 @@
 // Turns every way that a request can fail into a refusal.
 namespace saltgate::gateway {
 
-LocalizedRefusal refusal_for(http::Failure failure, std::string_view detail);
+LocalizedRefusal refusal_for(http::Failure failure, const Message& detail);
 Check refusal_for(const store::Settlement& settlement, const Claims& claims);
 
 }  // namespace saltgate::gateway

@@ -4,9 +4,9 @@
 #include <string>
 #include <unordered_set>
 
+#include "base/address_limiter.hpp"
 #include "config/settings.hpp"
 #include "gateway/access_log.hpp"
-#include "gateway/address_limiter.hpp"
 #include "gateway/open_streams.hpp"
 #include "gateway/snapshot.hpp"
 #include "monitor/monitor.hpp"

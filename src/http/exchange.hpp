@@ -9,6 +9,7 @@
 #include "base/network.hpp"
 #include "saltgate/request.hpp"
 #include "saltgate/time.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::http {
 
@@ -71,12 +72,12 @@ class Exchange {
   [[nodiscard]] virtual bool would_await_body(std::size_t limit) const = 0;
   /// Says whether the client has proved to be one that we know. Such a request goes first, and is
   /// the last to lose its room.
-  virtual void vouch(bool vouched) = 0;
+  virtual void set_authenticated(bool authenticated) = 0;
   /// Ends a WebSocket or an event stream soon. The cause is static text.
   virtual void cut(std::string_view cause) = 0;
 
   /// Runs `check`, and then `done` on the worker's thread. For a large body from a client that is
-  /// not vouched for, `check` runs on another thread, so that a costly forgery holds up nobody.
+  /// not authenticated, `check` runs on another thread, so that a costly forgery holds up nobody.
   virtual void compute(const std::function<void()>& check, const std::function<void()>& done) = 0;
 
   /// Reads the whole body into `request().body`, then calls `on_body` or `on_failure`.
@@ -110,10 +111,10 @@ class Handler {
   virtual void on_request(Exchange& exchange) = 0;
   virtual void on_body(Exchange& exchange) = 0;
   /// The buffered reply, without its framing, hop-by-hop and dropped headers. Answer by `respond`.
-  virtual void on_reply(Exchange& exchange, const Reply& reply) = 0;
+  virtual void on_reply(Exchange& exchange, const Reply& reply) { exchange.respond(reply); }
   /// Nothing has been sent to the client yet; answer by `respond`. It may come without
   /// `on_request`. `detail` gives cause and cure, and names no upstream address.
-  virtual void on_failure(Exchange& exchange, Failure failure, std::string_view detail) = 0;
+  virtual void on_failure(Exchange& exchange, Failure failure, const Message& detail) = 0;
   /// The upstream has switched to WebSocket. Only `on_done` follows, and it needs no answer.
   virtual void on_tunnel() {}
   /// The reply is a stream of events, which may never end. It needs no answer either.

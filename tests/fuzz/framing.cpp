@@ -16,7 +16,7 @@ namespace {
 /// Reads messages as a connection does, and writes down the whole ones.
 class Receiver final : http::Socket::Owner {
  public:
-  explicit Receiver(http::Message message) : message_(message) {
+  explicit Receiver(http::MessageKind message) : message_(message) {
     std::array<int, 2> ends{};
     require(socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, ends.data()) == 0, "socketpair");
     sender_ = Descriptor(ends[0]);
@@ -55,7 +55,7 @@ class Receiver final : http::Socket::Owner {
               "nothing that is passed on can start a line");
       append(messages_, field.name, ':', field.value, '\n');
     }
-    require(message_ != http::Message::request ||
+    require(message_ != http::MessageKind::request ||
                 (!(head.chunked && head.content_length) &&
                  (head.chunked || body_.size() == head.content_length.value_or(0))),
             "a request's body has one length");
@@ -65,7 +65,7 @@ class Receiver final : http::Socket::Owner {
     return true;
   }
 
-  http::Message message_;
+  http::MessageKind message_;
   http::Poller poller_;
   http::Socket socket_{poller_, *this};
   Descriptor sender_;
@@ -82,7 +82,7 @@ void run(std::string_view input) {
     return;
   }
   const auto choice = static_cast<unsigned char>(input.front());
-  const auto message = choice % 2 == 0 ? http::Message::request : http::Message::reply;
+  const auto message = choice % 2 == 0 ? http::MessageKind::request : http::MessageKind::reply;
   input.remove_prefix(1);
   require(Receiver(message).receive(input, input.size()) ==
               Receiver(message).receive(input,

@@ -85,8 +85,8 @@ class ShopHandler final : public http::Handler {
     exchange.respond(reply);
   }
 
-  void on_failure(http::Exchange& exchange, http::Failure kind, std::string_view detail) override {
-    send(exchange, failure(kind == http::Failure::body_too_large ? 413 : 400, detail));
+  void on_failure(http::Exchange& exchange, http::Failure kind, const Message& detail) override {
+    send(exchange, failure(kind == http::Failure::body_too_large ? 413 : 400, detail.english()));
   }
 
   void on_done(http::Exchange& /*exchange*/, const http::Outcome& /*outcome*/) override {}

@@ -124,7 +124,7 @@ bool Connection::obtain(Need need) {
   if (need_.kind != Need::Kind::nothing) {
     return false;
   }
-  need.goes_first = need.goes_first || vouched_;
+  need.goes_first = need.goes_first || authenticated_;
   if (!worker_.admission().ask(*this, need)) {
     need_ = need;
     return false;
@@ -140,7 +140,7 @@ void Connection::take(Need need) {
   }
   const auto began = std::chrono::steady_clock::now();
   transaction_->grant(worker_.loop().poller().now());
-  if (need.kind == Need::Kind::turn && !transaction_->is_vouched()) {
+  if (need.kind == Need::Kind::turn && !transaction_->is_authenticated()) {
     worker_.admission().note_waste(std::chrono::steady_clock::now() - began);
   }
 }
@@ -169,11 +169,11 @@ bool Connection::serve(Millis now) {
         break;
       case Transaction::Step::answered:
         has_answered_ = true;
-        vouched_ = transaction_->is_vouched();
+        authenticated_ = transaction_->is_authenticated();
         idle_since_ = now;
-        unproven_since_ = vouched_ ? now : unproven_since_;
+        unproven_since_ = authenticated_ ? now : unproven_since_;
         close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
-        if (!vouched_ && transaction_->has_pipelined_input()) {
+        if (!authenticated_ && transaction_->has_pipelined_input()) {
           read_again_at_ = worker_.admission().pace();
         }
         if (now < read_again_at_) {

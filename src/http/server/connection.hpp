@@ -82,7 +82,7 @@ class Connection final : private Socket::Owner {
   bool lingering_ = false;
   bool has_answered_ = false;
   /// Its last request was authenticated.
-  bool vouched_ = false;
+  bool authenticated_ = false;
 };
 
 }  // namespace saltgate::http

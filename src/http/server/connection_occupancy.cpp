@@ -33,10 +33,10 @@ std::optional<Occupant> Connection::as_occupant(Budget::Shortage shortage) {
   using Awaited = Transaction::Awaited;
   const bool short_of_bytes = shortage.resource == Budget::Resource::bytes;
   const Awaited awaited = transaction_ ? transaction_->awaited() : Awaited::head;
-  const bool vouched = transaction_ ? transaction_->is_vouched() : vouched_;
+  const bool authenticated = transaction_ ? transaction_->is_authenticated() : authenticated_;
   const std::size_t bytes = handshake_.bytes() + (transaction_ ? transaction_->charged_bytes() : 0);
-  if ((short_of_bytes && bytes == 0) || (vouched && awaited == Awaited::handler) ||
-      (vouched && awaited == Awaited::upstream && !short_of_bytes)) {
+  if ((short_of_bytes && bytes == 0) || (authenticated && awaited == Awaited::handler) ||
+      (authenticated && awaited == Awaited::upstream && !short_of_bytes)) {
     return std::nullopt;
   }
 
@@ -49,21 +49,21 @@ std::optional<Occupant> Connection::as_occupant(Budget::Shortage shortage) {
     patience = kTransferPatience;
   }
   const bool for_room = need_.kind == Need::Kind::room;
-  const bool excused = vouched || awaited == Awaited::upstream || for_room;
+  const bool excused = authenticated || awaited == Awaited::upstream || for_room;
   // Closing an idle connection fails no request, so it is due as soon as any other.
   if (excused && transaction_) {
     patience = kLongPatience;
   }
-  const bool ages = !vouched && !short_of_bytes;
+  const bool ages = !authenticated && !short_of_bytes;
   const Millis age = ages ? (now - unproven_since_) / kAgeLenience : 0;
-  const bool slow = waited + age >= patience || (shortage.overdrawn && !vouched) ||
+  const bool slow = waited + age >= patience || (shortage.overdrawn && !authenticated) ||
                     (transaction_ && transaction_->holds_answer_back());
   return Occupant{
       .connection = number_,
       .source = source(),
       .amount = short_of_bytes ? bytes : 1,
       .delay = waited / (excused ? kLenience : 1) + age + (ages ? kWeightOfAnyConnection : 0),
-      .last_resort = transaction_ && (vouched || (for_room && short_of_bytes)),
+      .last_resort = transaction_ && (authenticated || (for_room && short_of_bytes)),
       .spared = !slow || awaited == Awaited::handler ||
                 (need_.kind == Need::Kind::turn && short_of_bytes && !shortage.overdrawn)};
 }

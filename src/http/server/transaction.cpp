@@ -6,7 +6,7 @@
 
 #include "http/server/held_body.hpp"
 #include "http/wire/writer.hpp"
-#include "text/strings.hpp"
+#include "messages/http.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -17,9 +17,9 @@ constexpr std::size_t kCheapBytes = 2048;
 /// The handler's and the parsers' own size, roughly.
 constexpr std::size_t kFixedBytes = 4096;
 
-constexpr Fault kOverloaded{Failure::overloaded,
-                            "The gateway has no room for this request now; sign afresh and retry "
-                            "shortly, and send it without pauses"};
+Fault overloaded() {
+  return {Failure::overloaded, msg::http_overloaded()};
+}
 
 std::string_view cause_of_break(Failure failure) {
   switch (failure) {
@@ -102,7 +102,7 @@ void Transaction::recycle() {
   client_.in.recycle();
   client_.out.recycle();
   phase_ = Phase::awaiting;
-  vouched_ = false;
+  authenticated_ = false;
   update_charge();
 }
 
@@ -181,7 +181,7 @@ bool Transaction::would_await_body(std::size_t limit) const {
 }
 
 void Transaction::compute(const std::function<void()>& check, const std::function<void()>& done) {
-  if (vouched_ || request_.body.size() <= kSmallBodyBytes) {
+  if (authenticated_ || request_.body.size() <= kSmallBodyBytes) {
     check();
     return done();
   }
@@ -193,7 +193,7 @@ void Transaction::compute(const std::function<void()>& check, const std::functio
       },
       [this, done, checked] {
         computing_ = false;
-        *checked ? done() : static_cast<void>(fail(kOverloaded));
+        *checked ? done() : static_cast<void>(fail(overloaded()));
       });
   computing_ = true;
 }
@@ -248,7 +248,7 @@ Transaction::Step Transaction::read_head() {
   Reader& in = client_.in;
   const auto take = [&] {
     return in.has_input() &&
-           in.take_head(Message::request, limits_.header_bytes, limits_.header_fields);
+           in.take_head(MessageKind::request, limits_.header_bytes, limits_.header_fields);
   };
   Io result = Io::moved;
   bool whole = take();
@@ -266,7 +266,7 @@ Transaction::Step Transaction::read_head() {
   }
   if (result == Io::failed && client_.socket->peer_is_plain()) {
     begin_exchange();
-    return fail({Failure::malformed_request, "This port speaks TLS; use https://, not http://"});
+    return fail({Failure::malformed_request, msg::http_plain_on_tls_port()});
   }
   if (result == Io::ended || result == Io::failed) {
     return Step::close;
@@ -277,11 +277,11 @@ Transaction::Step Transaction::read_head() {
   }
   if (std::exchange(phase_, Phase::head) == Phase::awaiting) {
     phase_began_ = now_;
-    vouched_ = false;
+    authenticated_ = false;
   }
   if (!may_wait(phase_began_, limits_.header_timeout)) {
     begin_exchange();
-    return fail({Failure::request_timeout, "The headers came too slowly; send them at once"});
+    return fail({Failure::request_timeout, msg::http_headers_too_slow()});
   }
   return result == Io::moved ? Step::moved : Step::waiting;
 }
@@ -309,9 +309,7 @@ Transaction::Step Transaction::collect_body() {
     return await(Need::Kind::room, room);
   }
   if (now_ >= body_began_ + limits_.body_timeout) {
-    detail_ = concat("The body took longer than server.timeouts.body (",
-                     std::to_string(limits_.body_timeout), " ms); send it faster");
-    return fail({Failure::request_timeout, detail_});
+    return fail({Failure::request_timeout, msg::http_body_too_slow(limits_.body_timeout)});
   }
   const Io result = client_.fill_body();
   client_.flush();
@@ -322,29 +320,25 @@ Transaction::Step Transaction::collect_body() {
     return give_up(kClientLeft);
   }
   if (!may_wait(std::max(phase_began_, client_.socket->active_at()), limits_.client_timeout)) {
-    return fail(kBodyStalled);
+    return fail({Failure::request_timeout, msg::http_body_stalled()});
   }
   deadline_ = std::min(deadline_, body_began_ + limits_.body_timeout);
   return Step::waiting;
 }
 
 Transaction::Step Transaction::refuse_large_body() {
-  detail_ = concat("The body is over server.limits.signed-body-size (", std::to_string(body_limit_),
-                   " bytes); send a smaller one, or ask the API's owner to raise the limit");
-  return fail({Failure::body_too_large, detail_});
+  return fail({Failure::body_too_large, msg::http_body_too_large(body_limit_)});
 }
 
 Transaction::Step Transaction::fail_for_room() {
-  constexpr Fault kAnswerLost{
-      Failure::upstream_failed,
-      "The gateway has no room to go on with this call, which may have been carried out; "
-      "find out before sending it again"};
   relay_.recycle();
-  return fail(phase_ == Phase::relaying ? kAnswerLost : kOverloaded);
+  return fail(phase_ == Phase::relaying
+                  ? Fault{Failure::upstream_failed, msg::http_overloaded_after_forwarding()}
+                  : overloaded());
 }
 
 Transaction::Step Transaction::present(std::size_t bytes) {
-  if (bytes <= kCheapBytes || vouched_) {
+  if (bytes <= kCheapBytes || authenticated_) {
     call_handler();
     return Step::moved;
   }
@@ -367,7 +361,7 @@ Transaction::Step Transaction::await(Need::Kind kind, std::size_t bytes) {
   if (!may_wait(phase_began_, limits_.client_timeout)) {
     return fail_for_room();
   }
-  need_ = {kind, bytes, vouched_, phase_ == Phase::relaying};
+  need_ = {kind, bytes, authenticated_, phase_ == Phase::relaying};
   return Step::needy;
 }
 
@@ -403,11 +397,11 @@ Transaction::Step Transaction::relay() {
       enter(Phase::sending);
       break;
     case Relay::State::closed:
-      broken_ = relay_.fault().detail;
+      broken_ = relay_.cause();
       enter(Phase::sending);
       break;
     case Relay::State::abandoned:
-      return give_up(relay_.fault().detail);
+      return give_up(relay_.cause());
   }
   return Step::moved;
 }
@@ -454,7 +448,7 @@ void Transaction::begin_exchange() {
               .headers = head.fields,
               .body_unread = head.has_body()};
   in_flight_ = true;
-  has_body_ = vouched_ = false;
+  has_body_ = authenticated_ = false;
   delay_ = 0;
 }
 

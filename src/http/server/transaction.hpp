@@ -69,13 +69,13 @@ class Transaction final : public Exchange {
   [[nodiscard]] bool has_pipelined_input() const { return client_.in.has_input(); }
   [[nodiscard]] bool holds_answer_back() const { return in_flight_ && delay_ != 0; }
   /// Of the request in flight, or else of the one just answered.
-  [[nodiscard]] bool is_vouched() const { return vouched_; }
+  [[nodiscard]] bool is_authenticated() const { return authenticated_; }
 
   [[nodiscard]] const Request& request() const override { return request_; }
   [[nodiscard]] std::string_view client_address() const override { return client_.true_address(); }
   void trust(std::span<const Network> proxies) override;
   [[nodiscard]] bool would_await_body(std::size_t limit) const override;
-  void vouch(bool vouched) override { vouched_ = vouched; }
+  void set_authenticated(bool authenticated) override { authenticated_ = authenticated; }
   void cut(std::string_view cause) override;
   void compute(const std::function<void()>& check, const std::function<void()>& done) override;
   void read_body(std::size_t limit) override;
@@ -117,15 +117,13 @@ class Transaction final : public Exchange {
   std::size_t body_limit_ = 0;
   Forwarding forwarding_;
   std::string_view broken_;
-  /// Backs a detail that names a limit.
-  std::string detail_;
   Budget::Charge charge_;
   Need need_;
   Budget::Overdraft overdraft_;
   Phase phase_ = Phase::awaiting;
   bool in_flight_ = false;
   bool has_body_ = false;
-  bool vouched_ = false;
+  bool authenticated_ = false;
   /// Another thread is using the handler.
   bool computing_ = false;
   /// Only `respond` is left: the request failed, or has been forwarded.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "messages/http.hpp"
+
 namespace saltgate::http {
 namespace {
 
@@ -24,14 +26,12 @@ void Relay::start(const Request& request, const Forwarding& forwarding, Millis n
   state_ = State::moving;
   active_at_ = now;
   if (!is_sendable(forwarding.target)) {
-    end(State::failed, {Failure::malformed_request,
-                        "The target holds a space or a control character; percent-encode it"});
+    fail({Failure::malformed_request, msg::http_target_has_space()});
     return;
   }
   upstream_ = pool_.take(forwarding.upstream, *client_.socket);
   if (!upstream_) {
-    end(State::failed,
-        {Failure::upstream_failed, "The upstream's URL is unusable; set it to http://host:port"});
+    fail({Failure::upstream_failed, msg::upstream_url_unusable()});
     return;
   }
   write_request(request);
@@ -46,7 +46,7 @@ Relay::State Relay::step(Millis now) {
     return state_;
   }
   if (running() && client_.socket->broken()) {
-    end(State::abandoned, {.detail = kClientLeft});
+    end(State::abandoned, kClientLeft);
   }
   if (!running() || !connect()) {
     return state_;
@@ -96,12 +96,10 @@ bool Relay::connect() {
       deadline_ = upstream_->deadline();
       break;
     case Io::ended:
-      end(State::failed, {Failure::upstream_timeout,
-                          "The upstream took no connection in time; check that it is running"});
+      fail({Failure::upstream_timeout, msg::upstream_connect_timeout()});
       break;
     case Io::failed:
-      end(State::failed,
-          {Failure::upstream_failed, "The upstream cannot be reached; check that it is running"});
+      fail({Failure::upstream_failed, msg::upstream_unreachable()});
       break;
   }
   return false;
@@ -119,42 +117,49 @@ bool Relay::move_on() {
 }
 
 void Relay::wait(Millis now) {
-  const auto allow = [&](Millis patience, State otherwise, const Fault& fault) {
+  const auto runs_out = [&](Millis patience) {
     deadline_ = active_at_ + patience;
     state_ = State::waiting;
-    if (now >= deadline_) {
-      end(otherwise, fault);
-    }
+    return now >= deadline_;
   };
   const Client::Answer& answer = client_.answer;
   const bool doubts_client =
       client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout;
   if (!client_.out.empty()) {
-    allow(limits_.client_timeout, State::abandoned, {.detail = kClientStalled});
+    if (runs_out(limits_.client_timeout)) {
+      end(State::abandoned, kClientStalled);
+    }
   } else if (awaits_body()) {
-    allow(limits_.client_timeout, State::failed, kBodyStalled);
+    if (runs_out(limits_.client_timeout)) {
+      fail({Failure::request_timeout, msg::http_body_stalled()});
+    }
   } else if (doubts_client && answer.status == 0 && !answer.probed) {
-    if (deadline_ = active_at_ + kHalfClosedPatience; now < deadline_) {
-      state_ = State::waiting;
-    } else {
+    if (runs_out(kHalfClosedPatience)) {
+      state_ = State::moving;
       client_.probe();
     }
   } else if (doubts_client && download_.events && !answer.began_half_closed) {
     // Closing is how a client leaves a stream that has no end.
-    allow(kHalfClosedPatience, State::abandoned, {.detail = kClientLeft});
-  } else {
-    if (!download_.begun && now >= active_at_ + limits_.upstream_timeout) {
+    if (runs_out(kHalfClosedPatience)) {
+      end(State::abandoned, kClientLeft);
+    }
+  } else if (runs_out(limits_.upstream_timeout)) {
+    if (!download_.begun) {
       upstream_->note_failure();
     }
-    allow(limits_.upstream_timeout, State::failed,
-          {Failure::upstream_timeout, "The upstream did not answer in time; try again later"});
+    fail({Failure::upstream_timeout, msg::upstream_reply_timeout()});
   }
 }
 
-void Relay::end(State state, const Fault& fault) {
+void Relay::end(State state, std::string_view cause) {
   state_ = state;
-  fault_ = fault;
+  cause_ = cause;
   upstream_.reset();
+}
+
+void Relay::fail(Fault fault) {
+  fault_ = std::move(fault);
+  end(State::failed);
 }
 
 }  // namespace saltgate::http

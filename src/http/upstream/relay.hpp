@@ -28,10 +28,9 @@ class Relay {
     held,
     /// See `fault`. Part of the reply may have gone out.
     failed,
-    /// The client is gone or does not read; the detail of `fault` says which.
+    /// The client is gone or does not read; `cause` says which.
     abandoned,
-    /// A WebSocket is over, or was cut. The detail of `fault` says why, unless both sides closed
-    /// it.
+    /// A WebSocket is over, or was cut. `cause` says why, unless both sides closed it.
     closed,
   };
 
@@ -40,8 +39,8 @@ class Relay {
 
   void start(const Request& request, const Forwarding& forwarding, Millis now);
   State step(Millis now);
-  /// The detail is static text.
-  void cut(std::string_view cause) { end(State::closed, {.detail = cause}); }
+  /// The cause is static text.
+  void cut(std::string_view cause) { end(State::closed, cause); }
   /// Frees the held reply, once it has been answered.
   void release_reply() { held_body_.recycle(); }
   void recycle();
@@ -58,6 +57,8 @@ class Relay {
 
   [[nodiscard]] Millis deadline() const { return deadline_; }
   [[nodiscard]] const Fault& fault() const { return fault_; }
+  /// For the log.
+  [[nodiscard]] std::string_view cause() const { return cause_; }
   [[nodiscard]] Reply held_reply() const {
     return {in_.head().status, held_fields_, held_body_.view()};
   }
@@ -111,7 +112,8 @@ class Relay {
   /// Gives up on this upstream, and readies the request for the next. False if none is left.
   bool move_on();
   void wait(Millis now);
-  void end(State state, const Fault& fault);
+  void end(State state, std::string_view cause = {});
+  void fail(Fault fault);
 
   // relay_upload.cpp
   void write_request(const Request& request);
@@ -159,8 +161,7 @@ class Relay {
   Buffer held_body_;
   State state_ = State::moving;
   Fault fault_{};
-  /// Backs a detail that names a limit.
-  std::string detail_;
+  std::string_view cause_;
   Millis active_at_ = 0;
   Millis deadline_ = 0;
 };

@@ -7,6 +7,7 @@
 #include "http/upstream/proxy_head.hpp"
 #include "http/upstream/relay.hpp"
 #include "http/wire/writer.hpp"
+#include "messages/http.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::http {
@@ -16,8 +17,9 @@ constexpr std::size_t kMostHeadBytes = std::size_t{64} * 1024;
 constexpr std::size_t kMostFields = 1000;
 constexpr int kSwitchingProtocols = 101;
 
-constexpr Fault kInvalidReply{Failure::upstream_failed,
-                              "The upstream's answer is not valid HTTP/1.1; check its log"};
+Fault invalid_reply() {
+  return {Failure::upstream_failed, msg::upstream_reply_invalid()};
+}
 
 bool is_event_stream(const Head& reply) {
   return std::ranges::any_of(reply.fields, [](const Header& field) {
@@ -51,8 +53,9 @@ bool Relay::download() {
 }
 
 bool Relay::take_reply_head() {
-  const Message message = client_.wants_head_only() ? Message::reply_to_head : Message::reply;
-  while (in_.take_head(message, kMostHeadBytes, kMostFields)) {
+  const MessageKind kind =
+      client_.wants_head_only() ? MessageKind::reply_to_head : MessageKind::reply;
+  while (in_.take_head(kind, kMostHeadBytes, kMostFields)) {
     const int status = in_.head().status;
     if (status >= 200) {
       download_.has_head = true;
@@ -67,7 +70,7 @@ bool Relay::take_reply_head() {
     }
     if (status == kSwitchingProtocols) {
       if (!open_tunnel()) {
-        end(State::failed, kInvalidReply);
+        fail(invalid_reply());
       }
       return false;
     }
@@ -79,7 +82,7 @@ bool Relay::take_reply_head() {
     in_.next_message();
   }
   if (in_.fault()) {
-    end(State::failed, kInvalidReply);
+    fail(invalid_reply());
   }
   return false;
 }
@@ -123,16 +126,14 @@ void Relay::take_reply_body() {
     }
   }
   if (in_.fault()) {
-    end(State::failed, kInvalidReply);
+    fail(invalid_reply());
   } else if (in_.done()) {
     finish_reply();
   }
 }
 
 void Relay::refuse_large_reply() {
-  detail_ = concat("The upstream's answer is over server.limits.signed-reply-size (",
-                   std::to_string(forwarding_.buffer_reply), " bytes); ask for less");
-  end(State::failed, {Failure::reply_too_large, detail_});
+  fail({Failure::reply_too_large, msg::upstream_reply_too_large(forwarding_.buffer_reply)});
 }
 
 void Relay::on_upstream_closed(Io how) {
@@ -151,9 +152,7 @@ void Relay::on_upstream_closed(Io how) {
     if (!download_.begun && !upstream_->reused()) {
       upstream_->note_failure();
     }
-    end(State::failed, {Failure::upstream_failed,
-                        "The upstream closed the connection before its answer was whole; check "
-                        "its log"});
+    fail({Failure::upstream_failed, msg::upstream_closed_early()});
   }
 }
 

@@ -39,21 +39,21 @@ void Relay::step_tunnel(Millis now) {
     return from != Flow::open && to != Flow::ended && socket.broken();
   };
   if (tunnel_.up == Flow::ended && tunnel_.down == Flow::ended) {
-    end(State::closed, {});
+    end(State::closed);
   } else if (is_gone(client, tunnel_.up, tunnel_.down)) {
-    end(State::abandoned, {.detail = kClientLeft});
+    end(State::abandoned, kClientLeft);
   } else if (is_gone(upstream, tunnel_.down, tunnel_.up)) {
-    end(State::closed, {.detail = kUpstreamLeft});
+    end(State::closed, kUpstreamLeft);
   } else if (tunnel_.up != Flow::open && tunnel_.down != Flow::open) {
-    end(State::closed, {.detail = tunnel_.up == Flow::failed ? kClientLeft : kUpstreamLeft});
+    end(State::closed, tunnel_.up == Flow::failed ? kClientLeft : kUpstreamLeft);
   } else if (moved) {
     active_at_ = now;
   } else if (deadline_ = active_at_ + limits_.idle_timeout; now < deadline_) {
     state_ = State::waiting;
   } else if (client_.out.empty()) {
-    end(State::closed, {.detail = "the WebSocket was silent for too long"});
+    end(State::closed, "the WebSocket was silent for too long");
   } else {
-    end(State::abandoned, {.detail = kClientStalled});
+    end(State::abandoned, kClientStalled);
   }
 }
 

@@ -6,6 +6,7 @@
 #include "http/wire/smuggling.hpp"
 #include "http/wire/websocket.hpp"
 #include "http/wire/writer.hpp"
+#include "messages/http.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -140,7 +141,7 @@ bool Relay::read_request_body() {
   } else if (result == Io::ended && download_.has_head) {
     upload_.cut_short = true;
   } else if (result != Io::blocked) {
-    end(State::abandoned, {.detail = kClientLeft});
+    end(State::abandoned, kClientLeft);
   }
   return result != Io::blocked;
 }
@@ -149,13 +150,13 @@ void Relay::queue_request_body() {
   const bool chunked = client_.head().chunked;
   for (std::string_view part; !(part = client_.in.take_body()).empty();) {
     if (forwarding_.watch_body && !handler_.allows_body_part(part)) {
-      end(State::failed, {Failure::body_rejected, "The body holds something that is not allowed"});
+      fail({Failure::body_rejected, msg::http_body_rejected()});
       return;
     }
     write_body_part(out_, part, chunked);
   }
   if (client_.in.fault()) {
-    end(State::failed, *client_.in.fault());
+    fail(*client_.in.fault());
   } else if (client_.in.done()) {
     upload_.streaming = false;
     out_.append(chunked ? kLastChunk : "");

@@ -13,8 +13,6 @@ namespace saltgate::http {
 
 inline constexpr std::string_view kClientLeft = "the client left";
 inline constexpr std::string_view kClientStalled = "the client stopped reading";
-inline constexpr Fault kBodyStalled{Failure::request_timeout,
-                                    "The body stopped arriving; send it without long pauses"};
 
 /// The client's side of an exchange: the request coming in and the answer going out.
 struct Client {

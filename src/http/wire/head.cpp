@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "http/wire/websocket.hpp"
+#include "messages/http.hpp"
 #include "text/header_names.hpp"
 #include "text/strings.hpp"
 
@@ -31,12 +32,12 @@ constexpr std::array<std::pair<std::string_view, Role>, 15> kRoles{{
     {"x-real-ip", Role::provenance},
 }};
 
-constexpr Fault malformed(std::string_view detail) {
-  return {Failure::malformed_request, detail};
+Fault malformed(Message detail) {
+  return {Failure::malformed_request, std::move(detail)};
 }
 
-constexpr Fault ambiguous(std::string_view detail) {
-  return {Failure::ambiguous_request, detail};
+Fault ambiguous(Message detail) {
+  return {Failure::ambiguous_request, std::move(detail)};
 }
 
 /// The fields that have one role: how many, and the last one's value.
@@ -61,10 +62,10 @@ std::optional<Fault> check_transfer_encoding(const Head& head) {
     return std::nullopt;
   }
   if (!head.http11) {
-    return ambiguous("HTTP/1.0 has no Transfer-Encoding; send Content-Length, or use HTTP/1.1");
+    return ambiguous(msg::http_transfer_encoding_in_1_0());
   }
   if (coding.count > 1 || !equals_ignoring_case(coding.value, "chunked")) {
-    return ambiguous("Transfer-Encoding must be given once, as just \"chunked\"");
+    return ambiguous(msg::http_bad_transfer_encoding());
   }
   return std::nullopt;
 }
@@ -87,7 +88,7 @@ std::optional<Fault> apply_connection_options(Head& head) {
     while (!rest.empty()) {
       const std::string_view option = trim(take_until(rest, ','));
       if (++options > kMostConnectionOptions) {
-        return malformed("Connection lists too many options; send at most 32");
+        return malformed(msg::http_too_many_connection_options());
       }
       if (equals_ignoring_case(option, "keep-alive")) {
         keep_alive = true;
@@ -95,7 +96,7 @@ std::optional<Fault> apply_connection_options(Head& head) {
       }
       const Role role = role_of(option);
       if (role == Role::host || role == Role::content_length || role == Role::transfer_encoding) {
-        return ambiguous("Connection must not name Host, Content-Length or Transfer-Encoding");
+        return ambiguous(msg::http_connection_names_framing());
       }
       close = close || equals_ignoring_case(option, "close");
       head.upgrade = head.upgrade || equals_ignoring_case(option, "upgrade");
@@ -124,10 +125,10 @@ bool is_authority(std::string_view text) {
 std::optional<Fault> settle_host(Head& head) {
   const Tally host = tally(head, Role::host);
   if (host.count > 1) {
-    return ambiguous("Host is given more than once; send exactly one");
+    return ambiguous(msg::http_host_repeated());
   }
   if (host.count == 0 ? head.http11 : !is_authority(host.value)) {
-    return malformed("Host is missing or invalid; send one, as a name or address and any port");
+    return malformed(msg::http_bad_host());
   }
   head.host = host.value;
   return std::nullopt;
@@ -139,22 +140,22 @@ std::string_view without_suffix(std::string_view text, std::string_view suffix) 
 
 std::optional<Fault> settle_target(Head& head) {
   if (equals_ignoring_case(head.method, "CONNECT")) {
-    return malformed("CONNECT is not served; call the API directly, not as a forward proxy");
+    return malformed(msg::http_connect_not_served());
   }
   if (contains(head.target, '#')) {
-    return malformed("The target holds a fragment; leave it out, or send # as %23");
+    return malformed(msg::http_target_has_fragment());
   }
   if (head.target.starts_with('/')) {
     return std::nullopt;
   }
   const bool secure = starts_with_ignoring_case(head.target, "https://");
   if (!secure && !starts_with_ignoring_case(head.target, "http://")) {
-    return malformed("The target must be a path that starts with /, or an http URL");
+    return malformed(msg::http_bad_target());
   }
   const std::string_view rest = head.target.substr(head.target.find('/') + 2);
   const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
   if (!is_authority(authority)) {
-    return malformed("The target's host is invalid; send just the path, and a Host field");
+    return malformed(msg::http_bad_target_host());
   }
   // A signature may cover Host, so the target must not overrule it.
   const std::string_view usual_port = secure ? ":443" : ":80";
@@ -162,7 +163,7 @@ std::optional<Fault> settle_target(Head& head) {
     head.host = authority;
   } else if (!equals_ignoring_case(without_suffix(head.host, usual_port),
                                    without_suffix(authority, usual_port))) {
-    return ambiguous("The target and Host name different hosts; make them the same");
+    return ambiguous(msg::http_target_host_differs());
   }
   head.target = rest.substr(authority.size());
   if (!head.target.starts_with('/')) {
@@ -199,7 +200,7 @@ void Head::clear() {
 std::optional<Fault> settle_request(Head& head) {
   const Tally length = tally(head, Role::content_length);
   if (length.count > 1 || contains(length.value, ',')) {
-    return ambiguous("Content-Length is given more than once; send one number");
+    return ambiguous(msg::http_content_length_repeated());
   }
   head.expects_continue =
       head.http11 && equals_ignoring_case(tally(head, Role::expect).value, "100-continue");
@@ -225,7 +226,7 @@ std::optional<Fault> settle_request(Head& head) {
 
 std::optional<Fault> settle_reply(Head& head) {
   if (head.status < 100 || head.status > 599) {
-    return malformed("The status is not one that can be passed on");
+    return malformed(msg::upstream_status_invalid());
   }
   if (auto fault = check_transfer_encoding(head)) {
     return fault;

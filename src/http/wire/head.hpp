@@ -27,10 +27,10 @@ enum class Role : std::uint8_t {
 
 Role role_of(std::string_view name);
 
-/// Why a message cannot be taken. The detail is worded for a request, and lasts as long as it does.
+/// Why a message cannot be taken. The detail is worded for a request.
 struct Fault {
   Failure failure;
-  std::string_view detail;
+  Message detail;
 };
 
 /// The start line and header fields of a request or a reply.

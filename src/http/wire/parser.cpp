@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "messages/http.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::http {
@@ -102,19 +103,15 @@ Fault explain(const error_code& error, const Head& head) {
   if (error == wire::error::bad_transfer_encoding ||
       error == wire::error::multiple_content_length ||
       (error == wire::error::bad_content_length && head.chunked)) {
-    return {Failure::ambiguous_request,
-            "The body's length is given twice; send one Content-Length or one Transfer-Encoding"};
+    return {Failure::ambiguous_request, msg::http_length_given_twice()};
   }
   if (error == wire::error::bad_content_length) {
-    return {Failure::malformed_request, "Content-Length must be a decimal number"};
+    return {Failure::malformed_request, msg::http_bad_content_length()};
   }
   if (head.method.empty()) {
-    return {Failure::malformed_request,
-            "The request line must be \"METHOD /path HTTP/1.1\"; percent-encode any spaces"};
+    return {Failure::malformed_request, msg::http_bad_request_line()};
   }
-  return {Failure::malformed_request,
-          "A header is invalid; send \"Name: value\", with no space before the colon and no "
-          "control characters"};
+  return {Failure::malformed_request, msg::http_bad_header()};
 }
 
 }  // namespace
@@ -122,10 +119,10 @@ Fault explain(const error_code& error, const Head& head) {
 struct Parser::Impl {
   template <typename Action>
   auto with_current(const Action& action) {
-    return message == Message::request ? action(*request) : action(*reply);
+    return kind == MessageKind::request ? action(*request) : action(*reply);
   }
 
-  Message message = Message::request;
+  MessageKind kind = MessageKind::request;
   std::optional<BeastParser<true>> request;
   std::optional<BeastParser<false>> reply;
 };
@@ -134,12 +131,12 @@ Parser::Parser() : impl_(std::make_unique<Impl>()) {}
 
 Parser::~Parser() = default;
 
-std::optional<Fault> Parser::parse_head(Message message, std::string_view text, Head& head) {
-  impl_->message = message;
-  if (message == Message::request) {
+std::optional<Fault> Parser::parse_head(MessageKind kind, std::string_view text, Head& head) {
+  impl_->kind = kind;
+  if (kind == MessageKind::request) {
     impl_->request.emplace(head);
   } else {
-    impl_->reply.emplace(head).skip(message == Message::reply_to_head);
+    impl_->reply.emplace(head).skip(kind == MessageKind::reply_to_head);
   }
   const error_code error = impl_->with_current([&](auto& parser) {
     const error_code result = parser.take_head(text);

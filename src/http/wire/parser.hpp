@@ -9,7 +9,7 @@
 
 namespace saltgate::http {
 
-enum class Message { request, reply, reply_to_head };
+enum class MessageKind { request, reply, reply_to_head };
 
 /// Beast's parser, kept out of sight.
 class Parser {
@@ -25,7 +25,7 @@ class Parser {
   ~Parser();
 
   /// Starts a message from its whole head, which `head` then points into.
-  std::optional<Fault> parse_head(Message message, std::string_view text, Head& head);
+  std::optional<Fault> parse_head(MessageKind kind, std::string_view text, Head& head);
   /// Takes one run of body bytes or one piece of chunk framing. Trailers are thrown away.
   BodyStep parse_body(std::string_view input);
 

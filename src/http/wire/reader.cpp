@@ -1,7 +1,9 @@
 #include "http/wire/reader.hpp"
 
 #include <algorithm>
+#include <utility>
 
+#include "messages/http.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::http {
@@ -43,7 +45,7 @@ void Reader::shrink() {
   economise();
 }
 
-bool Reader::take_head(Message message, std::size_t most_bytes, std::size_t most_fields) {
+bool Reader::take_head(MessageKind kind, std::size_t most_bytes, std::size_t most_fields) {
   // Some clients end a body with a line break that its length does not count.
   while (lines_ == 0 && input_.view().starts_with("\r\n")) {
     input_.consume(2);
@@ -53,16 +55,16 @@ bool Reader::take_head(Message message, std::size_t most_bytes, std::size_t most
     return false;
   }
   const std::string_view text = input_.view().substr(0, scanned_);
-  if (message != Message::request && text.find('\r') == kBareStatusLine) {
+  if (kind != MessageKind::request && text.find('\r') == kBareStatusLine) {
     // Servers do leave out the space before an empty reason, which Beast insists on.
     head_text_.append(text.substr(0, kBareStatusLine), " ", text.substr(kBareStatusLine));
   } else {
     head_text_.append(text);
   }
   input_.consume(scanned_);
-  fault_ = parser_.parse_head(message, head_text_.view(), head_);
+  fault_ = parser_.parse_head(kind, head_text_.view(), head_);
   if (!fault_) {
-    fault_ = message == Message::request ? settle_request(head_) : settle_reply(head_);
+    fault_ = kind == MessageKind::request ? settle_request(head_) : settle_reply(head_);
   }
   has_head_ = !fault_;
   return has_head_;
@@ -75,34 +77,27 @@ bool Reader::find_head_end(std::size_t most_bytes, std::size_t most_fields) {
     const std::string_view line = text.substr(line_start_, end - line_start_);
     line_start_ = scanned_ = end + 1;
     if (!line.ends_with('\r')) {
-      return refuse(Failure::malformed_request, "A line ends in a bare LF; end each with CR LF");
+      return refuse(Failure::malformed_request, msg::http_bare_line_feed());
     }
     if (line.size() == 1) {
       return true;
     }
     if (line[0] == ' ' || line[0] == '\t') {
-      return refuse(Failure::malformed_request,
-                    "A line starts with white space; send each header on one line");
+      return refuse(Failure::malformed_request, msg::http_folded_line());
     }
     if (lines_++ > most_fields) {
-      detail_ = concat("There are more header fields than server.limits.header-fields (",
-                       std::to_string(most_fields), "); send fewer");
-      return refuse(Failure::headers_too_large, detail_);
+      return refuse(Failure::headers_too_large, msg::http_too_many_fields(most_fields));
     }
   }
   scanned_ = text.size();
   if (lines_ == 0 && !text.empty() && text[0] != '\r' && is_control(text[0])) {
-    return refuse(Failure::malformed_request, "This is not plain HTTP; use http://, not https://");
+    return refuse(Failure::malformed_request, msg::http_tls_on_plain_port());
   }
   if (text.size() < most_bytes) {
     return false;
   }
-  const std::string most = std::to_string(most_bytes);
-  detail_ = lines_ == 0 ? concat("The target is over server.limits.header-size (", most,
-                                 " bytes); send the data in a body")
-                        : concat("The headers are over server.limits.header-size (", most,
-                                 " bytes); send less in them");
-  return refuse(lines_ == 0 ? Failure::target_too_long : Failure::headers_too_large, detail_);
+  return lines_ == 0 ? refuse(Failure::target_too_long, msg::http_target_too_long(most_bytes))
+                     : refuse(Failure::headers_too_large, msg::http_headers_too_large(most_bytes));
 }
 
 std::string_view Reader::take_body() {
@@ -110,11 +105,9 @@ std::string_view Reader::take_body() {
     const Parser::BodyStep step = parser_.parse_body(input_.view());
     const std::size_t framing = step.used == 0 ? input_.size() : step.used - step.part.size();
     if (!step.valid) {
-      refuse(Failure::malformed_request,
-             "The chunked body is broken; send each chunk as hex size, CR LF, data, CR LF");
+      refuse(Failure::malformed_request, msg::http_bad_chunk());
     } else if (framing > kMostFramingBytes) {
-      refuse(Failure::headers_too_large,
-             "A chunk-size line or the trailers are too large; keep them under 8 KiB");
+      refuse(Failure::headers_too_large, msg::http_chunk_framing_too_large());
     } else {
       input_.consume(step.used);
       if (step.used == 0 || !step.part.empty()) {
@@ -131,8 +124,8 @@ std::string_view Reader::take_input() {
   return all;
 }
 
-bool Reader::refuse(Failure failure, std::string_view detail) {
-  fault_ = Fault{failure, detail};
+bool Reader::refuse(Failure failure, Message detail) {
+  fault_ = Fault{failure, std::move(detail)};
   return false;
 }
 

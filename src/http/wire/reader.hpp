@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <optional>
-#include <string>
 #include <string_view>
 
 #include "http/net/buffer.hpp"
@@ -28,7 +27,7 @@ class Reader {
   void shrink();
 
   /// True once the head is whole and sound. Otherwise more input is needed, or there is a `fault`.
-  bool take_head(Message message, std::size_t most_bytes, std::size_t most_fields);
+  bool take_head(MessageKind kind, std::size_t most_bytes, std::size_t most_fields);
   /// The next run of the body, valid until `fill`. Empty if there is none for now, or a `fault`.
   std::string_view take_body();
   /// All the input, once it is no longer HTTP. Valid until `fill`.
@@ -47,7 +46,7 @@ class Reader {
 
  private:
   bool find_head_end(std::size_t most_bytes, std::size_t most_fields);
-  bool refuse(Failure failure, std::string_view detail);
+  bool refuse(Failure failure, Message detail);
 
   Buffer input_;
   /// A copy, so that the head stays put while the body flows through `input_`.
@@ -55,8 +54,6 @@ class Reader {
   Head head_;
   Parser parser_;
   std::optional<Fault> fault_;
-  /// Backs a detail that names a limit.
-  std::string detail_;
   std::size_t scanned_ = 0;
   std::size_t line_start_ = 0;
   std::size_t lines_ = 0;

@@ -4,8 +4,8 @@
 #include <array>
 #include <thread>
 
+#include "base/address_limiter.hpp"
 #include "gateway/access_log.hpp"
-#include "gateway/address_limiter.hpp"
 #include "gateway/upstream_view.hpp"
 
 namespace saltgate::gateway {

@@ -108,7 +108,7 @@ TEST_F(Crowding, AReplyFindsRoomThoughItsOwnRequestHoldsItAll) {
   options.limits.buffered_bytes = 2 * kMiB;
   forwarding.buffer_reply = 4 * kMiB;
   on_body = [this](Exchange& exchange) {
-    exchange.vouch(true);
+    exchange.set_authenticated(true);
     forward(exchange);
   };
   Wire client = call(post_of(kMiB) + std::string(kMiB, '1'));

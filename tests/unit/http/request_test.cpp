@@ -219,7 +219,7 @@ TEST(Reader, AMessageReadsTheSameHoweverItIsCut) {
       sender.send(message.substr(offset, piece));
       poller.turn(0);
       ASSERT_EQ(reader.fill(socket), Io::moved);
-      has_head = has_head || reader.take_head(Message::request, 1000, 10);
+      has_head = has_head || reader.take_head(MessageKind::request, 1000, 10);
       for (std::string_view part; !(part = reader.take_body()).empty();) {
         body += part;
       }

@@ -21,11 +21,11 @@ class RigHandler final : public Handler {
   void on_reply(Exchange& exchange, const Reply& reply) override {
     exchange.respond({reply.status, reply.headers, "held:" + std::string(reply.body)});
   }
-  void on_failure(Exchange& exchange, Failure failure, std::string_view detail) override {
+  void on_failure(Exchange& exchange, Failure failure, const Message& detail) override {
     const std::string_view target = exchange.request().target;
     EXPECT_TRUE(target.empty() || target.starts_with('/')) << target;
     EXPECT_FALSE(detail.empty());
-    EXPECT_EQ(detail.find("127.0.0.1"), std::string_view::npos);
+    EXPECT_EQ(detail.english().find("127.0.0.1"), std::string_view::npos);
     exchange.respond({400, {}, kFailureNames.at(static_cast<std::size_t>(failure))});
   }
   void on_done(Exchange& /*exchange*/, const Outcome& outcome) override { rig_.record(outcome); }

@@ -1,4 +1,4 @@
-#include "gateway/address_limiter.hpp"
+#include "base/address_limiter.hpp"
 
 #include <algorithm>
 #include <array>
@@ -9,7 +9,7 @@
 #include "crypto/digest.hpp"
 #include "crypto/random.hpp"
 
-namespace saltgate::gateway {
+namespace saltgate {
 namespace {
 
 constexpr std::size_t kCounters = std::size_t{1} << 16U;
@@ -60,4 +60,4 @@ std::optional<Millis> AddressLimiter::add(std::uint64_t calls, std::string_view 
   }
 }
 
-}  // namespace saltgate::gateway
+}  // namespace saltgate

@@ -13,7 +13,7 @@ namespace saltgate::admin {
 namespace catalog = store::catalog;
 
 /// A request that may be answered. It owns its text, so any thread may take it.
-struct Question {
+struct ApiRequest {
   const gateway::Gateway& gateway;
   std::shared_ptr<const config::Settings> settings;
   std::string address;
@@ -22,7 +22,7 @@ struct Question {
   std::map<std::string, std::string, std::less<>> parameters;
   std::string body;
 
-  // These throw Problem.
+  // These throw ApiError.
 
   /// `known` names the parameters that the query may hold, with spaces between them.
   void read_query(std::string_view query, std::string_view known);

@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <initializer_list>
-#include <stdexcept>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -14,7 +13,7 @@
 
 namespace saltgate::admin {
 
-struct Answer {
+struct ApiResponse {
   std::string body;
   int status = 200;
   std::string_view type = "application/json";
@@ -24,27 +23,27 @@ struct Answer {
 };
 
 /// Why a call is not answered as asked. `error` is a stable name, in static text.
-struct Problem : std::runtime_error {
-  Problem(int code, std::string_view name, const std::string& message)
-      : std::runtime_error(message), status(code), error(name) {}
+struct ApiError : LocalizedError {
+  ApiError(int code, std::string_view name, Message message)
+      : LocalizedError(std::move(message)), status(code), error(name) {}
 
   int status;
   std::string_view error;
 };
 
-inline Problem invalid(const std::string& message) {
-  return {400, "invalid", message};
+inline ApiError invalid(Message message) {
+  return {400, "invalid", std::move(message)};
 }
-inline Problem not_found(const std::string& message) {
-  return {404, "not_found", message};
+inline ApiError not_found(Message message) {
+  return {404, "not_found", std::move(message)};
 }
-inline Problem unavailable(const std::string& message) {
-  return {503, "unavailable", message};
+inline ApiError unavailable(Message message) {
+  return {503, "unavailable", std::move(message)};
 }
 
-Answer answer_to(const Problem& problem, Language language);
+ApiResponse error_response(const ApiError& problem, Language language);
 /// For the exception that is being handled.
-Answer answer_to_exception(Language language);
+ApiResponse exception_response(Language language);
 
 /// Adds an item to a JSON array that lacks its brackets.
 inline void add_item(std::string& items, std::string_view json) {
@@ -59,9 +58,9 @@ class Pager {
   /// Counts an item if the search finds one of its texts. True if it is on the page: `add` it then.
   bool wants(std::initializer_list<std::string_view> texts);
   void add(std::string_view json) { add_item(items_, json); }
-  [[nodiscard]] Answer answer() const { return list(items_, total_); }
+  [[nodiscard]] ApiResponse response() const { return list(items_, total_); }
 
-  static Answer list(std::string_view items, std::int64_t total);
+  static ApiResponse list(std::string_view items, std::int64_t total);
 
  private:
   store::catalog::Query query_;

@@ -9,7 +9,7 @@
 
 #include "saltgate/time.hpp"
 
-namespace saltgate::gateway {
+namespace saltgate {
 
 /// Limits the calls a minute from each address, in fixed memory and with no lock. Addresses share a
 /// counter only by a chance that strangers cannot steer. An IPv6 network (/64) is one address.
@@ -33,4 +33,4 @@ class AddressLimiter {
   std::vector<std::atomic<std::uint64_t>> counters_;
 };
 
-}  // namespace saltgate::gateway
+}  // namespace saltgate

@@ -1,10 +1,11 @@
-#include "admin/question.hpp"
+#include "admin/request.hpp"
 
 #include <charconv>
 #include <limits>
 
-#include "admin/answer.hpp"
+#include "admin/response.hpp"
 #include "core/check.hpp"
+#include "messages/admin.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -17,14 +18,14 @@ std::string decoded(std::string_view text) {
   std::string room(text.size(), '\0');
   const std::optional<std::string_view> plain = percent_decode(text, true, room.data());
   if (!plain || !is_utf8(*plain) || contains(*plain, '\0')) {
-    throw invalid("The query must be percent-encoded UTF-8 text.");
+    throw invalid(msg::admin_query_not_utf8());
   }
   return std::string(*plain);
 }
 
 }  // namespace
 
-void Question::read_query(std::string_view query, std::string_view known) {
+void ApiRequest::read_query(std::string_view query, std::string_view known) {
   while (!query.empty()) {
     std::string_view pair = take_until(query, '&');
     if (pair.empty()) {
@@ -32,23 +33,23 @@ void Question::read_query(std::string_view query, std::string_view known) {
     }
     const std::string name = decoded(take_until(pair, '='));
     if (!is_among(name, known)) {
-      throw invalid(concat("This call has no parameter ", excerpt(name), "; remove it."));
+      throw invalid(msg::admin_parameter_unknown(excerpt(name)));
     }
     if (!parameters.emplace(name, decoded(pair)).second) {
-      throw invalid(concat("The query has ", excerpt(name), " twice; give it once."));
+      throw invalid(msg::admin_parameter_repeated(excerpt(name)));
     }
   }
 }
 
-const std::string& Question::required(std::string_view name) const {
+const std::string& ApiRequest::required(std::string_view name) const {
   const auto found = parameters.find(name);
   if (found == parameters.end() || found->second.empty()) {
-    throw invalid(concat("The query needs the parameter ", excerpt(name), "."));
+    throw invalid(msg::admin_parameter_missing(excerpt(name)));
   }
   return found->second;
 }
 
-std::int64_t Question::number(std::string_view name, std::int64_t otherwise) const {
+std::int64_t ApiRequest::number(std::string_view name, std::int64_t otherwise) const {
   const auto found = parameters.find(name);
   if (found == parameters.end() || found->second.empty()) {
     return otherwise;
@@ -56,12 +57,12 @@ std::int64_t Question::number(std::string_view name, std::int64_t otherwise) con
   const char* const end = found->second.data() + found->second.size();
   std::int64_t value = -1;
   if (std::from_chars(found->second.data(), end, value).ptr != end || value < 0) {
-    throw invalid(concat("The parameter ", excerpt(name), " must be a whole number, 0 or more."));
+    throw invalid(msg::admin_parameter_not_a_count(excerpt(name)));
   }
   return value;
 }
 
-catalog::Query Question::query() const {
+catalog::Query ApiRequest::query() const {
   // The most that every database takes.
   constexpr std::int64_t kMost = std::numeric_limits<std::int32_t>::max();
   catalog::Query query{.offset = std::min(number("offset", 0), kMost),
@@ -75,14 +76,14 @@ catalog::Query Question::query() const {
   return query;
 }
 
-std::optional<std::string> Question::only_member(std::string_view name) const {
+std::optional<std::string> ApiRequest::only_member(std::string_view name) const {
   catalog::Record members = body.empty() ? catalog::Record() : catalog::record_from_json(body);
   if (members.members.empty()) {
     return std::nullopt;
   }
   catalog::Datum value = members.take(name);
   if (!members.members.empty() || !std::holds_alternative<std::string>(value)) {
-    throw invalid(concat("The body may hold only ", excerpt(name), ", which is text."));
+    throw invalid(msg::admin_body_member_only(excerpt(name)));
   }
   return std::get<std::string>(std::move(value));
 }

@@ -1,15 +1,16 @@
-#include "admin/answer.hpp"
+#include "admin/response.hpp"
 
 #include <algorithm>
 
 #include "base/log.hpp"
+#include "messages/admin.hpp"
 #include "text/json_writer.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {
 
-Problem problem_of(const store::catalog::Error& error) {
+ApiError api_error_of(const store::catalog::Error& error) {
   using Cause = store::catalog::Error::Cause;
   switch (error.cause()) {
     case Cause::invalid:
@@ -26,26 +27,26 @@ Problem problem_of(const store::catalog::Error& error) {
 
 }  // namespace
 
-Answer answer_to(const Problem& problem, Language language) {
-  Answer answer{.status = problem.status};
-  JsonObjectWriter(answer.body)
+ApiResponse error_response(const ApiError& problem, Language language) {
+  ApiResponse response{.status = problem.status};
+  JsonObjectWriter(response.body)
       .number("code", problem.status)
       .text("error", problem.error)
-      .text("message", translate(problem.what(), language))
+      .text("message", problem.message().in(language))
       .close();
-  return answer;
+  return response;
 }
 
-Answer answer_to_exception(Language language) {
+ApiResponse exception_response(Language language) {
   try {
     throw;
-  } catch (const Problem& problem) {
-    return answer_to(problem, language);
+  } catch (const ApiError& problem) {
+    return error_response(problem, language);
   } catch (const store::catalog::Error& error) {
-    return answer_to(problem_of(error), language);
+    return error_response(api_error_of(error), language);
   } catch (const std::exception& error) {
     log::error(concat("admin: a call failed: ", error.what()));
-    return answer_to({500, "internal", "The call failed; the gateway's log says why."}, language);
+    return error_response({500, "internal", msg::admin_internal_error()}, language);
   }
 }
 
@@ -59,13 +60,13 @@ bool Pager::wants(std::initializer_list<std::string_view> texts) {
   return place >= 0 && (!query_.limit || place < *query_.limit);
 }
 
-Answer Pager::list(std::string_view items, std::int64_t total) {
-  Answer answer;
-  JsonObjectWriter(answer.body)
+ApiResponse Pager::list(std::string_view items, std::int64_t total) {
+  ApiResponse response;
+  JsonObjectWriter(response.body)
       .raw("items", concat('[', items, ']'))
       .number("total", total)
       .close();
-  return answer;
+  return response;
 }
 
 }  // namespace saltgate::admin
