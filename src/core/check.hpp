@@ -39,11 +39,6 @@ LocalizedRefusal refuse(Error error, const Parts&... message) {
   return {error, concat(message...)};
 }
 
-/// A caller's text for a message: in quotes, and cut short if it is long.
-inline std::string excerpt(std::string_view text, std::size_t most = 80) {
-  return concat('\'', text.substr(0, most), text.size() > most ? "...'" : "'");
-}
-
 /// An excerpt that ends at the first of `marks`.
 inline std::string excerpt_to(std::string_view marks, std::string_view text) {
   return excerpt(text,

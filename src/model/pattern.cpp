@@ -1,8 +1,11 @@
 #include "model/pattern.hpp"
 
 #include <algorithm>
+#include <clocale>
+#include <cwctype>
 
 #include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate {
 namespace {
@@ -37,7 +40,33 @@ Pattern::Segment read_segment(std::string_view text) {
   return {glob.find_first_of("*?") == kNone ? Rank::literal : Rank::partly_literal, glob};
 }
 
+// Upper case first, as Java compares: both the dotless i and the Kelvin sign meet ASCII letters.
+char32_t fold(char32_t letter) {
+  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
+  return unicode == nullptr ? letter : towlower_l(towupper_l(letter, unicode), unicode);
+}
+
 }  // namespace
+
+void fold_case(std::string_view text, std::string& out) {
+  const auto is_ascii = [](char letter) { return static_cast<unsigned char>(letter) < 0x80; };
+  out.resize(text.size());
+  std::size_t plain = 0;
+  for (; plain < text.size() && is_ascii(text[plain]); ++plain) {
+    out[plain] = ascii_lower(text[plain]);
+  }
+  out.erase(plain);
+  text.remove_prefix(plain);
+  while (!text.empty()) {
+    const CodePoint letter = is_ascii(text.front()) ? CodePoint{} : first_code_point(text);
+    if (letter.size == 0) {
+      out += ascii_lower(text.front());
+    } else {
+      append_code_point(out, fold(letter.value));
+    }
+    text.remove_prefix(std::max<std::size_t>(letter.size, 1));
+  }
+}
 
 // Here and in `matches`, only the latest wildcard is ever retried, so the cost stays polynomial.
 bool matches_glob(std::string_view glob, std::string_view segment) {

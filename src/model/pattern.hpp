@@ -5,9 +5,17 @@
 #include <string_view>
 #include <vector>
 
-#include "core/request/path.hpp"
-
 namespace saltgate {
+
+/// Text in one letter case, for comparing paths the way a case-blind upstream would.
+void fold_case(std::string_view text, std::string& out);
+
+/// A path without its leading slash and one trailing slash, ready for `take_until(rest, '/')`.
+constexpr std::string_view segments_of(std::string_view path) {
+  path.remove_prefix(path.starts_with('/') ? 1 : 0);
+  path.remove_suffix(path.ends_with('/') ? 1 : 0);
+  return path;
+}
 
 /// Whether one segment matches a text in which `*` stands for any characters and `?` for one.
 bool matches_glob(std::string_view glob, std::string_view segment);
@@ -29,8 +37,8 @@ class Pattern {
   /// Matches a decoded path in its exact letter case.
   [[nodiscard]] bool matches(std::string_view path) const;
   /// The same, for a path that is already known to match when case is ignored.
-  [[nodiscard]] bool matches_case_of(const RequestPath& path) const {
-    return (caseless_ && path.decoded() == path.folded()) || matches(path.decoded());
+  [[nodiscard]] bool matches_case_of(std::string_view path, std::string_view folded) const {
+    return (caseless_ && path == folded) || matches(path);
   }
   /// Negative if this pattern is the more specific, positive if `other` is.
   [[nodiscard]] int compare_specificity(const Pattern& other) const;

@@ -2,58 +2,27 @@
 
 #include <algorithm>
 
-#include "core/schemes/registry.hpp"
 #include "crypto/ed25519.hpp"
+#include "messages/values.hpp"
 #include "model/pattern.hpp"
 #include "text/encoding.hpp"
-#include "text/header_names.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate {
 namespace {
 
-std::string variable_problem(std::string_view segment) {
+Phrase variable_problem(std::string_view segment) {
   bool open = false;
   for (const char letter : segment) {
     if (open && letter == ':') {
-      return "has a regular expression in a variable, which is not supported; write {name} alone";
+      return msg::pattern_has_regex;
     }
     if (open ? contains("{*?", letter) : letter == '}') {
-      return "has a misplaced brace or a wildcard in a variable; write {name}, or ** for any depth";
+      return msg::pattern_misplaced_brace;
     }
     open = letter == '{' || (open && letter != '}');
   }
-  return open ? "has a '{' that is not closed; write {name}" : "";
-}
-
-std::string syntax_problem(std::string_view pattern) {
-  if (!pattern.starts_with('/')) {
-    return "must start with '/'";
-  }
-  // A wildcard inside a character would match differently once the case is folded.
-  if (!is_utf8(pattern)) {
-    return "is not UTF-8 text; save it as UTF-8";
-  }
-  if (std::ranges::any_of(pattern, [](char c) { return is_control(c) || c == ';' || c == '\\'; }) ||
-      pattern.ends_with(' ')) {
-    return "has a semicolon, a backslash, a control character or a final space; remove it";
-  }
-  for (std::string_view rest = pattern.substr(1); !rest.empty();) {
-    const std::string_view segment = take_until(rest, '/');
-    if (segment.empty() || segment == "." || segment == "..") {
-      return "has '//' or a '.' or '..' segment, which no request may have; remove it";
-    }
-    if (std::string problem = variable_problem(segment); !problem.empty()) {
-      return problem;
-    }
-  }
-  for (std::size_t at = pattern.find('%'); at < pattern.size() - 2 && pattern.size() > 2;
-       at = pattern.find('%', at + 1)) {
-    if (hex_byte(pattern[at + 1], pattern[at + 2]) >= 0) {
-      return "has a percent escape, but patterns match the decoded path; write the character "
-             "itself";
-    }
-  }
-  return {};
+  return open ? msg::pattern_unclosed_brace : nullptr;
 }
 
 bool allows_get(const Route& route) {
@@ -63,18 +32,44 @@ bool allows_get(const Route& route) {
 
 }  // namespace
 
+Phrase pattern_syntax_problem(std::string_view pattern) {
+  if (!pattern.starts_with('/')) {
+    return msg::pattern_needs_slash;
+  }
+  // A wildcard inside a character would match differently once the case is folded.
+  if (!is_utf8(pattern)) {
+    return msg::pattern_not_utf8;
+  }
+  if (std::ranges::any_of(pattern, [](char c) { return is_control(c) || c == ';' || c == '\\'; }) ||
+      pattern.ends_with(' ')) {
+    return msg::pattern_bad_character;
+  }
+  for (std::string_view rest = pattern.substr(1); !rest.empty();) {
+    const std::string_view segment = take_until(rest, '/');
+    if (segment.empty() || segment == "." || segment == "..") {
+      return msg::pattern_bad_segment;
+    }
+    if (const Phrase problem = variable_problem(segment)) {
+      return problem;
+    }
+  }
+  for (std::size_t at = 0; at + 2 < pattern.size(); ++at) {
+    if (pattern[at] == '%' && hex_byte(pattern[at + 1], pattern[at + 2]) >= 0) {
+      return msg::pattern_has_escape;
+    }
+  }
+  return nullptr;
+}
+
 std::string pattern_problem(std::string_view pattern) {
-  const std::string problem = syntax_problem(pattern);
-  return problem.empty() ? problem : concat("the path ", excerpt(pattern), ' ', problem);
+  const Phrase problem = pattern_syntax_problem(pattern);
+  return problem == nullptr ? "" : concat("the path ", excerpt(pattern), ' ', problem().english());
 }
 
 std::string identifier_problem(std::string_view identifier) {
-  if (identifier.empty() || trim(identifier) != identifier ||
-      std::ranges::any_of(identifier, is_control)) {
-    return concat(excerpt(identifier),
-                  " is empty, or has a control character or a space at either end; remove it");
-  }
-  return {};
+  const bool is_sound = !identifier.empty() && trim(identifier) == identifier &&
+                        std::ranges::none_of(identifier, is_control);
+  return is_sound ? "" : concat(excerpt(identifier), ' ', msg::identifier_unsound().english());
 }
 
 std::string login_check_problem(std::string_view url) {
@@ -119,32 +114,6 @@ std::string app_problem(const App& app) {
   for (const Grant& grant : app.grants) {
     if (std::string problem = pattern_problem(grant.path); !problem.empty()) {
       return problem;
-    }
-  }
-  return {};
-}
-
-std::string route_problem(const Route& route, std::span<const DeclaredScheme> declared) {
-  if (std::string problem = pattern_problem(route.path); !problem.empty()) {
-    return problem;
-  }
-  for (const std::string& method : route.methods) {
-    if (!is_token(method) ||
-        std::ranges::any_of(method, [](char c) { return c >= 'a' && c <= 'z'; })) {
-      return concat(excerpt(method), " is no HTTP method; write one such as GET, in upper case");
-    }
-  }
-  if (route.schemes.empty()) {
-    return "the route names no scheme; name one, or none for an open route";
-  }
-  for (const std::string& scheme : route.schemes) {
-    if (scheme == kNoScheme && route.schemes.size() > 1) {
-      return "the scheme none opens the route to all, so it cannot stand beside another; remove "
-             "one";
-    }
-    if (scheme != kNoScheme && find_scheme(scheme) == nullptr &&
-        std::ranges::count(declared, scheme, &DeclaredScheme::name) == 0) {
-      return concat(excerpt(scheme), " is no scheme; use ", scheme_names(declared), " or none");
     }
   }
   return {};

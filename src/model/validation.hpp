@@ -1,15 +1,17 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <string_view>
 
 #include "saltgate/policy.hpp"
+#include "text/message.hpp"
 
 // Each `*_problem` returns cause and cure, or an empty string when all is well.
 namespace saltgate {
 
 std::string pattern_problem(std::string_view pattern);
+/// The same without its subject, the path. Null when all is well.
+Phrase pattern_syntax_problem(std::string_view pattern);
 
 /// For an app code or a channel, which travel in headers.
 std::string identifier_problem(std::string_view identifier);
@@ -19,9 +21,6 @@ std::string login_check_problem(std::string_view url);
 
 /// Looks at the code, the channel and the grants.
 std::string app_problem(const App& app);
-
-/// Looks at the pattern, the methods and the schemes.
-std::string route_problem(const Route& route, std::span<const DeclaredScheme> declared = {});
 
 /// Equal for two patterns that match the same paths, ignoring letter case and variable names.
 std::string pattern_shape(std::string_view pattern);

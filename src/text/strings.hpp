@@ -102,6 +102,11 @@ std::string concat(const Parts&... parts) {
   return out;
 }
 
+/// A caller's text for a message: in quotes, and cut short if it is long.
+inline std::string excerpt(std::string_view text, std::size_t most = 80) {
+  return concat('\'', text.substr(0, most), text.size() > most ? "...'" : "'");
+}
+
 /// `list` is words with a space between them.
 constexpr bool is_among(std::string_view word, std::string_view list) {
   while (!list.empty()) {

@@ -34,6 +34,6 @@ void saltgate::fuzz::run(std::string_view input) {
   index.find(path.folded(), found);
   const bool matches = pattern.matches(path.decoded());
   require(!matches || !found.empty(), "the index finds every pattern that matches");
-  require(found.empty() || pattern.matches_case_of(path) == matches,
+  require(found.empty() || pattern.matches_case_of(path.decoded(), path.folded()) == matches,
           "the short cut agrees with the full match");
 }

@@ -6,6 +6,7 @@
 #include "config/file/spelling.hpp"
 #include "config/scalars.hpp"
 #include "core/request/headers.hpp"
+#include "core/routing/route_check.hpp"
 #include "core/schemes/declared/declaration.hpp"
 #include "core/schemes/registry.hpp"
 #include "model/validation.hpp"

@@ -3,6 +3,7 @@
 #include <stdexcept>
 
 #include "core/check.hpp"
+#include "core/routing/route_check.hpp"
 #include "core/schemes/declared/declaration.hpp"
 #include "model/validation.hpp"
 

@@ -1,9 +1,8 @@
 #include "core/request/path.hpp"
 
 #include <algorithm>
-#include <clocale>
-#include <cwctype>
 
+#include "model/pattern.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate {
@@ -14,33 +13,7 @@ LocalizedRefusal ambiguous(std::string_view what) {
                 ", which servers read in different ways; send the plain path.");
 }
 
-// Upper case first, as Java compares: both the dotless i and the Kelvin sign meet ASCII letters.
-char32_t fold(char32_t letter) {
-  static const locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", nullptr);
-  return unicode == nullptr ? letter : towlower_l(towupper_l(letter, unicode), unicode);
-}
-
 }  // namespace
-
-void fold_case(std::string_view text, std::string& out) {
-  const auto is_ascii = [](char letter) { return static_cast<unsigned char>(letter) < 0x80; };
-  out.resize(text.size());
-  std::size_t plain = 0;
-  for (; plain < text.size() && is_ascii(text[plain]); ++plain) {
-    out[plain] = ascii_lower(text[plain]);
-  }
-  out.erase(plain);
-  text.remove_prefix(plain);
-  while (!text.empty()) {
-    const CodePoint letter = is_ascii(text.front()) ? CodePoint{} : first_code_point(text);
-    if (letter.size == 0) {
-      out += ascii_lower(text.front());
-    } else {
-      append_code_point(out, fold(letter.value));
-    }
-    text.remove_prefix(std::max<std::size_t>(letter.size, 1));
-  }
-}
 
 Check RequestPath::read(std::string_view target) {
   query_ = target;

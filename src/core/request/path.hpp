@@ -7,9 +7,6 @@
 
 namespace saltgate {
 
-/// Text in one letter case, for comparing paths the way a case-blind upstream would.
-void fold_case(std::string_view text, std::string& out);
-
 /// A request target, split and decoded. It points into the target.
 class RequestPath {
  public:
@@ -28,12 +25,5 @@ class RequestPath {
   std::string decoded_;
   std::string folded_;
 };
-
-/// A path without its leading slash and one trailing slash, ready for `take_until(rest, '/')`.
-constexpr std::string_view segments_of(std::string_view path) {
-  path.remove_prefix(path.starts_with('/') ? 1 : 0);
-  path.remove_suffix(path.ends_with('/') ? 1 : 0);
-  return path;
-}
 
 }  // namespace saltgate

@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "core/routing/route_check.hpp"
 #include "core/schemes/registry.hpp"
 #include "model/validation.hpp"
 
@@ -167,7 +168,7 @@ bool Directory::permits(const Caller& caller, const RequestPath& path, Millis no
       if (permission.forbids) {
         return false;
       }
-      permitted = permitted || grant_patterns_[id].matches_case_of(path);
+      permitted = permitted || grant_patterns_[id].matches_case_of(path.decoded(), path.folded());
     }
   }
   return permitted;
@@ -181,7 +182,9 @@ const RouteRule* Directory::choose(const std::vector<PatternIndex::Id>& candidat
     if (rule.allows(method)) {
       prefetch(static_cast<const void*>(rule.schemes.data()));
       prefetch(rule.route.path.data(), rule.route.path.size());
-      return rule.route.enabled && rule.pattern.matches_case_of(path) ? &rule : nullptr;
+      return rule.route.enabled && rule.pattern.matches_case_of(path.decoded(), path.folded())
+                 ? &rule
+                 : nullptr;
     }
   }
   return nullptr;

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "core/routing/route_check.hpp"
 #include "core/support.hpp"
 #include "model/validation.hpp"
 

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/check.hpp"
+#include "core/routing/route_check.hpp"
 #include "crypto/ed25519.hpp"
 #include "model/validation.hpp"
 #include "store/sql/driver/database.hpp"
