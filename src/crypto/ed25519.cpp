@@ -8,6 +8,7 @@
 #include <array>
 #include <memory>
 
+#include "messages/public_keys.hpp"
 #include "text/base64.hpp"
 #include "text/strings.hpp"
 
@@ -111,18 +112,15 @@ bool is_sound_point(std::string_view raw) {
 
 }  // namespace
 
-std::string public_key_problem(std::string_view key) {
-  constexpr std::string_view kCure = "; give what `openssl pkey -pubout` prints for an Ed25519 key";
+Message public_key_problem(std::string_view key) {
   if (is_private_key(key) || contains_ignoring_case(key, "PRIVATE KEY")) {
-    return concat("is a private key, which only the client may hold", kCure);
+    return msg::key_is_private();
   }
   const PublicKey decoded(key);
   if (decoded.raw().empty()) {
-    return concat("is no Ed25519 key in PEM or Base64", kCure);
+    return msg::key_is_not_ed25519();
   }
-  return is_sound_point(decoded.raw())
-             ? ""
-             : concat("is not on the curve, or is one that anyone can sign for", kCure);
+  return is_sound_point(decoded.raw()) ? Message() : msg::key_is_weak_point();
 }
 
 bool is_private_key(std::string_view key) {

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <string>
 #include <string_view>
 
 #include "crypto/digest.hpp"
+#include "text/message.hpp"
 
 // Keys are text here, as people hold them. No message repeats one.
 namespace saltgate::ed25519 {
@@ -11,7 +11,7 @@ namespace saltgate::ed25519 {
 inline constexpr std::size_t kSignatureBytes = 64;
 
 /// Empty for a sound key, as PEM, or its DER or its 32 bytes in Base64; else what is wrong with it.
-std::string public_key_problem(std::string_view key);
+Message public_key_problem(std::string_view key);
 /// Whether this is an unencrypted PKCS #8 key, as PEM or its DER in Base64.
 bool is_private_key(std::string_view key);
 

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <stdexcept>
-#include <string>
 #include <string_view>
 #include <vector>
 
 #include "saltgate/signer.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::explain {
 
@@ -13,13 +12,13 @@ namespace saltgate::explain {
 struct Capture {
   OutgoingRequest request;
   /// What had to be assumed in reading it.
-  std::vector<std::string> notes;
+  std::vector<Message> notes;
 };
 
-/// The text holds no request; `what()` gives cause and cure, and quotes none of its values.
-class CaptureError : public std::invalid_argument {
+/// The text holds no request. The message gives cause and cure, and quotes none of its values.
+class CaptureError : public LocalizedError {
  public:
-  using std::invalid_argument::invalid_argument;
+  using LocalizedError::LocalizedError;
 };
 
 /// Reads raw HTTP, or a curl command for bash or cmd, in UTF-8 or UTF-16. Throws CaptureError.

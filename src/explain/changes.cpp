@@ -146,7 +146,7 @@ void add_formulas(Changes& changes, const Inspection& inspection) {
                        std::move(apply)});
   };
   if (inspection.credentials.signature_field == kSignatureHeader) {
-    const bool with_params = !inspection.with_params;
+    const bool with_params = !saltgate::with_params(inspection);
     add(with_params ? "for routes that have with-params" : "for routes without with-params",
         [with_params, &policy = inspection.directory->policy()](Recipe& recipe) {
           recipe.text = TextTemplate::parse(

@@ -25,7 +25,7 @@ Inspection start_inspection(const Inspection& routed) {
   inspection.rule = routed.rule;
   inspection.path = routed.path;
   inspection.body_type = routed.body_type;
-  inspection.with_params = routed.with_params;
+
   return inspection;
 }
 
@@ -66,22 +66,21 @@ Finding check_signature(Inspection& inspection, const Scheme& scheme, const App&
 
 /// A request may hold the secret itself, so it is masked in every text.
 void conceal(Diagnosis& diagnosis, std::string_view secret, std::string_view mask) {
-  std::vector<std::string*> texts = {&diagnosis.string_to_sign, &diagnosis.client_signed};
-  for (Mistake& mistake : diagnosis.mistakes) {
-    texts.insert(texts.end(), {&mistake.cause, &mistake.cure});
-  }
   const std::string encoded = kRfc3986.encode(secret);
   std::string lower_case = encoded;
   lower_escapes(lower_case);
   for (const std::string& form :
        {std::string(secret), encoded, lower_case, kRfc3986.encode(encoded)}) {
-    for (std::string* text : texts) {
-      *text = replace_all(*text, form, mask);
+    const auto masked = [&](std::string_view text) { return replace_all(text, form, mask); };
+    diagnosis.string_to_sign = masked(diagnosis.string_to_sign);
+    diagnosis.client_signed = masked(diagnosis.client_signed);
+    for (Mistake& mistake : diagnosis.mistakes) {
+      mistake.cause.edit(masked);
+      mistake.cure.edit(masked);
     }
     if (diagnosis.refusal) {
-      for (Message* message : {&diagnosis.refusal->message, &diagnosis.refusal->cause}) {
-        message->edit([&](std::string_view text) { return replace_all(text, form, mask); });
-      }
+      diagnosis.refusal->message.edit(masked);
+      diagnosis.refusal->cause.edit(masked);
     }
   }
 }

@@ -18,8 +18,8 @@ namespace saltgate::explain {
 struct Mistake {
   /// Stable; docs/reference/explain.md lists them.
   std::string id;
-  std::string cause;
-  std::string cure;
+  Message cause;
+  Message cure;
 };
 
 enum class Finding {
@@ -50,7 +50,7 @@ struct Diagnosis {
   std::vector<Mistake> mistakes;
   /// How far the request's time is ahead of when it was sent; unset if nothing shows when that was.
   std::optional<Millis> clock_offset;
-  std::vector<std::string> notes;
+  std::vector<Message> notes;
 };
 
 struct Circumstances {

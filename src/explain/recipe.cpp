@@ -36,13 +36,13 @@ Recipe in_dialect(Recipe recipe, const Dialect& dialect) {
 std::vector<Recipe> header_recipes(const Inspection& inspection) {
   const Policy& policy = inspection.directory->policy();
   Recipe recipe{.text = TextTemplate::parse(
-                    concat(inspection.with_params ? "{params}" : "", "{app}{secret}{path}{time}")),
-                .algorithm = header_algorithm(policy, inspection.with_params),
+                    concat(with_params(inspection) ? "{params}" : "", "{app}{secret}{path}{time}")),
+                .algorithm = header_algorithm(policy, with_params(inspection)),
                 .path = std::string(inspection.credentials.path),
                 .time = std::string(inspection.credentials.time)};
   std::vector<Recipe> recipes = {in_dialect(recipe, kHeaderDialect),
                                  in_dialect(recipe, kJavaHeaderDialect)};
-  if (inspection.with_params || policy.path_optional) {
+  if (with_params(inspection) || policy.path_optional) {
     recipe.path.clear();
     recipes.push_back(in_dialect(recipe, kHeaderDialect));
     recipes.push_back(in_dialect(recipe, kJavaHeaderDialect));
@@ -240,7 +240,7 @@ std::string RecipeWriter::string_to_sign(const Recipe& recipe) {
   std::string out;
   for (const std::string_view piece :
        recipe.text.fill({params, secret, inspection_.request->method, path, sent.app, recipe.time,
-                         sent.nonce, inspection_.body_hash})) {
+                         sent.nonce, sorted_state(inspection_).body_hash})) {
     out += piece;
   }
   return out;

@@ -46,7 +46,7 @@ std::string to_json(const Diagnosis& diagnosis, Language language) {
   const auto mistake = [&](std::string& list, const Mistake& item) {
     write_mistake(list, item, language);
   };
-  const auto note = [&](std::string& list, const std::string& item) {
+  const auto note = [&](std::string& list, const Message& item) {
     append_json_string(list, translate(item, language));
   };
   const Check& refusal = diagnosis.refusal;

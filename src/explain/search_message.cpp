@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "core/request/headers.hpp"
+#include "core/schemes/rfc9421/message_signature.hpp"
 #include "crypto/ed25519.hpp"
 #include "explain/changes.hpp"
 #include "explain/search.hpp"
@@ -90,7 +91,7 @@ std::vector<Variant> keys_of(const App& app, Millis now) {
 
 void search_message(Inspection& inspection, const App& app, const Circumstances& circumstances,
                     Diagnosis& diagnosis) {
-  MessageSignature& message = inspection.message;
+  MessageSignature& message = inspection.state<MessageSignature>();
   const Request& request = *inspection.request;
   const Digest& signature = inspection.signature;
   const bool by_public_key = !app.public_key.empty() && signature.size == ed25519::kSignatureBytes;

@@ -34,6 +34,7 @@ Permit::Permit(const Verdict& verdict, const Request& request)
   if (verdict.scheme != nullptr) {
     app = verdict.caller->app.code;
     scheme = verdict.scheme->traits().name;
+    channel = verdict.channel;
     secret = *verdict.secret;
     public_key = secret.empty() ? verdict.caller->app.public_key : "";
   }
@@ -46,17 +47,17 @@ bool Permit::holds(const Directory& directory, Millis now) const {
     return rule != nullptr;
   }
   const Caller* caller = app.empty() ? nullptr : directory.find_caller(app);
-  if (caller == nullptr || check_standing(caller->app, now) ||
-      !directory.permits(*caller, parsed, now)) {
+  const auto used = std::ranges::find_if(
+      rule->schemes, [&](const Scheme* one) { return one->traits().name == scheme; });
+  if (caller == nullptr || used == rule->schemes.end() ||
+      check_access(directory, *caller, *rule, **used, parsed, channel, now)) {
     return false;
   }
   const auto is_ours = [&](const Key& key) {
     return is_usable(key, now) && key.secret.reveal() == secret.reveal();
   };
-  const auto is_used = [&](const Scheme* one) { return one->traits().name == scheme; };
-  return std::ranges::any_of(rule->schemes, is_used) &&
-         (secret.empty() ? caller->app.public_key == public_key
-                         : std::ranges::any_of(caller->app.keys, is_ours));
+  return secret.empty() ? caller->app.public_key == public_key
+                        : std::ranges::any_of(caller->app.keys, is_ours);
 }
 
 OpenStreams::Handle OpenStreams::add(http::Exchange& exchange, const Permit& permit) {

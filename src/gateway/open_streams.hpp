@@ -25,6 +25,7 @@ struct Permit {
   /// These are empty on an open route.
   std::string app;
   std::string scheme;
+  std::string channel;
   /// One of the two.
   Secret secret;
   std::string public_key;

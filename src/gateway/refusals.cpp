@@ -52,7 +52,8 @@ Check refusal_for(const store::Settlement& settlement, const Claims& claims) {
       return refuse(Error::salt_used,
                     "This dynamic salt has been used, and is good once; get a new one.");
     case Result::other_content:
-      return refuse(Error::unsigned_content, claims.uncovered, claims.uncovered.empty() ? "" : " ",
+      return refuse(Error::unsigned_content, claims.uncovered.english(),
+                    claims.uncovered.empty() ? "" : " ",
                     "The signature was not issued for this content; ask for one with all that the "
                     "call sends, nested values too.");
     case Result::rate_limited:

@@ -107,7 +107,8 @@ std::string app_problem(const App& app) {
     return concat("the channel ", problem);
   }
   if (!app.public_key.empty()) {
-    if (std::string problem = ed25519::public_key_problem(app.public_key); !problem.empty()) {
+    if (std::string problem = ed25519::public_key_problem(app.public_key).english();
+        !problem.empty()) {
       return concat("the public key ", problem);
     }
   }

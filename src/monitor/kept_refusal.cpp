@@ -222,18 +222,19 @@ ExplainedRefusal KeptRefusal::explain(const Directory& in_force, Millis now) con
       result.diagnosis.emplace(diagnose(directory ? *directory : in_force, now));
   // Only the gateway's own answer knows of replays, limits and the upstream.
   diagnosis.refusal = LocalizedRefusal(refusal_.error, refusal_.message, refusal_.cause);
+  const auto masked = [&](std::string_view text) { return shown(text); };
   for (Message* message : {&diagnosis.refusal->message, &diagnosis.refusal->cause}) {
-    message->edit([&](std::string_view text) { return shown(text); });
+    message->edit(masked);
   }
   diagnosis.string_to_sign = shown(diagnosis.string_to_sign, true);
   diagnosis.client_signed = shown(diagnosis.client_signed, true);
   for (explain::Mistake& mistake : diagnosis.mistakes) {
-    mistake.cause = shown(mistake.cause);
-    mistake.cure = shown(mistake.cure);
+    mistake.cause.edit(masked);
+    mistake.cure.edit(masked);
   }
-  std::vector<std::string>& notes = diagnosis.notes;
-  for (std::string& note : notes) {
-    note = shown(note);
+  std::vector<Message>& notes = diagnosis.notes;
+  for (Message& note : notes) {
+    note.edit(masked);
   }
   if (body_cut_) {
     notes.emplace_back(

@@ -59,11 +59,11 @@ std::string describe(const explain::Diagnosis& diagnosis) {
   line("Client signed", diagnosis.client_signed);
   line("Signature", explain::describe(diagnosis.signature));
   for (const explain::Mistake& mistake : diagnosis.mistakes) {
-    line("Mistake", concat(mistake.id, ": ", mistake.cause));
-    line("Cure", mistake.cure);
+    line("Mistake", concat(mistake.id, ": ", mistake.cause.english()));
+    line("Cure", mistake.cure.english());
   }
-  for (const std::string& note : diagnosis.notes) {
-    line("Note", note);
+  for (const Message& note : diagnosis.notes) {
+    line("Note", note.english());
   }
   return text;
 }

@@ -39,7 +39,7 @@ std::vector<Key> keys(const Value& value) {
 
 std::string public_key(const Value& value) {
   std::string key(value.text());
-  value.check(ed25519::public_key_problem(key));
+  value.check(ed25519::public_key_problem(key).english());
   return key;
 }
 

@@ -152,7 +152,7 @@ class Guard::Checker {
 
   /// For a refused request. The store keeps no room apart for a disabled app, so that gets none.
   void spend(const Verdict& verdict) const {
-    if (!verdict.claims.empty() && in_good_standing(verdict.caller->app, clock_())) {
+    if (!verdict.claims.empty() && !check_standing(verdict.caller->app, clock_())) {
       static_cast<void>(settle(verdict.claims));
     }
   }

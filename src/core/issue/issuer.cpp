@@ -135,13 +135,13 @@ Check Issuer::find_route() {
                                            : left->is_stricter_than(*right);
   };
   verdict_.rule = inspection_.rule = std::ranges::min(rules, decides_before);
-  inspection_.with_params = asked_.with_params.value_or(verdict_.rule->with_params);
+  header_state(inspection_).with_params = asked_.with_params.value_or(verdict_.rule->with_params);
   const auto takes_signature = [&](const RouteRule* rule) {
     return validates(endpoint_) ? rule->has_scheme(header_scheme()) : is_issued_for(*rule);
   };
   formula_differs_ =
       takes_signature(verdict_.rule) && std::ranges::none_of(rules, [&](const RouteRule* rule) {
-        return takes_signature(rule) && rule->with_params == inspection_.with_params;
+        return takes_signature(rule) && rule->with_params == with_params(inspection_);
       });
   single_use_ = std::ranges::any_of(rules, &RouteRule::single_use);
   binds_content_ =
@@ -152,26 +152,27 @@ Check Issuer::find_route() {
 Check Issuer::read_parameters() {
   if (formula_differs_) {
     return refuse(Error::malformed_request, "withParams is ",
-                  inspection_.with_params ? "true" : "false",
-                  ", but the route has 'with-params: ", inspection_.with_params ? "false" : "true",
+                  with_params(inspection_) ? "true" : "false",
+                  ", but the route has 'with-params: ", with_params(inspection_) ? "false" : "true",
                   "' and would refuse such a signature; leave out withParams and Sign-withParams.");
   }
   Parameters& parameters = inspection_.parameters;
   parameters.clear();
-  inspection_.content.size = 0;
+  header_state(inspection_).content.size = 0;
   const Policy& policy = inspection_.directory->policy();
   const BodyReading reading =
       binds_content_ ? BodyReading::with_nested_text : BodyReading::forms_and_json;
   Check refusal =
-      inspection_.with_params ? asked_.read_parameters(policy, reading, parameters) : Check();
+      with_params(inspection_) ? asked_.read_parameters(policy, reading, parameters) : Check();
   return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
 }
 
 // It costs the most, so it comes after every other check.
 Check Issuer::digest_parameters() {
-  return binds_content_ ? digest_content(inspection_.parameters, inspection_.request->body,
-                                         inspection_.directory->policy(), inspection_.content)
-                        : Check();
+  return binds_content_
+             ? digest_content(inspection_.parameters, inspection_.request->body,
+                              inspection_.directory->policy(), header_state(inspection_).content)
+             : Check();
 }
 
 Check Issuer::check_caller() {
@@ -183,9 +184,9 @@ Check Issuer::check_caller() {
   // Nothing has been proven here, so an app that is not served is not told from an unknown one.
   if (verdict_.secret == nullptr) {
     const bool lapsed = caller != nullptr && caller->issued_until;
-    std::string cause = served   ? "the app has no secret"
-                        : lapsed ? "the app's grants for issuing are forbidden or have expired"
-                                 : "not a front-end app";
+    const Message cause = served   ? "the app has no secret"
+                          : lapsed ? "the app's grants for issuing are forbidden or have expired"
+                                   : "not a front-end app";
     return LocalizedRefusal(
         Error::issuing_not_allowed,
         "Signatures are issued only to front-end apps; check the app code, and set "
@@ -198,7 +199,7 @@ Check Issuer::check_caller() {
   if (Check refusal = check_not_barred()) {
     return refusal;
   }
-  if (Check refusal = check_permitted(inspection_, *caller, now_)) {
+  if (Check refusal = check_grants(*inspection_.directory, *caller, inspection_.path, now_)) {
     return refusal;
   }
   if (!is_issued_for(*verdict_.rule)) {
@@ -261,7 +262,7 @@ Check Issuer::generate_signature() {
   const std::string_view secret = verdict_.secret->reveal();
   write_pairs(inspection_.pairs, inspection_.parameters.all(), kJavaHeaderDialect);
   inspection_.signature =
-      digest(header_algorithm(directory.policy(), inspection_.with_params),
+      digest(header_algorithm(directory.policy(), with_params(inspection_)),
              header_message(inspection_.pairs,
                             {.app = asked_.app, .time = time, .path = asked_.path}, secret),
              secret);
@@ -271,7 +272,7 @@ Check Issuer::generate_signature() {
         Claim::within(directory.single_use_window(), now_, Claim::Kind::issue_signature, asked_.app,
                       inspection_.signature.bytes()));
     issue.from_stranger = true;
-    issue.content = inspection_.content.bytes();
+    issue.content = header_state(inspection_).content.bytes();
   }
 
   const std::string signature = to_hex(inspection_.signature.bytes());

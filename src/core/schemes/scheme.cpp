@@ -5,6 +5,14 @@
 
 namespace saltgate {
 
+std::size_t Inspection::held_bytes() const {
+  std::size_t bytes = pairs.capacity() + parameters.held_bytes();
+  for (const std::unique_ptr<SchemeState>& each : states) {
+    bytes += each->held_bytes();
+  }
+  return bytes;
+}
+
 Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters) {
   std::vector<Header> headers;
   headers.reserve(request.headers.size());

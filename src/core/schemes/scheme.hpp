@@ -1,7 +1,10 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
+#include <typeinfo>
+#include <vector>
 
 #include "core/check.hpp"
 #include "core/request/body_type.hpp"
@@ -9,7 +12,6 @@
 #include "core/request/path.hpp"
 #include "core/routing/directory.hpp"
 #include "core/schemes/canonical.hpp"
-#include "core/schemes/rfc9421/message_signature.hpp"
 #include "core/verify/claims.hpp"
 #include "crypto/digest.hpp"
 #include "saltgate/request.hpp"
@@ -34,35 +36,45 @@ struct Credentials {
   std::string_view expires;
 };
 
+/// What one scheme keeps while it checks a request. It is reused for the next request, so
+/// `Scheme::read` must reset whatever it does not overwrite.
+struct SchemeState {
+  virtual ~SchemeState() = default;
+  /// The memory that grows with a request.
+  [[nodiscard]] virtual std::size_t held_bytes() const { return 0; }
+};
+
 /// What is known so far of one request. Its buffers are reused for the next.
 struct Inspection {
+  /// A scheme's own state, which is made when it is first asked for.
+  template <typename State>
+  State& state() const {
+    for (const std::unique_ptr<SchemeState>& each : states) {
+      if (SchemeState& kept = *each; typeid(kept) == typeid(State)) {
+        return static_cast<State&>(kept);
+      }
+    }
+    return static_cast<State&>(*states.emplace_back(std::make_unique<State>()));
+  }
+  /// The memory that grows with a request, and is kept for the next one.
+  [[nodiscard]] std::size_t held_bytes() const;
+
   const Directory* directory = nullptr;
   const Request* request = nullptr;
   const RouteRule* rule = nullptr;
+  /// Whether the claims go to a ledger that knows what content each signature was issued for.
+  bool ledger_knows_content = false;
   RequestPath path;
   BodyType body_type;
   Parameters parameters;
-  /// The `header` scheme's choice of formula.
-  bool with_params = false;
   Credentials credentials;
   /// `Scheme::read` got all that the signature is made from, even if it then refused the request.
   bool checkable = false;
   Millis signed_at = 0;
-  /// How much later a request could be dated that is cut from the same string to sign.
-  Millis later_reading = 0;
   Digest signature;
-  /// How the client wrote what it signed; set by `Scheme::matches`.
-  const Dialect* dialect = nullptr;
-  bool path_left_out = false;
-  /// Whether the claims go to a ledger that knows what content each signature was issued for.
-  bool ledger_knows_content = false;
-  /// Empty unless that ledger is to compare it.
-  Digest content;
+  /// The part of the string to sign that a scheme has to write out, such as its sorted parameters.
   std::string pairs;
-  /// The body's SHA-256 in hex, where a sorted scheme signs it.
-  std::string body_hash;
-  /// `rfc9421` keeps what it has read here, and its signature base in `pairs`.
-  MessageSignature message;
+  mutable std::vector<std::unique_ptr<SchemeState>> states;
 };
 
 enum class Offer { none, unreadable, signature_alone, signature_and_app };

@@ -61,7 +61,7 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
     verdict.secret = &none;
     return std::nullopt;
   }
-  std::string cause = "wrong signature";
+  Message cause = "wrong signature";
   if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
     // The work that an app with one MD5 key would cost, so that no answer comes at once.
     static const App nobody;
@@ -85,18 +85,10 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
   return LocalizedRefusal(Error::bad_signature, std::move(message), std::move(cause));
 }
 
-Check check_grants(const Directory& apps, const Inspection& inspection, const Caller& caller,
-                   Millis now) {
-  if (apps.permits(caller, inspection.path, now)) {
-    return std::nullopt;
-  }
-  return refuse(Error::path_not_permitted, "This app may not call ",
-                excerpt(inspection.path.as_sent()), "; ask the API's owner to permit the path.");
-}
-
 Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis now,
                            Verdict& verdict) {
   verdict.caller = apps.find_caller(inspection.credentials.app);
+  verdict.channel = inspection.credentials.channel;
   if (Check refusal = check_time(inspection, verdict.scheme->traits(), now)) {
     return refusal;
   }
@@ -105,48 +97,23 @@ Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis
 
 /// A key may expire while the body arrives.
 bool still_holds(const Verdict& verdict, Millis now) {
-  return verdict.held_early && std::ranges::none_of(verdict.caller->app.keys, [&](const Key& key) {
+  return verdict.proven && std::ranges::none_of(verdict.caller->app.keys, [&](const Key& key) {
            return &key.secret == verdict.secret && !is_usable(key, now);
          });
 }
 
-bool passes_for_issued(const Verdict& verdict) {
-  return verdict.caller->issued_until && verdict.scheme->traits().refuses_front_ends;
+bool passes_for_issued(const Caller& caller, const Scheme& scheme) {
+  return caller.issued_until && scheme.traits().refuses_front_ends;
 }
 
 /// Whether the app that signed the request may make it.
 Check check_signed_request(const Directory& apps, const Inspection& inspection, Millis now,
                            const Verdict& verdict) {
-  // Which values go unsigned is known only now that the client's dialect is.
-  if (inspection.dialect->skip == Dialect::Skip::falsy) {
-    if (Check refusal = check_names(inspection.parameters.all(), *inspection.dialect)) {
-      return refusal;
-    }
-  }
-  const Caller& caller = *verdict.caller;
-  if (Check refusal = check_standing(caller.app, now)) {
-    return refusal;
-  }
-  // It is not quoted: a client that has mixed up its keys sends its secret here.
-  if (const std::string_view channel = inspection.credentials.channel;
-      !channel.empty() && channel != caller.app.channel_id) {
-    return refuse(Error::channel_mismatch,
-                  "The channel is not this app's; send the one that came with the key.");
-  }
-  if (Check refusal = check_grants(apps, inspection, caller, now)) {
-    return refusal;
-  }
-  if (caller.issued_until && inspection.rule->level == Level::backend) {
-    return refuse(Error::path_not_permitted,
-                  "This route is for back ends, and this is a front-end app; call it with an app "
-                  "that keeps its secret.");
-  }
-  if (passes_for_issued(verdict)) {
-    return refuse(Error::path_not_permitted,
-                  "What is issued to a front-end app could pass for this scheme's signature; call "
-                  "with an app that keeps its secret.");
-  }
   const Scheme& scheme = *verdict.scheme;
+  if (Check refusal = check_access(apps, *verdict.caller, *inspection.rule, scheme, inspection.path,
+                                   verdict.channel, now)) {
+    return refusal;
+  }
   return inspection.rule->strict || scheme.traits().signs_message
              ? scheme.check_coverage(inspection)
              : Check();
@@ -155,7 +122,7 @@ Check check_signed_request(const Directory& apps, const Inspection& inspection, 
 void keep_for_refusal(Verdict& verdict, Millis now) {
   verdict.claims.keep_for_refusal();
   // Whoever stole the secret of a disabled app must not crowd out other apps' nonces.
-  if (!in_good_standing(verdict.caller->app, now)) {
+  if (check_standing(verdict.caller->app, now)) {
     for (Claim& claim : verdict.claims.claims) {
       claim.from_stranger = true;
     }
@@ -180,7 +147,7 @@ Check read_timestamp(std::string_view field, std::string_view text, Millis unit,
   return std::nullopt;
 }
 
-std::string unknown_app(std::string_view code) {
+Message unknown_app(std::string_view code) {
   // A client that has swapped its two keys sends its secret here.
   constexpr std::size_t kShorterThanSecrets = 7;
   return concat("unknown app ",
@@ -197,8 +164,40 @@ Check check_standing(const App& app, Millis now) {
   return std::nullopt;
 }
 
-Check check_permitted(const Inspection& inspection, const Caller& caller, Millis now) {
-  return check_grants(*inspection.directory, inspection, caller, now);
+Check check_grants(const Directory& apps, const Caller& caller, const RequestPath& path,
+                   Millis now) {
+  if (apps.permits(caller, path, now)) {
+    return std::nullopt;
+  }
+  return refuse(Error::path_not_permitted, "This app may not call ", excerpt(path.as_sent()),
+                "; ask the API's owner to permit the path.");
+}
+
+Check check_access(const Directory& apps, const Caller& caller, const RouteRule& rule,
+                   const Scheme& scheme, const RequestPath& path, std::string_view channel,
+                   Millis now) {
+  if (Check refusal = check_standing(caller.app, now)) {
+    return refusal;
+  }
+  // It is not quoted: a client that has mixed up its keys sends its secret here.
+  if (!channel.empty() && channel != caller.app.channel_id) {
+    return refuse(Error::channel_mismatch,
+                  "The channel is not this app's; send the one that came with the key.");
+  }
+  if (Check refusal = check_grants(apps, caller, path, now)) {
+    return refusal;
+  }
+  if (caller.issued_until && rule.level == Level::backend) {
+    return refuse(Error::path_not_permitted,
+                  "This route is for back ends, and this is a front-end app; call it with an app "
+                  "that keeps its secret.");
+  }
+  if (passes_for_issued(caller, scheme)) {
+    return refuse(Error::path_not_permitted,
+                  "What is issued to a front-end app could pass for this scheme's signature; call "
+                  "with an app that keeps its secret.");
+  }
+  return std::nullopt;
 }
 
 Check authenticate_head(const Directory& apps, Inspection& inspection, Millis now,
@@ -206,7 +205,7 @@ Check authenticate_head(const Directory& apps, Inspection& inspection, Millis no
   Check refusal = check_time_and_scope(apps, inspection, now, verdict);
   if (!refusal && verdict.scheme->traits().signs_body_by_digest) {
     refusal = check_signature(inspection, now, verdict);
-    verdict.held_early = !refusal;
+    verdict.proven = !refusal && !check_standing(verdict.caller->app, now);
   }
   return refusal;
 }
@@ -227,7 +226,7 @@ Check authenticate(const Directory& apps, Inspection& inspection, Millis now, Ve
     refusal = check_signed_request(apps, inspection, now, verdict);
   }
   // Anyone can come by such a signature, and no copy of it passes, so it takes no room.
-  if (!passes_for_issued(verdict)) {
+  if (!passes_for_issued(*verdict.caller, *verdict.scheme)) {
     verdict.claims.signed_at = inspection.signed_at;
     verdict.scheme->add_claims(inspection, *verdict.caller, verdict.claims);
   }

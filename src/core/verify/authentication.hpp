@@ -27,23 +27,27 @@ struct Verdict {
   /// Still to be settled with the ledger before the request is answered. A refused request has
   /// them too if its signature held; its refusal stands whatever the ledger says.
   Claims claims;
-  /// The signature was found to hold before the body was read.
-  bool held_early = false;
+  /// The signature of an app in good standing was verified before the body was read.
+  bool proven = false;
+  /// The channel as sent; empty if the scheme has none.
+  std::string_view channel;
 };
 
 /// Reads a timestamp, in that unit, as milliseconds; one far in the future is clamped.
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time);
 
 /// The cause to log for a code that no app has.
-std::string unknown_app(std::string_view code);
-
-inline bool in_good_standing(const App& app, Millis now) {
-  return app.enabled && now <= app.expires.value_or(kNever);
-}
+Message unknown_app(std::string_view code);
 
 /// Whether an app whose identity is not in doubt may be served at all.
 Check check_standing(const App& app, Millis now);
-Check check_permitted(const Inspection& inspection, const Caller& caller, Millis now);
+Check check_grants(const Directory& apps, const Caller& caller, const RequestPath& path,
+                   Millis now);
+/// Whether an authenticated app may make this call now: its standing, its channel, its grants, and
+/// the rules for front ends.
+Check check_access(const Directory& apps, const Caller& caller, const RouteRule& rule,
+                   const Scheme& scheme, const RequestPath& path, std::string_view channel,
+                   Millis now);
 
 /// Every check from the time window on, for credentials that have been read. It fills in the rest
 /// of a verdict that has its scheme, taking the app and its grants from `apps`.

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <string>
 #include <string_view>
 #include <vector>
 
 #include "saltgate/time.hpp"
+#include "text/message.hpp"
 
 namespace saltgate {
 
@@ -84,7 +84,7 @@ struct Claims {
   /// Only say whether the claims would hold; change nothing.
   bool dry_run = false;
   /// What to tell a caller whose signature is `only_as_issued`, and was not.
-  std::string uncovered;
+  Message uncovered;
 
   [[nodiscard]] bool empty() const { return claims.empty() && quotas.empty(); }
   /// Leaves what a refused request still uses up, so that no changed copy of it can pass. Its
@@ -100,7 +100,7 @@ struct Claims {
     quotas.clear();
     signed_at = 0;
     dry_run = false;
-    uncovered.clear();
+    uncovered = {};
   }
 };
 

@@ -35,7 +35,7 @@ Check Verifier::route(const Directory& directory, const Request& request) {
   inspection_.credentials = {};
   inspection_.body_type = {};
   inspection_.checkable = false;
-  proven_ = false;
+
   if (Check refusal = inspection_.path.read(request.target)) {
     return refusal;
   }
@@ -45,7 +45,7 @@ Check Verifier::route(const Directory& directory, const Request& request) {
   }
   const RouteRule& rule = *match.rule;
   verdict_.rule = inspection_.rule = &rule;
-  inspection_.with_params = rule.with_params;
+
   depends_on_method_ = match.depends_on_method;
   if (rule.is_open() && !depends_on_method_) {
     return std::nullopt;
@@ -117,11 +117,7 @@ Check Verifier::check_method_override(bool body_parsed) {
 
 Check Verifier::screen(Millis now) {
   Check refusal = verdict_.needs_body ? screen_credentials(now) : Check();
-  if (!refusal) {
-    proven_ = verdict_.held_early && in_good_standing(verdict_.caller->app, now);
-    return std::nullopt;
-  }
-  if (refusal->status != kUnauthorized) {
+  if (!refusal || refusal->status != kUnauthorized) {
     return refusal;
   }
   // `verify` would have found these first.
@@ -188,7 +184,7 @@ Check Verifier::read(const Request& request) {
     }
     const Scheme* screened = verdict_.scheme;
     choose_scheme();
-    verdict_.held_early &= verdict_.scheme == screened;
+    verdict_.proven &= verdict_.scheme == screened;
   }
   const Scheme& scheme = *verdict_.scheme;
   const bool body_signed = scheme.reads_body(inspection_);

@@ -19,7 +19,7 @@ class Verifier {
   /// it. Refuses what the head alone shows that `verify` would, and leaves no claims.
   Check screen(Millis now);
   /// Whether `screen` found the signature of an app in good standing. It may still be a replay.
-  [[nodiscard]] bool proven() const { return proven_; }
+  [[nodiscard]] bool proven() const { return verdict_.proven; }
   /// The second step, for the same request, now with its body if the verdict asked for that. The
   /// verdict's claims are to be settled even after a refusal.
   Check verify(const Request& request, Millis now);
@@ -36,9 +36,7 @@ class Verifier {
   void rely_on_issued_content() { inspection_.ledger_knows_content = true; }
 
   /// The memory that grows with a request's body and target, and is kept for the next one.
-  [[nodiscard]] std::size_t held_bytes() const {
-    return inspection_.pairs.capacity() + inspection_.parameters.held_bytes();
-  }
+  [[nodiscard]] std::size_t held_bytes() const { return inspection_.held_bytes(); }
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] Claims& claims() { return verdict_.claims; }
@@ -52,7 +50,6 @@ class Verifier {
   Inspection inspection_;
   Verdict verdict_;
   bool depends_on_method_ = false;
-  bool proven_ = false;
 };
 
 }  // namespace saltgate

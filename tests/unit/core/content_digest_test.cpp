@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "core/schemes/header/header_scheme.hpp"
 #include "core/support.hpp"
 #include "text/encoding.hpp"
 
@@ -83,7 +84,7 @@ TEST(ContentDigest, IsMadeOnlyOnceTheSignatureHolds) {
     ASSERT_FALSE(verifier.route(directory, request.view));
     const bool holds = secret == kSecret;
     EXPECT_EQ(name_of(verifier.verify(request.view, kNow)), holds ? "ok" : "bad_signature");
-    EXPECT_EQ(verifier.inspection().content.size != 0, holds);
+    EXPECT_EQ(header_state(verifier.inspection()).content.size != 0, holds);
     EXPECT_EQ(verifier.inspection().parameters.find("v")->value, holds ? "[1]" : "");
   }
 }

@@ -224,8 +224,9 @@ TEST(Rfc9421, TheSignerRefusesWhatCannotBeSent) {
 }
 
 TEST(Ed25519, WeakAndInvalidPublicKeysAreRefused) {
-  EXPECT_EQ(ed25519::public_key_problem(kPublicKey), "");
-  EXPECT_EQ(ed25519::public_key_problem("JrQLj5P/89iXES9+vFgrIy29clF9CC/oPPsw3c5D0bs="), "");
+  EXPECT_EQ(ed25519::public_key_problem(kPublicKey).english(), "");
+  EXPECT_EQ(ed25519::public_key_problem("JrQLj5P/89iXES9+vFgrIy29clF9CC/oPPsw3c5D0bs=").english(),
+            "");
   const std::string zeros(62, '0');
   const std::string ones(60, 'f');
   // Orders 1, 2, 4, 8 and 8; two spellings beyond the prime; and a y that has no x.
@@ -236,14 +237,16 @@ TEST(Ed25519, WeakAndInvalidPublicKeysAreRefused) {
                                 "ed" + ones + "7f", "ee" + ones + "7f", "02" + zeros}) {
     Digest point = Digest::from_hex(hex);
     for (int sign = 0; sign < 2; ++sign) {
-      EXPECT_TRUE(ed25519::public_key_problem(base64(point.bytes())).starts_with("is not on"))
+      EXPECT_TRUE(
+          ed25519::public_key_problem(base64(point.bytes())).english().starts_with("is not on"))
           << hex;
       point.storage[31] = static_cast<char>(point.storage[31] ^ '\x80');
     }
   }
-  EXPECT_TRUE(ed25519::public_key_problem(kPrivateKey).starts_with("is a private key"));
+  EXPECT_TRUE(ed25519::public_key_problem(kPrivateKey).english().starts_with("is a private key"));
   for (const char* text : {"", "AAAA", "ssh-ed25519 AAAA"}) {
-    EXPECT_TRUE(ed25519::public_key_problem(text).starts_with("is no Ed25519 key")) << text;
+    EXPECT_TRUE(ed25519::public_key_problem(text).english().starts_with("is no Ed25519 key"))
+        << text;
   }
 }
 

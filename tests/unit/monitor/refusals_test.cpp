@@ -113,7 +113,7 @@ TEST_F(Refusals, HideCredentialHeaders) {
   for (const std::string name : {"Cookie", "authorization", "Proxy-Authorization", "X-API-Key",
                                  "X-Auth-Token", "X-Db-Password", "apikey"}) {
     expect_hidden({.target = "/orders", .headers = {{name, "hunter2"}}}, "hunter2");
-    EXPECT_NE(latest().diagnosis.value().notes.at(0).find(name), std::string::npos);
+    EXPECT_NE(latest().diagnosis.value().notes.at(0).english().find(name), std::string::npos);
   }
 }
 
@@ -232,7 +232,8 @@ TEST_F(Refusals, HideASecretThatHasSinceBeenReplacedAndLetTheOldDirectoryGo) {
   refuse({.target = "/orders"});
   const ExplainedRefusal shown = monitor.refusal(monitor.refusals().at(1).id, *directory).value();
   EXPECT_EQ(shown.request, "GET /orders?note=<hidden> HTTP/1.1\r\n\r\n");
-  EXPECT_TRUE(shown.diagnosis.value().notes.at(0).starts_with("Apps or routes have changed"));
+  EXPECT_TRUE(
+      shown.diagnosis.value().notes.at(0).english().starts_with("Apps or routes have changed"));
   EXPECT_TRUE(old.expired());
 }
 
@@ -240,9 +241,11 @@ TEST_F(Refusals, SayWhatWasNotKept) {
   refuse(sign({"POST", "/orders", {{"Content-Type", kForm}}, "a=" + std::string(40'000, 'x')}));
   EXPECT_LT(latest().request.size(), 17'000);
   EXPECT_EQ(latest().diagnosis.value().signature, explain::Finding::unchecked);
-  EXPECT_TRUE(latest().diagnosis.value().notes.at(0).starts_with("Only the start of the body"));
+  EXPECT_TRUE(
+      latest().diagnosis.value().notes.at(0).english().starts_with("Only the start of the body"));
   refuse({.method = "POST", .target = "/header"}, "127.0.0.1", true);
-  EXPECT_TRUE(latest().diagnosis.value().notes.at(0).starts_with("The gateway did not read"));
+  EXPECT_TRUE(
+      latest().diagnosis.value().notes.at(0).english().starts_with("The gateway did not read"));
   refuse({.target = "/orders?a=" + std::string(40'000, 'x')});
   EXPECT_LT(latest().request.size(), 8'300);
   EXPECT_FALSE(latest().diagnosis);

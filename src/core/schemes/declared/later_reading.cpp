@@ -64,7 +64,8 @@ Check find_later_reading(const SortedRule& rule, const Dialect& dialect, Inspect
         continue;
       }
       const Millis later = (short_number(time).value_or(0) - *own) * rule.time_unit;
-      inspection.later_reading = std::clamp(later, inspection.later_reading, kLongestLaterReading);
+      sorted_state(inspection).redatable_by =
+          std::clamp(later, sorted_state(inspection).redatable_by, kLongestLaterReading);
       if (later > kLongestLaterReading) {
         return refuse(Error::ambiguous_request, "The value of ", name_excerpt(parameter.name),
                       " holds a time more than a day ahead, which could pass for the request's "

@@ -163,7 +163,7 @@ const Dialect& response_dialect(const Inspection& inspection) {
       return dialect;
     }
   }
-  return *inspection.dialect;
+  return *sorted_state(inspection).dialect;
 }
 
 std::optional<std::string> sign_response(const ResponseKey& key, int status,

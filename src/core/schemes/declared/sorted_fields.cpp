@@ -130,7 +130,7 @@ Check SortedScheme::read_signed_text(Inspection& inspection) const {
   }
   inspection.signature =
       rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
-  inspection.later_reading = 0;
+  sorted_state(inspection).redatable_by = 0;
   if (!boundaries_) {
     inspection.checkable = true;
     return encodes() ? Check() : find_later_reading(rule_, rule_.dialects.front(), inspection);
@@ -139,7 +139,7 @@ Check SortedScheme::read_signed_text(Inspection& inspection) const {
     return refusal;
   }
   if (hashes_body_) {
-    inspection.body_hash =
+    sorted_state(inspection).body_hash =
         to_hex(digest(Algorithm::sha256, std::array{inspection.request->body}).bytes());
   }
   write_pairs(inspection.pairs, inspection.parameters.all(), rule_.dialects.front());

@@ -39,8 +39,9 @@ SortedScheme::SortedScheme(SortedRule rule)
 TextTemplate::Values SortedScheme::values(const Inspection& inspection, std::string_view pairs,
                                           std::string_view secret) {
   const Credentials& sent = inspection.credentials;
-  return {pairs,     secret,     inspection.request->method, inspection.path.as_sent(), sent.app,
-          sent.time, sent.nonce, inspection.body_hash};
+  return {
+      pairs,     secret,     inspection.request->method,        inspection.path.as_sent(), sent.app,
+      sent.time, sent.nonce, sorted_state(inspection).body_hash};
 }
 
 TextTemplate::Message SortedScheme::message(const Inspection& inspection, std::string_view pairs,
@@ -98,7 +99,7 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
   const std::span<const Parameter> parameters = inspection.parameters.all();
   const auto matches_as = [&](const Dialect& dialect) {
     write_pairs(inspection.pairs, parameters, dialect);
-    inspection.dialect = &dialect;
+    sorted_state(inspection).dialect = &dialect;
     return digest(rule_.algorithm.value_or(app.algorithm),
                   message(inspection, inspection.pairs, secret), secret)
         .matches(inspection.signature);
@@ -123,9 +124,14 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
 }
 
 Check SortedScheme::check_body(Inspection& inspection) const {
+  const Dialect& dialect = *sorted_state(inspection).dialect;
   // The arrays have turned out to be part of the string, so they too can hold a time.
-  const Dialect& dialect = *inspection.dialect;
-  return dialect.joins_arrays ? find_later_reading(rule_, dialect, inspection) : Check();
+  if (dialect.joins_arrays) {
+    return find_later_reading(rule_, dialect, inspection);
+  }
+  // Which values go unsigned depends on the client's dialect.
+  return dialect.skip == Dialect::Skip::falsy ? check_names(inspection.parameters.all(), dialect)
+                                              : Check();
 }
 
 std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
@@ -141,7 +147,7 @@ std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
 
 Check SortedScheme::check_coverage(const Inspection& inspection) const {
   if (!boundaries_) {
-    return check_covered(inspection.parameters, *inspection.dialect);
+    return check_covered(inspection.parameters, *sorted_state(inspection).dialect);
   }
   const auto uncovered = [](const auto&... what) {
     return refuse(Error::unsigned_content,
@@ -154,7 +160,7 @@ Check SortedScheme::check_coverage(const Inspection& inspection) const {
     return uncovered("the body; send its content as parameters that the scheme signs");
   }
   if (rule_.text.has(Slot::params)) {
-    return check_covered(inspection.parameters, *inspection.dialect, hashes_body_);
+    return check_covered(inspection.parameters, *sorted_state(inspection).dialect, hashes_body_);
   }
   const SortedRule::Fields& names = rule_.fields;
   for (const Parameter& each : inspection.parameters.all()) {
@@ -177,9 +183,9 @@ void SortedScheme::add_claims(const Inspection& inspection, const Caller& caller
                                         inspection.credentials.nonce));
   // Such text can be split into fields in more than one way, each with another nonce or time.
   if (!encodes() || boundaries_) {
-    claims.claims.push_back(Claim::within(window, inspection.signed_at + inspection.later_reading,
-                                          Claim::Kind::use_signature, app,
-                                          inspection.signature.bytes()));
+    claims.claims.push_back(
+        Claim::within(window, inspection.signed_at + sorted_state(inspection).redatable_by,
+                      Claim::Kind::use_signature, app, inspection.signature.bytes()));
   }
 }
 

@@ -50,6 +50,21 @@ struct SortedRule {
   std::optional<Dialect> array_dialect;
 };
 
+struct SortedState final : SchemeState {
+  [[nodiscard]] std::size_t held_bytes() const override { return body_hash.capacity(); }
+
+  /// How the client wrote the signature that matched.
+  const Dialect* dialect = nullptr;
+  /// The body's SHA-256 in hex, where the rule signs it.
+  std::string body_hash;
+  /// How much later a request could be dated that is cut from the same string to sign.
+  Millis redatable_by = 0;
+};
+
+inline SortedState& sorted_state(const Inspection& inspection) {
+  return inspection.state<SortedState>();
+}
+
 /// The one engine behind every `SortedRule`.
 class SortedScheme final : public Scheme {
  public:

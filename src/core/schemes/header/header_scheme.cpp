@@ -30,7 +30,7 @@ class HeaderScheme final : public Scheme {
   }
 
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override {
-    return inspection.with_params && reads(BodyReading::forms_and_json, inspection.body_type);
+    return with_params(inspection) && reads(BodyReading::forms_and_json, inspection.body_type);
   }
 
   Check read(Inspection& inspection) const override {
@@ -89,10 +89,10 @@ class HeaderScheme final : public Scheme {
   }
 
   [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override {
-    const bool with_params = inspection.with_params;
-    return concat("sign ", with_params ? "sorted parameters + " : "",
+    const bool sorted = with_params(inspection);
+    return concat("sign ", sorted ? "sorted parameters + " : "",
                   "appCode + secret + path + time with ",
-                  to_string(header_algorithm(inspection.directory->policy(), with_params)),
+                  to_string(header_algorithm(inspection.directory->policy(), sorted)),
                   ", the path being ", excerpt(inspection.credentials.path));
   }
 
@@ -106,26 +106,28 @@ class HeaderScheme final : public Scheme {
     }
     if (!refusal) {
       refusal = digest_content(inspection.parameters, inspection.request->body,
-                               inspection.directory->policy(), inspection.content);
+                               inspection.directory->policy(), header_state(inspection).content);
     }
     if (refusal) {
       // Nothing is issued for such content, so it must use up nothing that was.
-      inspection.content = digest(Algorithm::sha256, std::array<std::string_view, 1>{"?"});
+      header_state(inspection).content =
+          digest(Algorithm::sha256, std::array<std::string_view, 1>{"?"});
     }
     return refusal;
   }
 
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override {
-    if (!inspection.with_params) {
+    if (!with_params(inspection)) {
       return std::nullopt;
     }
-    if (inspection.path_left_out) {
+    if (header_state(inspection).path_left_out) {
       return refuse(Error::unsigned_content,
                     "This route is strict, and the signature does not cover the path; sign the "
                     "path after the secret.");
     }
-    return compares_content(inspection) ? check_no_files(inspection.parameters)
-                                        : check_covered(inspection.parameters, *inspection.dialect);
+    return compares_content(inspection)
+               ? check_no_files(inspection.parameters)
+               : check_covered(inspection.parameters, *header_state(inspection).dialect);
   }
 
   void add_claims(const Inspection& inspection, const Caller& caller,
@@ -140,12 +142,12 @@ class HeaderScheme final : public Scheme {
     if (!compares_content(inspection)) {
       return;
     }
-    use.content = inspection.content.bytes();
-    if (Check refusal = inspection.rule->strict
-                            ? check_covered(inspection.parameters, *inspection.dialect)
-                            : Check()) {
+    use.content = header_state(inspection).content.bytes();
+    if (Check refusal = inspection.rule->strict ? check_covered(inspection.parameters,
+                                                                *header_state(inspection).dialect)
+                                                : Check()) {
       use.only_as_issued = true;
-      claims.uncovered = refusal->message.english();
+      claims.uncovered = std::move(refusal->message);
     }
   }
 
@@ -182,13 +184,13 @@ class HeaderScheme final : public Scheme {
 
  private:
   static bool compares_content(const Inspection& inspection) {
-    return inspection.content.size != 0 && binds_content(*inspection.rule);
+    return header_state(inspection).content.size != 0 && binds_content(*inspection.rule);
   }
 
   static Check read_parameters(Inspection& inspection, BodyReading reading) {
     inspection.parameters.clear();
-    inspection.content.size = 0;
-    return inspection.with_params
+    header_state(inspection).content.size = 0;
+    return with_params(inspection)
                ? inspection.parameters.read(inspection.path.query(), inspection.request->body,
                                             inspection.body_type, reading,
                                             inspection.directory->policy())
@@ -198,15 +200,15 @@ class HeaderScheme final : public Scheme {
   static bool matches_as(const Dialect& dialect, Inspection& inspection, std::string_view secret) {
     const Policy& policy = inspection.directory->policy();
     write_pairs(inspection.pairs, inspection.parameters.all(), dialect);
-    inspection.dialect = &dialect;
+    header_state(inspection).dialect = &dialect;
     const auto matches_with = [&](const Credentials& credentials) {
-      inspection.path_left_out = credentials.path.empty();
-      return digest(header_algorithm(policy, inspection.with_params),
+      header_state(inspection).path_left_out = credentials.path.empty();
+      return digest(header_algorithm(policy, with_params(inspection)),
                     header_message(inspection.pairs, credentials, secret), secret)
           .matches(inspection.signature);
     };
     const Credentials& sent = inspection.credentials;
-    return matches_with(sent) || ((inspection.with_params || policy.path_optional) &&
+    return matches_with(sent) || ((with_params(inspection) || policy.path_optional) &&
                                   matches_with({.app = sent.app, .time = sent.time}));
   }
 };

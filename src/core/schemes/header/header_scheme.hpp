@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <string_view>
 
 #include "core/schemes/scheme.hpp"
@@ -14,6 +15,24 @@ inline constexpr std::string_view kPathHeader = "Sign-path";
 
 inline constexpr Dialect kHeaderDialect{.skip = Dialect::Skip::empty};
 inline constexpr Dialect kJavaHeaderDialect{.skip = Dialect::Skip::empty, .java_numbers = true};
+
+struct HeaderState final : SchemeState {
+  /// Set by the issuer, whose callers may choose the formula. Otherwise the route does.
+  std::optional<bool> with_params;
+  /// How the client wrote the signature that matched.
+  const Dialect* dialect = nullptr;
+  bool path_left_out = false;
+  /// Empty unless the ledger is to compare it.
+  Digest content;
+};
+
+inline HeaderState& header_state(const Inspection& inspection) {
+  return inspection.state<HeaderState>();
+}
+
+inline bool with_params(const Inspection& inspection) {
+  return header_state(inspection).with_params.value_or(inspection.rule->with_params);
+}
 
 /// The `header` scheme's string to sign, in parts.
 constexpr std::array<std::string_view, 5> header_message(std::string_view pairs,

@@ -4,10 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/check.hpp"
 #include "core/schemes/rfc9421/structured_field.hpp"
-#include "crypto/digest.hpp"
-#include "saltgate/request.hpp"
+#include "core/schemes/scheme.hpp"
 
 namespace saltgate {
 
@@ -27,8 +25,13 @@ struct Coverage {
 };
 
 /// The first signature of a request (RFC 9421). Its buffers are reused for the next request.
-class MessageSignature {
+class MessageSignature final : public SchemeState {
  public:
+  [[nodiscard]] std::size_t held_bytes() const override {
+    return input_.held_bytes() + other_.held_bytes() + joined_.capacity() + keyid.capacity() +
+           nonce.capacity();
+  }
+
   /// Reads the header's value, and refuses components that cannot be checked or passed on.
   Check read_input(std::string_view signature_input, const Request& request);
   /// Reads the signature that has the input's label.

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/request/headers.hpp"
+#include "core/schemes/rfc9421/message_signature.hpp"
 #include "crypto/ed25519.hpp"
 #include "crypto/random.hpp"
 #include "text/base64.hpp"
@@ -19,7 +20,6 @@ constexpr std::size_t kNonceBytes = 16;
 constexpr std::size_t kHmacBytes = 32;
 /// Of the names that RFC 9421 registers. More of what stands there is not repeated.
 constexpr std::size_t kLongestAlgorithm = 17;
-constexpr Dialect kNoDialect;
 
 /// The curve's base point: a key to spend the usual time on where an app has none.
 constexpr std::string_view kStandInKey = "WGZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmZmY=";
@@ -36,7 +36,7 @@ std::string byte_sequence(std::string_view key, const Digest& bytes) {
 
 /// Whether the signature, if it says anything, says this algorithm, and `holds` for its base.
 bool holds_for_base(Inspection& inspection, std::string_view algorithm, const auto& holds) {
-  MessageSignature& message = inspection.message;
+  MessageSignature& message = inspection.state<MessageSignature>();
   const Request& request = *inspection.request;
   std::string& base = inspection.pairs;
   if (message.alg.value_or(algorithm) != algorithm) {
@@ -125,7 +125,7 @@ class Rfc9421Scheme final : public Scheme {
 
   Check read(Inspection& inspection) const override {
     const Request& request = *inspection.request;
-    inspection.dialect = &kNoDialect;
+
     inspection.pairs.clear();
     std::string_view input;
     std::string_view signature;
@@ -138,7 +138,7 @@ class Rfc9421Scheme final : public Scheme {
     if (input.empty() || signature.empty()) {
       return missing_field("header", input.empty() ? kInput : kSignature);
     }
-    MessageSignature& message = inspection.message;
+    MessageSignature& message = inspection.state<MessageSignature>();
     if (Check refusal = message.read_input(input, request)) {
       return refusal;
     }
@@ -179,13 +179,13 @@ class Rfc9421Scheme final : public Scheme {
   }
 
   Check check_body(Inspection& inspection) const override {
-    MessageSignature& message = inspection.message;
+    MessageSignature& message = inspection.state<MessageSignature>();
     return message.covers.content_digest ? message.check_content_digest(*inspection.request)
                                          : Check();
   }
 
   [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override {
-    const MessageSignature& message = inspection.message;
+    const MessageSignature& message = inspection.state<MessageSignature>();
     if (message.alg && message.alg != "hmac-sha256" && message.alg != "ed25519") {
       return concat("sign with hmac-sha256 or ed25519, not ",
                     excerpt(*message.alg, kLongestAlgorithm));
@@ -199,7 +199,7 @@ class Rfc9421Scheme final : public Scheme {
   }
 
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override {
-    const Coverage& covers = inspection.message.covers;
+    const Coverage& covers = inspection.state<MessageSignature>().covers;
     const Request& request = *inspection.request;
     const bool strict = inspection.rule->strict;
     if (!covers.method) {

@@ -48,6 +48,11 @@ class Dictionary {
     return std::span(parameters_).subspan(owner.parameters.first, owner.parameters.count);
   }
 
+  [[nodiscard]] std::size_t held_bytes() const {
+    return (members_.capacity() + items_.capacity() + parameters_.capacity()) * sizeof(Node) +
+           canonical_.capacity() + scratch_.capacity();
+  }
+
  private:
   class Parser;
 

@@ -70,7 +70,7 @@ std::string set_channel(App& app, std::string_view value) {
 }
 
 std::string set_public_key(App& app, std::string_view value) {
-  std::string problem = ed25519::public_key_problem(value);
+  std::string problem = ed25519::public_key_problem(value).english();
   if (problem.empty()) {
     app.public_key = value;
   }
