@@ -22,7 +22,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kLaneBytes = std::size_t{4} * 1024 * 1024;
+constexpr std::size_t kBufferBytes = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t kLongestPath = 256;
 constexpr std::size_t kLongestMethod = 20;
 constexpr auto kFlushInterval = 50ms;
@@ -49,7 +49,7 @@ void write_thousandths(char* three_digits, std::int64_t value) {
 
 }  // namespace
 
-std::string_view AccessLog::Lane::format_time(Millis time) {
+std::string_view AccessLog::Buffer::format_time(Millis time) {
   if (time / kSecond != formatted_second_) {
     formatted_second_ = time / kSecond;
     const std::time_t seconds = formatted_second_;
@@ -62,12 +62,12 @@ std::string_view AccessLog::Lane::format_time(Millis time) {
   return formatted_time_;
 }
 
-void AccessLog::Lane::add(const AccessRecord& record) {
+void AccessLog::Buffer::add(const AccessRecord& record) {
   std::string took = std::to_string(record.took.count() / 1000) + ".000";
   write_thousandths(&took[took.size() - 3], record.took.count());
 
   const std::lock_guard lock(mutex_);
-  if (lines_.size() > kLaneBytes) {
+  if (lines_.size() > kBufferBytes) {
     ++dropped_;
     return;
   }
@@ -93,9 +93,9 @@ AccessLog::AccessLog(int descriptor)
       is_file_(is_regular_file(descriptor)),
       writer_([this](const std::stop_token& stop) { run(stop); }) {}
 
-AccessLog::Lane& AccessLog::open_lane() {
+AccessLog::Buffer& AccessLog::open_buffer() {
   const std::lock_guard lock(mutex_);
-  return lanes_.emplace_back();
+  return buffers_.emplace_back();
 }
 
 void AccessLog::run(const std::stop_token& stop) {
@@ -117,19 +117,19 @@ void AccessLog::run(const std::stop_token& stop) {
 }
 
 void AccessLog::flush(const std::stop_token& stop) {
-  std::vector<Lane*> lanes;
+  std::vector<Buffer*> buffers;
   {
     const std::lock_guard lock(mutex_);
-    for (Lane& lane : lanes_) {
-      lanes.push_back(&lane);
+    for (Buffer& buffer : buffers_) {
+      buffers.push_back(&buffer);
     }
   }
-  for (Lane* lane : lanes) {
+  for (Buffer* buffer : buffers) {
     batch_.clear();
     {
-      const std::lock_guard lock(lane->mutex_);
-      batch_.swap(lane->lines_);
-      lost_ += std::exchange(lane->dropped_, 0);
+      const std::lock_guard lock(buffer->mutex_);
+      batch_.swap(buffer->lines_);
+      lost_ += std::exchange(buffer->dropped_, 0);
     }
     lost_ += write_batch(stop);
   }

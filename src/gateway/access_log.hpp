@@ -33,7 +33,7 @@ struct AccessRecord {
 class AccessLog {
  public:
   /// One worker's buffer.
-  class Lane {
+  class Buffer {
    public:
     void add(const AccessRecord& record);
 
@@ -51,7 +51,7 @@ class AccessLog {
   explicit AccessLog(int descriptor);
 
   /// Valid for as long as the log.
-  Lane& open_lane();
+  Buffer& open_buffer();
   /// Since the start. Any thread may ask.
   [[nodiscard]] std::uint64_t lines_lost() const { return lost_; }
 
@@ -67,7 +67,7 @@ class AccessLog {
   int descriptor_;
   bool is_file_;
   std::mutex mutex_;
-  std::list<Lane> lanes_;
+  std::list<Buffer> buffers_;
   std::string batch_;
   /// A full disk cut the last line short, and the next must not be joined to it.
   bool mid_line_ = false;

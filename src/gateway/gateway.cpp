@@ -5,38 +5,30 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <list>
 #include <mutex>
-#include <optional>
 #include <utility>
 
 #include "base/log.hpp"
-#include "gateway/certificates.hpp"
-#include "gateway/fixed_settings.hpp"
-#include "gateway/forward_auth_call.hpp"
-#include "gateway/login_check.hpp"
-#include "gateway/proxy_call.hpp"
+#include "gateway/call/call.hpp"
+#include "gateway/call/issuing.hpp"
+#include "gateway/reload.hpp"
 #include "gateway/stores.hpp"
 #include "http/server/server.hpp"
 
 namespace saltgate::gateway {
 namespace {
 
-enum class Role { proxy, forward_auth };
-
 class WorkerService final : public http::Service {
  public:
-  WorkerService(Worker worker, Role role) : worker_(std::move(worker)), role_(role) {}
+  WorkerService(Worker worker, Listener listener)
+      : worker_(std::move(worker)), listener_(listener) {}
 
-  std::unique_ptr<http::Handler> make_handler() override {
-    if (role_ == Role::forward_auth) {
-      return std::make_unique<ForwardAuthCall>(worker_);
-    }
-    return std::make_unique<ProxyCall>(worker_);
-  }
+  std::unique_ptr<http::Handler> make_handler() override { return make_call(worker_, listener_); }
 
  private:
   Worker worker_;
-  Role role_;
+  Listener listener_;
 };
 
 unsigned available_cores() {
@@ -47,182 +39,139 @@ unsigned available_cores() {
 
 }  // namespace
 
-class Gateway::Impl {
- public:
-  Impl(config::Settings settings, Surroundings surroundings)
-      : settings_(std::move(settings)),
-        clock_(std::move(surroundings.clock)),
-        issuing_limiter_(settings_.issuing_rate_limit),
-        log_(surroundings.log_descriptor),
-        directory_(settings_),
-        ledger_(open_ledger(settings_, clock_)) {
-    const Certificates certificates = load_certificates(settings_, clock_());
-    note_expiries(certificates);
-    listen(server_, settings_.listen, Role::proxy, certificates.main);
-    if (const auto& proxy = settings_.forward_auth) {
-      listen(forward_auth_server_, proxy->listen, Role::forward_auth, certificates.forward_auth);
-    }
+struct Gateway::Parts {
+  Parts(config::Settings first, Surroundings surroundings)
+      : settings(std::move(first)),
+        clock(std::move(surroundings.clock)),
+        log(surroundings.log_descriptor) {}
+
+  void listen(const config::ListenAddress& address, Listener listener, const http::ServerTls& tls) {
+    const unsigned threads = settings.threads != 0 ? settings.threads : available_cores();
+    servers.emplace_back(
+        http::ServerOptions{address.host, address.port, threads, settings.limits, tls, budget},
+        [this, listener](EventLoop& loop) {
+          return std::make_unique<WorkerService>(
+              Worker{settings.time_zone, clock, issuing_limiter, log.open_buffer(),
+                     monitor.open_lane(), CurrentSnapshot::Reader(snapshots.current()),
+                     ledger->open_session(loop), loop, outbound,
+                     OpenStreams(loop, snapshots.current(), clock)},
+              listener);
+        });
   }
 
-  [[nodiscard]] std::uint16_t port() const { return server_->port(); }
-  [[nodiscard]] std::uint16_t forward_auth_port() const {
-    return forward_auth_server_ ? forward_auth_server_->port() : 0;
-  }
-  [[nodiscard]] Millis now() const { return clock_(); }
-  [[nodiscard]] CurrentSnapshot::Pointer snapshot() const { return directory_.current().get(); }
-  [[nodiscard]] bool draining() const { return draining_; }
-  [[nodiscard]] const monitor::Monitor& monitor() const { return monitor_; }
-  [[nodiscard]] monitor::Health health() const {
-    monitor::Health health = health_of(settings_, directory_, *ledger_);
-    health.dropped_log_lines = log_.lines_lost();
-    const auto share = [this](http::Budget::Resource resource) {
-      const http::Budget::Usage usage = budget_->usage(resource);
-      return monitor::Health::Share{usage.used, usage.limit, usage.evicted};
-    };
-    health.buffered_bytes = share(http::Budget::Resource::bytes);
-    health.connections = share(http::Budget::Resource::connections);
-    const std::lock_guard lock(expiries_mutex_);
-    health.certificates = expiries_;
-    return health;
-  }
-  [[nodiscard]] store::Ledger& ledger() const { return *ledger_; }
-
-  http::ServerTls reload(config::Settings next) {
-    require_same_fixed_settings(settings_, next);
-    const Certificates certificates = load_certificates(next, clock_(), certificates_);
-    const http::Limits limits = next.limits;
-    const std::int64_t issuing_rate_limit = next.issuing_rate_limit;
-    directory_.reload(std::move(next));
-    // Nothing below can fail.
-    note_expiries(certificates);
-    issuing_limiter_.set_limit(issuing_rate_limit);
-    for (http::Server* server : servers()) {
-      server->set_limits(limits);
-      server->set_tls(server == &*server_ ? certificates.main : certificates.forward_auth);
-    }
-    return certificates.admin;
-  }
-
-  bool drain(const std::stop_token& stop) {
-    draining_ = true;
-    const auto deadline = std::chrono::steady_clock::now() +
-                          std::chrono::milliseconds(snapshot()->settings->drain_timeout);
-    std::ranges::for_each(servers(), &http::Server::begin_drain);
-    return std::ranges::all_of(
-        servers(), [&](http::Server* server) { return server->await_drained(deadline, stop); });
-  }
-
- private:
-  void note_expiries(const Certificates& certificates) {
-    std::ranges::for_each(certificates.warnings, log::error);
-    certificates_ = certificates;
-    const std::lock_guard lock(expiries_mutex_);
-    expiries_.clear();
-    for (const auto& [listener, tls] :
-         {std::pair{"server", certificates.main.listener},
-          std::pair{"admin", certificates.admin.listener},
-          std::pair{"forward-auth", certificates.forward_auth.listener}}) {
-      if (tls) {
-        expiries_.push_back({listener, tls->expires()});
-      }
-    }
-  }
-
-  std::vector<http::Server*> servers() {
-    std::vector<http::Server*> all = {&*server_};
-    if (forward_auth_server_) {
-      all.push_back(&*forward_auth_server_);
-    }
-    return all;
-  }
-
-  void listen(std::optional<http::Server>& server, const config::ListenAddress& address, Role role,
-              const http::ServerTls& tls) {
-    const http::ServerOptions options{
-        address.host,
-        address.port,
-        settings_.threads != 0 ? settings_.threads : available_cores(),
-        settings_.limits,
-        tls,
-        budget_};
-    server.emplace(options, [this, role](EventLoop& loop) {
-      return std::make_unique<WorkerService>(
-          Worker{settings_.time_zone, clock_, issuing_limiter_, log_.open_lane(),
-                 monitor_.open_lane(), CurrentSnapshot::Reader(directory_.current()),
-                 ledger_->open_session(loop), loop, login_checks_,
-                 OpenStreams(loop, directory_.current(), clock_)},
-          role);
-    });
+  void adopt(const Certificates& loaded) {
+    std::ranges::for_each(loaded.warnings, log::error);
+    const std::lock_guard lock(certificates_mutex);
+    certificates = loaded;
   }
 
   /// As at the start; those in force are the snapshot's.
-  config::Settings settings_;
-  Clock clock_;
-  AddressLimiter issuing_limiter_;
-  AccessLog log_;
-  monitor::Monitor monitor_{clock_};
-  DirectoryKeeper directory_;
-  std::unique_ptr<store::Ledger> ledger_;
-  std::atomic<bool> draining_ = false;
-  Certificates certificates_;
-  mutable std::mutex expiries_mutex_;
-  std::vector<monitor::Health::Certificate> expiries_;
-  outbound::Client login_checks_{kMostLoginChecks};
-  std::shared_ptr<http::Budget> budget_ =
-      std::make_shared<http::Budget>(settings_.limits, http::kProxyDescriptorShare);
-  /// Last, so that they stop before what they use goes.
-  std::optional<http::Server> server_;
-  std::optional<http::Server> forward_auth_server_;
+  config::Settings settings;
+  Clock clock;
+  AddressLimiter issuing_limiter{settings.issuing_rate_limit};
+  AccessLog log;
+  monitor::Monitor monitor{clock};
+  SnapshotPublisher snapshots{settings};
+  std::unique_ptr<store::Ledger> ledger = open_ledger(settings, clock);
+  std::atomic<bool> draining = false;
+  std::mutex certificates_mutex;
+  Certificates certificates;
+  outbound::Client outbound{kMostLoginRequests};
+  std::shared_ptr<http::Budget> budget =
+      std::make_shared<http::Budget>(settings.limits, http::kProxyDescriptorShare);
+  /// The proxy's, then any for forward auth. Last, so that they stop before what they use goes.
+  std::list<http::Server> servers;
 };
 
 Gateway::Gateway(config::Settings settings, Surroundings surroundings)
-    : impl_(std::make_unique<Impl>(std::move(settings), std::move(surroundings))) {}
+    : parts_(std::make_unique<Parts>(std::move(settings), std::move(surroundings))) {
+  const Certificates certificates = load_certificates(parts_->settings, now());
+  parts_->adopt(certificates);
+  parts_->listen(parts_->settings.listen, Listener::proxy, certificates.main);
+  if (const auto& proxy = parts_->settings.forward_auth) {
+    parts_->listen(proxy->listen, Listener::forward_auth, certificates.forward_auth);
+  }
+}
 
 Gateway::~Gateway() = default;
 
 std::uint16_t Gateway::port() const {
-  return impl_->port();
+  return parts_->servers.front().port();
 }
 
 std::uint16_t Gateway::forward_auth_port() const {
-  return impl_->forward_auth_port();
+  return parts_->settings.forward_auth ? parts_->servers.back().port() : 0;
 }
 
 Millis Gateway::now() const {
-  return impl_->now();
+  return parts_->clock();
 }
 
 std::shared_ptr<const config::Settings> Gateway::settings() const {
-  return impl_->snapshot()->settings;
+  return parts_->snapshots.current().get()->settings;
 }
 
 std::shared_ptr<const Directory> Gateway::directory() const {
-  const CurrentSnapshot::Pointer snapshot = impl_->snapshot();
+  const CurrentSnapshot::Pointer snapshot = parts_->snapshots.current().get();
   return {snapshot, snapshot->directory.get()};
 }
 
-http::ServerTls Gateway::reload(config::Settings settings) {
-  return impl_->reload(std::move(settings));
-}
-
-bool Gateway::drain(const std::stop_token& stop) {
-  return impl_->drain(stop);
-}
-
-std::vector<std::int64_t> Gateway::usage(std::span<const Quota> quotas) const {
-  return impl_->ledger().usage(quotas);
-}
-
 const monitor::Monitor& Gateway::monitor() const {
-  return impl_->monitor();
-}
-
-monitor::Health Gateway::health() const {
-  return impl_->health();
+  return parts_->monitor;
 }
 
 bool Gateway::draining() const {
-  return impl_->draining();
+  return parts_->draining;
+}
+
+std::vector<std::int64_t> Gateway::usage(std::span<const Quota> quotas) const {
+  return parts_->ledger->usage(quotas);
+}
+
+monitor::Health Gateway::health() const {
+  monitor::Health health = health_of(parts_->settings, parts_->snapshots, *parts_->ledger);
+  health.dropped_log_lines = parts_->log.lines_lost();
+  const auto share = [this](http::Budget::Resource resource) {
+    const http::Budget::Usage usage = parts_->budget->usage(resource);
+    return monitor::Health::Share{usage.used, usage.limit, usage.evicted};
+  };
+  health.buffered_bytes = share(http::Budget::Resource::bytes);
+  health.connections = share(http::Budget::Resource::connections);
+  const std::lock_guard lock(parts_->certificates_mutex);
+  const Certificates& all = parts_->certificates;
+  for (const auto& [name, tls] : {std::pair{"server", all.main}, std::pair{"admin", all.admin},
+                                  std::pair{"forward-auth", all.forward_auth}}) {
+    if (tls.listener) {
+      health.certificates.push_back({name, tls.listener->expires()});
+    }
+  }
+  return health;
+}
+
+http::ServerTls Gateway::reload(config::Settings settings) {
+  require_same_fixed_settings(parts_->settings, settings);
+  const Certificates certificates = load_certificates(settings, now(), parts_->certificates);
+  const http::Limits limits = settings.limits;
+  const std::int64_t issuing_limit = settings.issuing_rate_limit;
+  parts_->snapshots.reload(std::move(settings));
+  // Nothing below can fail.
+  parts_->adopt(certificates);
+  parts_->issuing_limiter.set_limit(issuing_limit);
+  for (http::Server& server : parts_->servers) {
+    server.set_limits(limits);
+    server.set_tls(&server == &parts_->servers.front() ? certificates.main
+                                                       : certificates.forward_auth);
+  }
+  return certificates.admin;
+}
+
+bool Gateway::drain(const std::stop_token& stop) {
+  parts_->draining = true;
+  const auto deadline =
+      std::chrono::steady_clock::now() + std::chrono::milliseconds(settings()->drain_timeout);
+  std::ranges::for_each(parts_->servers, &http::Server::begin_drain);
+  return std::ranges::all_of(
+      parts_->servers, [&](http::Server& server) { return server.await_drained(deadline, stop); });
 }
 
 }  // namespace saltgate::gateway

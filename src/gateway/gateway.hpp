@@ -53,8 +53,8 @@ class Gateway {
   bool drain(const std::stop_token& stop = {});
 
  private:
-  class Impl;
-  std::unique_ptr<Impl> impl_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace saltgate::gateway

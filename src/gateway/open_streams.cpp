@@ -1,6 +1,7 @@
 #include "gateway/open_streams.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace saltgate::gateway {
 namespace {
@@ -60,9 +61,14 @@ bool Permit::holds(const Directory& directory, Millis now) const {
                         : std::ranges::any_of(caller->app.keys, is_ours);
 }
 
-OpenStreams::Handle OpenStreams::add(http::Exchange& exchange, const Permit& permit) {
-  review_soon();
-  return streams_.insert(streams_.end(), {exchange, permit});
+OpenStream::OpenStream(OpenStreams& all, http::Exchange& its_exchange, Permit its_permit)
+    : owner(all), exchange(its_exchange), permit(std::move(its_permit)) {
+  owner.review_soon();
+  owner.streams_.insert(this);
+}
+
+OpenStream::~OpenStream() {
+  owner.streams_.erase(this);
 }
 
 void OpenStreams::review_soon() {
@@ -82,15 +88,15 @@ void OpenStreams::review() {
   const CurrentSnapshot::Pointer snapshot = snapshot_.get();
   const Directory& directory = *snapshot->directory;
   const Millis now = clock_();
-  for (Stream& stream : streams_) {
-    if (stream.version == version && now <= stream.review_at) {
+  for (OpenStream* stream : streams_) {
+    if (stream->version == version && now <= stream->review_at) {
       continue;
     }
-    if (!stream.permit.holds(directory, now)) {
-      stream.exchange.cut("its app, key, grant or route was withdrawn");
+    if (!stream->permit.holds(directory, now)) {
+      stream->exchange.cut("its app, key, grant or route was withdrawn");
     }
-    stream.version = version;
-    stream.review_at = next_expiry(directory.find_caller(stream.permit.app), now);
+    stream->version = version;
+    stream->review_at = next_expiry(directory.find_caller(stream->permit.app), now);
   }
 }
 

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <list>
 #include <memory>
 #include <string>
+#include <unordered_set>
 
 #include "base/event_loop.hpp"
 #include "core/verify/authentication.hpp"
@@ -31,32 +31,35 @@ struct Permit {
   std::string public_key;
 };
 
-/// One worker's WebSockets and event streams. They may last for days, so each is cut once its
-/// permit no longer holds.
+class OpenStreams;
+
+/// A WebSocket or an event stream. It may last for days, so it is cut once its permit no longer
+/// holds.
+struct OpenStream {
+  OpenStream(OpenStreams& all, http::Exchange& its_exchange, Permit its_permit);
+  OpenStream(const OpenStream&) = delete;
+  ~OpenStream();
+
+  OpenStreams& owner;
+  http::Exchange& exchange;
+  Permit permit;
+  /// The directory that it was last judged by, and when it must be judged again all the same.
+  std::uint64_t version = 0;
+  Millis review_at = 0;
+};
+
+/// Reviews one worker's streams.
 class OpenStreams {
-  struct Stream {
-    http::Exchange& exchange;
-    const Permit& permit;
-    /// The directory that it was last judged by, and when it must be judged again all the same.
-    std::uint64_t version = 0;
-    Millis review_at = 0;
-  };
-
  public:
-  using Handle = std::list<Stream>::iterator;
-
   OpenStreams(EventLoop& loop, const CurrentSnapshot& snapshot, const Clock& clock)
       : timer_(loop.timer()), snapshot_(snapshot), clock_(clock) {}
 
-  /// Both must stay until `remove`.
-  Handle add(http::Exchange& exchange, const Permit& permit);
-  void remove(Handle stream) { streams_.erase(stream); }
-
  private:
+  friend OpenStream;
   void review_soon();
   void review();
 
-  std::list<Stream> streams_;
+  std::unordered_set<OpenStream*> streams_;
   std::unique_ptr<EventLoop::Timer> timer_;
   bool timer_set_ = false;
   const CurrentSnapshot& snapshot_;

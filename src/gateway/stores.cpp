@@ -97,7 +97,7 @@ std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, con
                                                           clock, settings.public_capacity});
 }
 
-DirectoryKeeper::DirectoryKeeper(const config::Settings& settings)
+SnapshotPublisher::SnapshotPublisher(const config::Settings& settings)
     : settings_(std::make_shared<const config::Settings>(settings)) {
   if (settings.secrets_from_redis) {
     secrets_.emplace(settings.redis, [this] { refresh_secrets(); });
@@ -113,14 +113,14 @@ DirectoryKeeper::DirectoryKeeper(const config::Settings& settings)
       [this](store::Listing listing) { take(std::move(listing)); });
 }
 
-DirectoryKeeper::~DirectoryKeeper() {
+SnapshotPublisher::~SnapshotPublisher() {
   database_.reset();
   // From here on, the secrets' thread finds nothing to do while it is being stopped.
   const std::lock_guard lock(mutex_);
   without_secrets_.reset();
 }
 
-void DirectoryKeeper::reload(config::Settings settings) {
+void SnapshotPublisher::reload(config::Settings settings) {
   const auto next = std::make_shared<const config::Settings>(std::move(settings));
   if (database_) {
     database_->change_file(next->routes, next->policy,
@@ -130,21 +130,21 @@ void DirectoryKeeper::reload(config::Settings settings) {
   }
 }
 
-void DirectoryKeeper::take(store::Listing listing, const SharedSettings& settings) {
+void SnapshotPublisher::take(store::Listing listing, const SharedSettings& settings) {
   const std::lock_guard lock(mutex_);
   std::optional<store::Listing> kept = secrets_ ? std::optional(listing) : std::nullopt;
   publish(std::move(listing), settings ? settings : settings_);
   without_secrets_ = std::move(kept);
 }
 
-void DirectoryKeeper::refresh_secrets() {
+void SnapshotPublisher::refresh_secrets() {
   const std::lock_guard lock(mutex_);
   if (without_secrets_) {
     publish(*without_secrets_, settings_);
   }
 }
 
-void DirectoryKeeper::publish(store::Listing listing, const SharedSettings& settings) {
+void SnapshotPublisher::publish(store::Listing listing, const SharedSettings& settings) {
   if (secrets_) {
     secrets_->apply(listing.apps);
   }
@@ -154,7 +154,7 @@ void DirectoryKeeper::publish(store::Listing listing, const SharedSettings& sett
   current_.publish(std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory)}));
 }
 
-monitor::Health health_of(const config::Settings& settings, const DirectoryKeeper& directory,
+monitor::Health health_of(const config::Settings& settings, const SnapshotPublisher& directory,
                           const store::Ledger& ledger) {
   monitor::Health health;
   if (const store::sql::DirectorySource* database = directory.database()) {

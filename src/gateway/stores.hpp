@@ -19,11 +19,11 @@ namespace saltgate::gateway {
 std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock);
 
 /// Keeps the snapshot in step with its sources: the file or the database, and secrets in Redis.
-class DirectoryKeeper {
+class SnapshotPublisher {
  public:
   /// The snapshot is ready when this returns. Throws if a source cannot be read.
-  explicit DirectoryKeeper(const config::Settings& settings);
-  ~DirectoryKeeper();
+  explicit SnapshotPublisher(const config::Settings& settings);
+  ~SnapshotPublisher();
 
   [[nodiscard]] const CurrentSnapshot& current() const { return current_; }
   /// Null in local mode.
@@ -54,7 +54,7 @@ class DirectoryKeeper {
 };
 
 /// It never blocks, and any thread may ask.
-monitor::Health health_of(const config::Settings& settings, const DirectoryKeeper& directory,
+monitor::Health health_of(const config::Settings& settings, const SnapshotPublisher& directory,
                           const store::Ledger& ledger);
 
 }  // namespace saltgate::gateway

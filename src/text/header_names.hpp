@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <initializer_list>
 #include <span>
 #include <string_view>
 
@@ -19,6 +20,11 @@ inline std::string_view find_header(std::span<const Header> headers, std::string
     }
   }
   return {};
+}
+
+template <typename Names = std::initializer_list<std::string_view>>
+bool is_any_header(std::string_view name, const Names& names) {
+  return std::ranges::any_of(names, [&](auto known) { return equals_ignoring_case(name, known); });
 }
 
 /// Whether a CGI-style back end, which reads `App_Id` as `App-Id`, takes two names for one.

@@ -6,7 +6,7 @@
 #include "cli/output/warning_text.hpp"
 #include "config/load.hpp"
 #include "config/warnings/warnings.hpp"
-#include "gateway/certificates.hpp"
+#include "gateway/reload.hpp"
 
 namespace saltgate::cli {
 namespace {

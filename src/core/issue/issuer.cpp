@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/issue/answer.hpp"
 #include "core/request/headers.hpp"
 #include "core/schemes/header/content_digest.hpp"
 #include "core/schemes/header/header_scheme.hpp"
+#include "core/verify/quotas.hpp"
 #include "core/verify/refusal_text.hpp"
-#include "text/json_writer.hpp"
+#include "messages/issuing.hpp"
 
 namespace saltgate {
 namespace {
@@ -23,19 +23,42 @@ std::string origin_excerpt(std::string_view origin) {
   return is_url || origin == "null" ? excerpt_to("?#&=;", origin) : excerpt(origin, 0);
 }
 
-}  // namespace
-
+/// The scheme is not compared, because TLS often ends in front of us.
 bool is_same_origin(std::string_view origin, const Request& request) {
-  // The scheme is not compared, because TLS often ends in front of us.
   const std::size_t host = origin.find("://");
   return host != std::string_view::npos &&
          equals_ignoring_case(origin.substr(host + 3), find_header(request.headers, "Host"));
 }
 
+std::string_view json_boolean(bool value) {
+  return value ? "true" : "false";
+}
+
+}  // namespace
+
+LocalizedRefusal Issuer::missing_input(std::string_view header, std::string_view member) {
+  return refuse(Error::missing_field, msg::issuing_input_missing(header, member));
+}
+
+JsonObjectWriter Issuer::open_answer(std::string_view data) {
+  answer_.clear();
+  JsonObjectWriter answer(answer_);
+  answer.number("code", 200)
+      .text("message", msg::issuing_success().in(language_))
+      .raw("data", data);
+  return answer;
+}
+
+void Issuer::answer_valid(std::string_view member, std::string_view description) {
+  std::string data;
+  JsonObjectWriter(data).raw("isValid", "true").raw(member, description).close();
+  open_answer(data).close();
+}
+
 Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request& request,
-                    Millis now) {
+                    Millis now, Language language) {
+  language_ = language;
   endpoint_ = endpoint;
-  on_trial_ = false;
   now_ = now;
   verdict_ = {.scheme = &header_scheme()};
   verdict_.claims.dry_run = validates(endpoint);
@@ -76,33 +99,11 @@ Check Issuer::serve_path() {
 Check Issuer::apply_endpoint_routes() {
   for (const RouteRule* rule : inspection_.directory->routes_of(endpoint_)) {
     if (!rule->route.enabled) {
-      return refuse(Error::no_route,
-                    "This endpoint is turned off; ask the API's owner to enable its route.");
+      return refuse(Error::no_route, msg::issuing_endpoint_off());
     }
-    if (const auto& limit = rule->route.rate_limit) {
-      verdict_.claims.quotas.push_back(
-          {Quota::Kind::route_minute, rule->name, *limit, (now_ / kMinute + 1) * kMinute});
-    }
+    add_route_quota(*rule, now_, verdict_.claims.quotas);
   }
   return std::nullopt;
-}
-
-void Issuer::begin_trial() {
-  on_trial_ = !verdict_.claims.quotas.empty();
-  if (on_trial_) {
-    verdict_.claims.dry_run = !verdict_.claims.claims.empty();
-  }
-}
-
-bool Issuer::end_trial() {
-  Claims& claims = verdict_.claims;
-  if (!std::exchange(on_trial_, false) || !std::exchange(claims.dry_run, false)) {
-    return false;
-  }
-  if (validates(endpoint_)) {
-    claims.claims.clear();
-  }
-  return true;
 }
 
 Check Issuer::find_route() {
@@ -114,8 +115,7 @@ Check Issuer::find_route() {
     return refusal;
   }
   if (path.find_first_of("*?") != std::string_view::npos) {
-    return refuse(Error::path_mismatch, "The path ", path_excerpt(path),
-                  " has a wildcard or a query; ask for the request's own path, or its template.");
+    return refuse(Error::path_mismatch, msg::issuing_path_not_plain(path_excerpt(path)));
   }
   const std::vector<const RouteRule*> rules =
       inspection_.directory->routes_signed_as(inspection_.path);
@@ -151,10 +151,9 @@ Check Issuer::find_route() {
 
 Check Issuer::read_parameters() {
   if (formula_differs_) {
-    return refuse(Error::malformed_request, "withParams is ",
-                  with_params(inspection_) ? "true" : "false",
-                  ", but the route has 'with-params: ", with_params(inspection_) ? "false" : "true",
-                  "' and would refuse such a signature; leave out withParams and Sign-withParams.");
+    return refuse(Error::malformed_request,
+                  msg::issuing_with_params_differs(json_boolean(with_params(inspection_)),
+                                                   json_boolean(!with_params(inspection_))));
   }
   Parameters& parameters = inspection_.parameters;
   parameters.clear();
@@ -183,15 +182,11 @@ Check Issuer::check_caller() {
   verdict_.secret = served ? caller->signing_secret(now_) : nullptr;
   // Nothing has been proven here, so an app that is not served is not told from an unknown one.
   if (verdict_.secret == nullptr) {
-    const bool lapsed = caller != nullptr && caller->issued_until;
-    const Message cause = served   ? "the app has no secret"
-                          : lapsed ? "the app's grants for issuing are forbidden or have expired"
-                                   : "not a front-end app";
-    return LocalizedRefusal(
-        Error::issuing_not_allowed,
-        "Signatures are issued only to front-end apps; check the app code, and set "
-        "'front-end: true' on the app if anyone may sign in its name.",
-        caller == nullptr ? unknown_app(asked_.app) : cause);
+    return refuse(Error::issuing_not_allowed, msg::issuing_needs_front_end(),
+                  caller == nullptr      ? unknown_app(asked_.app)
+                  : served               ? msg::cause_no_signing_secret()
+                  : caller->issued_until ? msg::cause_issuing_lapsed()
+                                         : msg::cause_not_front_end());
   }
   if (Check refusal = check_standing(caller->app, now_)) {
     return refusal;
@@ -203,14 +198,12 @@ Check Issuer::check_caller() {
     return refusal;
   }
   if (!is_issued_for(*verdict_.rule)) {
-    return refuse(Error::issuing_not_allowed, "Nothing is issued for ", path_excerpt(asked_.path),
-                  "; its route needs 'scheme: header' and a level above backend.");
+    return refuse(Error::issuing_not_allowed, msg::issuing_route_unfit(path_excerpt(asked_.path)));
   }
   const std::string_view origin = find_header(inspection_.request->headers, "Origin");
   if (!origin.empty() && !is_same_origin(origin, *inspection_.request) &&
       std::ranges::find(caller->app.origins, origin) == caller->app.origins.end()) {
-    return refuse(Error::issuing_not_allowed, "Nothing is issued to pages at ",
-                  origin_excerpt(origin), "; add that origin to the app's 'origins'.");
+    return refuse(Error::issuing_not_allowed, msg::issuing_origin_unlisted(origin_excerpt(origin)));
   }
   return std::nullopt;
 }
@@ -219,9 +212,7 @@ Check Issuer::check_not_barred() const {
   if (!inspection_.directory->issuing_rights(*verdict_.caller).bars(endpoint_, now_)) {
     return std::nullopt;
   }
-  return refuse(Error::issuing_not_allowed,
-                "This endpoint is forbidden to this app, or its grant has expired; ask the API's "
-                "owner to permit it.");
+  return refuse(Error::issuing_not_allowed, msg::issuing_endpoint_forbidden());
 }
 
 std::string Issuer::describe_signature(std::string_view signature, Millis time,
@@ -231,7 +222,7 @@ std::string Issuer::describe_signature(std::string_view signature, Millis time,
   writer.text("appCode", asked_.app).text("path", asked_.path).text("sign", signature);
   writer.number("time", time);
   if (expires) {
-    writer.number("expireTime", *expires).raw("singleUse", single_use_ ? "true" : "false");
+    writer.number("expireTime", *expires).raw("singleUse", json_boolean(single_use_));
   }
   writer.close();
   return json;
@@ -276,8 +267,7 @@ Check Issuer::generate_signature() {
   }
 
   const std::string signature = to_hex(inspection_.signature.bytes());
-  JsonObjectWriter answer =
-      open_answer(answer_, language_, describe_signature(signature, now_, now_ + rule.ttl));
+  JsonObjectWriter answer = open_answer(describe_signature(signature, now_, now_ + rule.ttl));
   if (asked_.says_api_path) {
     answer.text("apiPath", asked_.path).text("signValue", signature).number("timestamp", now_);
   }
@@ -296,8 +286,8 @@ Check Issuer::validate_signature() {
     return missing_input(kTimeHeader, "time");
   }
   if (!verdict_.rule->has_scheme(header_scheme())) {
-    return refuse(Error::path_mismatch, "The route for ", path_excerpt(asked_.path),
-                  " does not use the header scheme, which is the only one validated here.");
+    return refuse(Error::path_mismatch,
+                  msg::validating_needs_header_scheme(path_excerpt(asked_.path)));
   }
   inspection_.credentials = {
       .app = asked_.app, .time = asked_.time, .signature = asked_.signature, .path = asked_.path};
@@ -318,8 +308,7 @@ Check Issuer::validate_signature() {
   if (refusal) {
     return refusal;
   }
-  write_valid(answer_, language_, "sign",
-              describe_signature(asked_.signature, inspection_.signed_at, {}));
+  answer_valid("sign", describe_signature(asked_.signature, inspection_.signed_at, {}));
   return std::nullopt;
 }
 

@@ -7,12 +7,22 @@
 #include "core/issue/request.hpp"
 #include "core/issue/rights.hpp"
 #include "core/verify/verifier.hpp"
+#include "text/json_writer.hpp"
 #include "text/message.hpp"
 
 namespace saltgate {
 
-/// Whether a page at `origin` has the origin that the request was sent to.
-bool is_same_origin(std::string_view origin, const Request& request);
+/// What a dynamic salt is made from.
+struct SaltInput {
+  std::string_view app;
+  std::string_view path;
+  std::string_view time;
+  /// The route's; if it is empty, one is derived from `secret`.
+  std::string_view fixed_salt;
+  std::string_view secret;
+};
+
+Digest dynamic_salt(Algorithm algorithm, const SaltInput& input);
 
 /// Answers one call to an issuing endpoint at a time, with no I/O. What it reports points into the
 /// directory, the request and itself.
@@ -21,21 +31,18 @@ class Issuer {
   /// With `to_every_app`, an app need not be a front-end app.
   explicit Issuer(bool to_every_app) : to_every_app_(to_every_app) {}
 
-  void answer_in(Language language) { language_ = language; }
-
   /// Unless it refuses, `answer` is to be sent once the verdict's claims are settled.
-  Check serve(Endpoint endpoint, const Directory& directory, const Request& request, Millis now);
-
-  /// A ledger uses up the claims of a call that is over a limit, and counts nothing in a dry run.
-  /// So a limited endpoint's claims are settled twice: after `begin_trial` as a dry run, and then,
-  /// if `end_trial` says so, in earnest.
-  void begin_trial();
-  [[nodiscard]] bool end_trial();
+  Check serve(Endpoint endpoint, const Directory& directory, const Request& request, Millis now,
+              Language language = Language::en);
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] std::string_view answer() const { return answer_; }
 
  private:
+  static LocalizedRefusal missing_input(std::string_view header, std::string_view member);
+  JsonObjectWriter open_answer(std::string_view data);
+  void answer_valid(std::string_view member, std::string_view description);
+
   Check apply_endpoint_routes();
   Check serve_path();
   Check find_route();
@@ -57,7 +64,6 @@ class Issuer {
   bool to_every_app_;
   Language language_ = Language::en;
   Endpoint endpoint_ = Endpoint::generate_salt;
-  bool on_trial_ = false;
   Millis now_ = 0;
   IssuingRequest asked_;
   Inspection inspection_;

@@ -5,6 +5,7 @@
 
 #include "core/request/headers.hpp"
 #include "core/schemes/header/header_scheme.hpp"
+#include "messages/issuing.hpp"
 
 namespace saltgate {
 namespace {
@@ -67,7 +68,7 @@ Check IssuingRequest::read(const Request& request, const Policy& limits) {
   if (!with_params_text.empty()) {
     with_params = equals_ignoring_case(with_params_text, "true");
     if (!*with_params && !equals_ignoring_case(with_params_text, "false")) {
-      return refuse(Error::malformed_request, "withParams must be true or false.");
+      return refuse(Error::malformed_request, msg::issuing_with_params_invalid());
     }
   }
   return std::nullopt;
@@ -98,7 +99,7 @@ Check IssuingRequest::read_parameters(const Policy& limits, BodyReading reading,
   }
   parameters.clear();
   if (object != nullptr && object->kind != Parameter::Kind::null) {
-    return refuse(Error::malformed_request, "params must be a JSON object.");
+    return refuse(Error::malformed_request, msg::issuing_params_no_object());
   }
   return std::nullopt;
 }

@@ -5,7 +5,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "core/issue/dynamic_salt.hpp"
+#include "core/issue/issuer.hpp"
 #include "core/schemes/declared/presets.hpp"
 #include "core/schemes/declared/signed_response.hpp"
 #include "core/schemes/header/header_scheme.hpp"

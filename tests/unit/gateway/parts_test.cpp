@@ -6,7 +6,7 @@
 
 #include "base/address_limiter.hpp"
 #include "gateway/access_log.hpp"
-#include "gateway/upstream_view.hpp"
+#include "gateway/call/forwarding.hpp"
 
 namespace saltgate::gateway {
 namespace {
@@ -71,8 +71,8 @@ TEST(AccessLog, WritesOneJsonLineBeforeItCloses) {
   ASSERT_EQ(pipe(ends.data()), 0);
   {
     AccessLog log(ends[1]);
-    log.open_lane().add({kNow + 7, "::1", "a", "GET", "/x\n", "/**", "expired", 401,
-                         std::chrono::microseconds(1020), "\"old\""});
+    log.open_buffer().add({kNow + 7, "::1", "a", "GET", "/x\n", "/**", "expired", 401,
+                           std::chrono::microseconds(1020), "\"old\""});
   }
   close(ends[1]);
   std::string text(1000, '\0');

@@ -1,13 +1,24 @@
 // The part of Issuer that makes and checks dynamic salts.
 #include <algorithm>
+#include <array>
 
-#include "core/issue/answer.hpp"
-#include "core/issue/dynamic_salt.hpp"
 #include "core/issue/issuer.hpp"
 #include "core/schemes/header/header_scheme.hpp"
+#include "messages/issuing.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate {
+
+Digest dynamic_salt(Algorithm algorithm, const SaltInput& input) {
+  std::string derived;
+  if (input.fixed_salt.empty()) {
+    // Salts outlive a restart, so this label must never change.
+    constexpr std::array<std::string_view, 1> kLabel = {"saltgate fixed salt v1"};
+    derived = to_hex(digest(Algorithm::hmac_sha256, kLabel, input.secret).bytes());
+  }
+  const std::string_view fixed = derived.empty() ? input.fixed_salt : derived;
+  return digest(algorithm, std::array{input.app, input.path, fixed, input.time}, fixed);
+}
 
 Digest Issuer::salt_at(std::string_view time, const Secret& secret) const {
   return dynamic_salt(
@@ -26,8 +37,8 @@ void Issuer::claim_salt(Claim::Kind kind, Millis salt_time) {
 
 Check Issuer::check_salt() {
   if (asked_.salt.empty()) {
-    return refuse(Error::salt_required, "A dynamic salt is needed; get one from ",
-                  inspection_.directory->policy().salt_endpoint, " and send it with its time.");
+    return refuse(Error::salt_required,
+                  msg::salt_required(inspection_.directory->policy().salt_endpoint));
   }
   if (asked_.salt_time.empty()) {
     return missing_input("Sign-dynamicSaltTime", "dynamicSaltTime");
@@ -42,12 +53,10 @@ Check Issuer::check_salt() {
     return is_usable(key, now_) && salt_at(asked_.salt_time, key.secret).matches(sent);
   });
   if (!ours || time - now_ > policy.max_future) {
-    return refuse(Error::bad_salt,
-                  "This dynamic salt was not issued for this app, path and time; send all three as "
-                  "they came with it.");
+    return refuse(Error::bad_salt, msg::salt_not_issued());
   }
   if (now_ - time > policy.salt_ttl) {
-    return refuse(Error::salt_expired, "This dynamic salt has expired; get a new one.");
+    return refuse(Error::salt_expired, msg::salt_expired());
   }
   salt_ = to_hex(sent.bytes());
   claim_salt(Claim::Kind::use_salt, time);
@@ -72,7 +81,7 @@ Check Issuer::generate_salt() {
   }
   salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
   claim_salt(Claim::Kind::issue_salt, now_);
-  JsonObjectWriter answer = open_answer(answer_, language_, describe_salt(now_, true));
+  JsonObjectWriter answer = open_answer(describe_salt(now_, true));
   if (asked_.says_api_path) {
     answer.text("apiPath", asked_.path).text("dynamicSalt", salt_).number("saltTimestamp", now_);
   }
@@ -87,7 +96,7 @@ Check Issuer::validate_salt() {
   if (Check refusal = check_salt()) {
     return refusal;
   }
-  write_valid(answer_, language_, "dynamicSalt", describe_salt(inspection_.signed_at, false));
+  answer_valid("dynamicSalt", describe_salt(inspection_.signed_at, false));
   return std::nullopt;
 }
 

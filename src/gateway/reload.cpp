@@ -1,4 +1,4 @@
-#include "gateway/fixed_settings.hpp"
+#include "gateway/reload.hpp"
 
 #include <optional>
 #include <stdexcept>
@@ -43,6 +43,37 @@ class Differences {
 };
 
 }  // namespace
+
+Certificates load_certificates(const config::Settings& settings, Millis now,
+                               const Certificates& in_force) {
+  Certificates loaded;
+  const auto load = [&](http::ServerTls Certificates::* member,
+                        const std::optional<http::TlsFiles>& files, std::string_view name) {
+    auto& listener = (loaded.*member).listener;
+    try {
+      listener = http::load_listener_tls(files, name, now);
+    } catch (const http::NotYetValid& early) {
+      listener = (in_force.*member).listener;
+      if (!listener) {
+        throw;
+      }
+      loaded.warnings.push_back(concat(early.what(), ". The last certificate stays in use."));
+      return;
+    }
+    if (listener && !listener->warning().empty()) {
+      loaded.warnings.push_back(listener->warning());
+    }
+  };
+  load(&Certificates::main, settings.tls, "server.tls");
+  loaded.main.upstreams = http::load_upstream_tls(settings.upstream_tls);
+  if (const auto& proxy = settings.forward_auth) {
+    load(&Certificates::forward_auth, proxy->tls, "forward-auth.tls");
+  }
+  if (const auto& admin = settings.admin) {
+    load(&Certificates::admin, admin->tls, "admin.tls");
+  }
+  return loaded;
+}
 
 void require_same_fixed_settings(const config::Settings& running, const config::Settings& next) {
   Differences found;
