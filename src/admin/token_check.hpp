@@ -23,7 +23,7 @@ class TokenCheck {
   static constexpr Millis kDelay = kSecond;
 
   AddressLimiter by_address_{kPromptAMinute};
-  AddressLimiter in_all_{kPromptAMinuteInAll};
+  AddressLimiter in_all_{kPromptAMinuteInAll, 1};
 };
 
 }  // namespace saltgate::admin

@@ -10,15 +10,9 @@
 #include "crypto/random.hpp"
 
 namespace saltgate {
-namespace {
 
-constexpr std::size_t kCounters = std::size_t{1} << 16U;
-constexpr std::uint32_t kWindowSeconds = 60;
-
-}  // namespace
-
-AddressLimiter::AddressLimiter(std::int64_t calls_a_minute)
-    : seed_(random_hex(16)), counters_(kCounters) {
+AddressLimiter::AddressLimiter(std::int64_t calls_a_minute, std::size_t counters)
+    : seed_(random_hex(16)), counters_(counters) {
   set_limit(calls_a_minute);
 }
 
@@ -27,21 +21,15 @@ void AddressLimiter::set_limit(std::int64_t calls_a_minute) {
       std::clamp<std::int64_t>(calls_a_minute, 0, std::numeric_limits<std::uint32_t>::max()));
 }
 
-std::optional<Millis> AddressLimiter::count(std::string_view address, Millis now) {
-  return add(1, address, now);
-}
-
-std::optional<Millis> AddressLimiter::spent_until(std::string_view address, Millis now) {
-  return add(0, address, now);
-}
-
 std::optional<Millis> AddressLimiter::add(std::uint64_t calls, std::string_view address,
                                           Millis now) {
-  const std::string network = subscriber_of(address);
-  const Digest hash = digest(Algorithm::sha256, std::array<std::string_view, 2>{seed_, network});
+  constexpr std::uint32_t kWindowSeconds = 60;
+  const Ip network = client_network(address);
+  const Digest hash =
+      digest(Algorithm::sha256, std::array<std::string_view, 2>{seed_, network.view()});
   std::size_t place = 0;
   std::memcpy(&place, hash.storage.data(), sizeof place);
-  std::atomic<std::uint64_t>& counter = counters_[place % kCounters];
+  std::atomic<std::uint64_t>& counter = counters_[place % counters_.size()];
 
   const auto second = static_cast<std::uint32_t>(now / kSecond);
   std::uint64_t seen = counter.load(std::memory_order_relaxed);

@@ -3,16 +3,21 @@
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
+#include <atomic>
 #include <chrono>
 #include <memory>
 #include <string>
 #include <thread>
+
+#include "text/strings.hpp"
 
 namespace saltgate::log {
 namespace {
 
 constexpr std::size_t kQueuedMessages = 1024;
 constexpr std::chrono::seconds kPatience{5};
+
+std::atomic<bool> has_written = false;
 
 struct Output {
   Output() { logger->set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %l: %v"); }
@@ -34,19 +39,18 @@ const Output& output() {
 void write(spdlog::level::level_enum level, std::string_view message) {
   std::string line;
   for (const char letter : message) {
-    const auto byte = static_cast<unsigned char>(letter);
-    if (byte < 0x20 || byte == 0x7f) {
-      line += fmt::format("\\x{:02x}", byte);
-    } else {
-      line += letter;
-    }
+    line += is_control(letter) ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
   }
+  has_written = true;
   output().logger->log(level, line);
 }
 
 }  // namespace
 
 void catch_up() {
+  if (!has_written) {
+    return;
+  }
   // Once this request has left the queue, all that came before it is written.
   output().logger->flush();
   const auto give_up = std::chrono::steady_clock::now() + kPatience;

@@ -3,8 +3,9 @@
 #include <arpa/inet.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cstddef>
+
+#include "text/strings.hpp"
 
 namespace saltgate {
 namespace {
@@ -60,13 +61,11 @@ std::optional<Network> Network::parse(std::string_view text) {
     return Network{*first};
   }
   const unsigned implied = text.find(':') == std::string_view::npos ? kMappedBits : 0;
-  unsigned bits = 0;
-  const auto [end, error] = std::from_chars(text.begin() + slash + 1, text.end(), bits);
-  if (error != std::errc() || end != text.end() || bits > kAllBits - implied ||
-      masked(*first, implied + bits) != *first) {
+  const auto bits = parse_number<unsigned>(text.substr(slash + 1));
+  if (!bits || *bits > kAllBits - implied || masked(*first, implied + *bits) != *first) {
     return std::nullopt;
   }
-  return Network{*first, implied + bits};
+  return Network{*first, implied + *bits};
 }
 
 bool Network::contains(const Ip& address) const {
@@ -77,11 +76,9 @@ bool Network::is_everything() const {
   return prefix_bits == (first.is_v4() ? kMappedBits : 0);
 }
 
-std::string subscriber_of(std::string_view address) {
-  const std::string without_zone(address.substr(0, address.find('%')));
-  std::array<char, 16> bytes{};
-  return inet_pton(AF_INET6, without_zone.c_str(), bytes.data()) == 1 ? std::string(bytes.data(), 8)
-                                                                      : without_zone;
+Ip client_network(std::string_view address) {
+  const Ip ip = Ip::parse(take_until(address, '%')).value_or(Ip());
+  return ip.is_v4() ? ip : masked(ip, kAllBits / 2);
 }
 
 }  // namespace saltgate

@@ -16,6 +16,9 @@ struct Ip {
   [[nodiscard]] bool is_v4() const;
   /// IPv4 is never shown mapped.
   [[nodiscard]] std::string text() const;
+  [[nodiscard]] std::string_view view() const {
+    return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+  }
   bool operator==(const Ip&) const = default;
 };
 
@@ -33,7 +36,7 @@ struct Network {
   bool operator==(const Network&) const = default;
 };
 
-/// What one subscriber can send from, as bytes to compare: an IPv4 address, or an IPv6 /64.
-std::string subscriber_of(std::string_view address);
+/// What one client can send from: an IPv4 address, or an IPv6 /64. All zeros for what is neither.
+Ip client_network(std::string_view address);
 
 }  // namespace saltgate

@@ -8,10 +8,6 @@
 namespace saltgate {
 namespace {
 
-std::optional<std::string> part_if(bool present, boost::urls::pct_string_view part) {
-  return present ? std::optional(std::string(part.data(), part.size())) : std::nullopt;
-}
-
 bool has_plain_host(const boost::urls::url_view& url) {
   const auto host = url.encoded_host();
   return url.host_type() == boost::urls::host_type::ipv6 ||
@@ -23,23 +19,34 @@ bool has_plain_host(const boost::urls::url_view& url) {
 }  // namespace
 
 std::optional<UrlParts> split_url(std::string_view text) {
-  const auto url = boost::urls::parse_uri({text.data(), text.size()});
-  if (!url || !has_plain_host(*url)) {
+  // Boost 1.81 cuts a name such as 192.0.2.1.example.com after the address, so it gets a copy in
+  // which only an IPv6 address has dots. The parts are then taken from the same places in `text`.
+  std::string copy(text);
+  std::replace(copy.begin(), std::ranges::find(copy, '['), '.', '-');
+  const auto url = boost::urls::parse_uri(copy);
+  // It also takes what it cannot read at the end of an authority for a path.
+  if (!url || !has_plain_host(*url) || !(url->encoded_path().empty() || url->is_path_absolute())) {
     return std::nullopt;
   }
-  // Boost reads a port that is too large as another number.
-  const auto port = parse_number<std::uint16_t>({url->port().data(), url->port().size()});
+  const auto original = [&](const auto& part) {
+    return std::string(part.empty() ? "" : text.substr(part.data() - copy.data(), part.size()));
+  };
+  const auto original_if = [&](bool present, const auto& part) {
+    return present ? std::optional(original(part)) : std::nullopt;
+  };
+  // And it reads a port that is too large as another number.
+  const auto port = parse_number<std::uint16_t>(original(url->port()));
   if (url->has_port() && !port) {
     return std::nullopt;
   }
-  return UrlParts{.scheme = to_lower({url->scheme().data(), url->scheme().size()}),
-                  .user = part_if(url->has_userinfo(), url->encoded_user()),
-                  .password = part_if(url->has_password(), url->encoded_password()),
-                  .host = *part_if(true, url->encoded_host_address()),
+  return UrlParts{.scheme = to_lower(original(url->scheme())),
+                  .user = original_if(url->has_userinfo(), url->encoded_user()),
+                  .password = original_if(url->has_password(), url->encoded_password()),
+                  .host = original(url->encoded_host_address()),
                   .port = port,
-                  .path = *part_if(true, url->encoded_path()),
-                  .query = part_if(url->has_query(), url->encoded_query()),
-                  .fragment = part_if(url->has_fragment(), url->encoded_fragment())};
+                  .path = original(url->encoded_path()),
+                  .query = original_if(url->has_query(), url->encoded_query()),
+                  .fragment = original_if(url->has_fragment(), url->encoded_fragment())};
 }
 
 std::string join_host(std::string_view host, std::optional<std::uint16_t> port) {

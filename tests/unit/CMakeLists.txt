@@ -20,6 +20,6 @@ function(saltgate_test name)
                                           ENVIRONMENT "RC_PARAMS=seed=1")
 endfunction()
 
-foreach(folder core store sql redis http config monitor gateway alerts cli formats)
+foreach(folder core base store sql redis http config monitor gateway alerts cli formats)
   add_subdirectory(${folder})
 endforeach()

@@ -25,8 +25,9 @@ constexpr Millis kWeightOfAnyConnection = 2 * kSecond;
 }  // namespace
 
 std::size_t Connection::source() const {
-  return std::hash<std::string>()(
-      subscriber_of(transaction_ ? transaction_->client_address() : std::string_view(address_)));
+  return std::hash<std::string_view>()(
+      client_network(transaction_ ? transaction_->client_address() : std::string_view(address_))
+          .view());
 }
 
 std::optional<Occupant> Connection::as_occupant(Budget::Shortage shortage) {
