@@ -1,129 +1,105 @@
-"""Every message in the sources has a Chinese entry, and every entry is in the sources."""
+"""The catalogs in messages/: the build refuses a faulty one, and the sources say all by id."""
 
 import re
+import subprocess
 from collections import Counter
 from functools import cache
-from pathlib import Path
 
+import pytest
 from support.program import ROOT
 
-SOURCES = ROOT / "src"
-# Where text for callers is written.
-SPEAKERS = [
-    *(
-        f"{folder}/**/*.?pp"
-        for folder in ("core", "explain", "gateway", "http", "admin", "monitor", "alerts")
-    ),
-    "store/sql/catalog*.?pp",
-    "store/sql/settings.cpp",
-]
-# The admin API passes on a few of these files' messages.
-LENDERS = [
-    "config/address.cpp",
-    "config/scalars.cpp",
-    "store/sql/database.cpp",
-]
+ENTRY = re.compile(r"^(\w+)\n  en: (.+)\n  zh: (.+)$", re.M)
+BLANK = re.compile(r"\{\w+\}")
 TOKEN = re.compile(
-    r"""//[^\n]*|/\*.*?\*/|\#include[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*"""
-    r"""|(?P<letter>'(?:\\.|[^'\\])+')|(?P<text>(?:"(?:\\.|[^"\\])*"\s*)+)"""
-    r"""|(?P<logs>\blog::\w+\()|(?P<end>;)""",
+    r"""//[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*|'(?:\\.|[^'\\])+'|(?P<text>"(?:\\.|[^"\\])*")"""
+    r"""|(?P<message>\b(?:msg::\w+|Message::verbatim)\()|(?P<open>\()|(?P<close>\))""",
     re.S,
 )
-PROSE = re.compile(r"[a-z] [A-Za-z]|[A-Za-z] [a-z]|[a-z]{2}[,;]? $|^[,;]? [a-z]{2}")
-SQL = re.compile(r"\b(SELECT|INSERT|UPDATE|DELETE|CREATE|FROM|WHERE|ORDER BY|SET|AND)\b")
-PLACEHOLDER = re.compile(r"\{[a-z ]*\}")
-
-
-def literals(file):
-    """The file's quoted texts, less those that go straight to the log."""
-    logging = False
-    for token in TOKEN.finditer(file.read_text("utf-8")):
-        logging = bool(token["logs"]) or (logging and not token["end"])
-        if token["letter"]:
-            yield token["letter"][1:-1].replace("\\'", "'")
-        elif token["text"] and not logging:
-            yield "".join(re.findall(r'"((?:\\.|[^"\\])*)"', token["text"])).replace('\\"', '"')
-
-
-@cache
-def written():
-    files = sorted({file for pattern in SPEAKERS for file in SOURCES.glob(pattern)})
-    return [(str(file.relative_to(SOURCES)), text) for file in files for text in literals(file)]
-
-
-def lines_of(file):
-    return [line for line in file.read_text("utf-8").splitlines() if line and line[0] != "#"]
+PROSE = re.compile(r"\b[a-z]{2,} [a-z]{2,}\b")
 
 
 @cache
 def entries():
-    """(group, English, Chinese)"""
-    found = []
-    for file in sorted((SOURCES / "core" / "messages").glob("*.zh.txt")):
-        group, lines = "messages", iter(lines_of(file))
-        for line in lines:
-            if line.startswith("["):
-                group = line.strip("[]")
-            else:
-                found.append((group, line, next(lines).strip()))
-    return found
+    """(id, English, Chinese)"""
+    files = sorted((ROOT / "messages").glob("*.txt"))
+    return [entry for file in files for entry in ENTRY.findall(file.read_text("utf-8"))]
 
 
 @cache
-def wordings():
-    """Each entry's English, with each choice of phrases."""
-
-    def expand(english):
-        group = re.search(r"(?<!\{)\{([a-z ]+)\}", english)
-        if group is None:
-            return [english.replace("{{", "{")]
-        before, after = english[: group.start()], english[group.end() :]
-        phrases = [phrase for name, phrase, _ in entries() if name == group[1]]
-        return [text for phrase in phrases for text in expand(before + phrase + after)]
-
-    return [
-        text for group, english, _ in entries() if group == "messages" for text in expand(english)
-    ]
+def sources():
+    return {file: file.read_text("utf-8") for file in (ROOT / "src").rglob("*.[ch]pp")}
 
 
-def test_every_message_has_an_entry():
-    catalog = "\n".join(wordings())
-    exempt = set(lines_of(Path(__file__).with_name("untranslated.txt")))
-    lacking = [
-        (file, text)
-        for file, text in written()
-        if PROSE.search(text) and not SQL.search(text) and text not in catalog
-    ]
-    assert len(written()) > 1000
-    missing = [f"{f}: {text}" for f, text in lacking if not {f, text.strip()} & exempt]
-    assert not missing, "Add to src/core/messages/, or to untranslated.txt:\n" + "\n".join(missing)
-    assert not exempt - {name for file, text in lacking for name in (file, text.strip())}
+def english_in_arguments(source):
+    """Words that are passed to a message, and so would stay English in every language."""
+    found, within = [], []
+    for token in TOKEN.finditer(source):
+        if token["message"] or token["open"]:
+            within.append(bool(token["message"]))
+        elif token["close"]:
+            within.pop()
+        elif token["text"] and any(within) and PROSE.search(token["text"]):
+            found.append(token["text"])
+    return found
 
 
-def test_every_entry_is_made_of_texts_in_the_sources():
-    texts = [text for _, text in written()] + [t for f in LENDERS for t in literals(SOURCES / f)]
-    pieces = {text for text in texts if len(text) > 1 or not text.isalpha()}
-
-    @cache
-    def is_written(rest):
-        ends = range(len(rest), 0, -1)
-        return not rest or any(rest[:end] in pieces and is_written(rest[end:]) for end in ends)
-
-    assert [text for text in wordings() if not all(map(is_written, text.split("{}")))] == []
+def test_every_id_is_used_and_is_given_once():
+    used = {name for text in sources().values() for name in re.findall(r"\bmsg::(\w+)", text)}
+    counts = Counter(name for name, _, _ in entries())
+    assert len(counts) > 300
+    assert set(counts) == used
+    assert [name for name, count in counts.items() if count > 1] == []
 
 
-def test_no_entry_is_given_twice():
-    counts = Counter((group, english) for group, english, _ in entries())
-    assert [entry for entry, count in counts.items() if count > 1] == []
-
-
-def test_every_group_is_used():
-    used = {name for _, english, _ in entries() for name in PLACEHOLDER.findall(english)}
-    assert {f"{{{group}}}" for group, _, _ in entries()} - used == {"{messages}"}
+def test_no_sentence_is_given_twice():
+    counts = Counter((english, chinese) for _, english, chinese in entries())
+    assert [texts for texts, count in counts.items() if count > 1] == []
 
 
 def test_every_translation_is_chinese():
     for _, english, chinese in entries():
-        if re.search(r"[a-z]{3}", PLACEHOLDER.sub("", english)):
+        if re.search(r"[a-z]{3}", BLANK.sub("", english)):
             assert re.search(r"[\u4e00-\u9fff]", chinese), english
         assert not re.search(r"[a-z]+ [a-z]+ [a-z]+", re.sub(r"`.*?`", "", chinese)), english
+
+
+def test_no_english_is_passed_as_an_argument():
+    assert english_in_arguments('f(msg::a(concat("is old", x)), "for the log")') == ['"is old"']
+    found = {file.name: english_in_arguments(text) for file, text in sources().items()}
+    assert {name: texts for name, texts in found.items() if texts} == {}
+
+
+def compile_catalog(folder, text):
+    catalog = folder / "sample.txt"
+    catalog.write_text(text, "utf-8")
+    script = ROOT / "cmake" / "Messages.cmake"
+    command = ["cmake", f"-DCATALOG={catalog}", f"-DFOLDER={folder}", "-P", script]
+    return subprocess.run(command, capture_output=True, text=True)
+
+
+def test_an_entry_becomes_a_function_of_its_blanks(tmp_path):
+    text = '# A note.\n\nlate\n  en: {who}; [a] "{{b}" ${n} @n@ \\ {who}\n  zh: {n}，{who}\n'
+    assert compile_catalog(tmp_path, text).returncode == 0
+    header, source = ((tmp_path / f"sample.{kind}").read_text("utf-8") for kind in ("hpp", "cpp"))
+    assert "Message late(const Argument& who, const Argument& n);" in header
+    assert '({0; [a] "{{b}" ${1 @n@ \\ {0)' in source
+    assert "({1，{0)" in source
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("late\n  en: Late.\n", "'zh: TEXT'"),
+        ("late\n  en: Late.\n\nearly\n  en: Early.\n  zh: 早。\n", "'zh: TEXT'"),
+        ("late\n  zh: 晚。\n", "'en: TEXT'"),
+        ("late\n  en: Late\n    again.\n  zh: 晚。\n", "'zh: TEXT'"),
+        ("Late One\n  en: Late.\n  zh: 晚。\n", "lower case"),
+        ("late\n  en: {who} is late.\n  zh: 晚。\n", "the same {blanks}"),
+        ("late\n  en: Late.\n  zh: {who}晚。\n", "the same {blanks}"),
+        ("late\n  en: {} is late.\n  zh: {}晚。\n", "as '{{'"),
+    ],
+)
+def test_a_faulty_entry_fails_the_build(tmp_path, text, cause):
+    done = compile_catalog(tmp_path, text)
+    assert done.returncode != 0
+    assert cause in " ".join(done.stderr.split())

@@ -3,6 +3,7 @@ find_package(rapidcheck REQUIRED)
 saltgate_test(core
   SOURCES content_digest_test.cpp
           declared_scheme_test.cpp
+          message_test.cpp
           screening_test.cpp
           spending_test.cpp
           reply_reading_test.cpp
