@@ -11,7 +11,7 @@ from support.program import ROOT
 ENTRY = re.compile(r"^(\w+)\n  en: (.+)\n  zh: (.+)$", re.M)
 BLANK = re.compile(r"\{\w+\}")
 TOKEN = re.compile(
-    r"""//[^\n]*|R"(\w*)\(.*?\)\1"|\d[\d']*|'(?:\\.|[^'\\])+'|(?P<text>"(?:\\.|[^"\\])*")"""
+    r"""//[^\n]*|R"(\w*)\(.*?\)\1"|\b\d[\w']*|'(?:\\.|[^'\\])+'|(?P<text>"(?:\\.|[^"\\])*")"""
     r"""|(?P<message>\b(?:msg::\w+|Message::verbatim)\()|(?P<open>\()|(?P<close>\))""",
     re.S,
 )
