@@ -49,8 +49,8 @@ saltgate_library(gateway FOLDERS gateway
 saltgate_library(alerts FOLDERS alerts PUBLIC saltgate_gateway PRIVATE saltgate_outbound Boost::json)
 
 saltgate_library(admin FOLDERS admin PUBLIC saltgate_gateway PRIVATE saltgate_config saltgate_sql)
-saltgate_embed(saltgate_admin admin/documents.hpp saltgate::admin::document ../docs/openapi.yaml)
-saltgate_embed(saltgate_admin admin/console_files.hpp saltgate::admin::console_file
+saltgate_embed(saltgate_admin admin/embedded_files.hpp saltgate::admin::document ../docs/openapi.yaml)
+saltgate_embed(saltgate_admin admin/embedded_files.hpp saltgate::admin::console_file
   ../console/*.html ../console/*.css ../console/*.js ../console/*.svg)
 
 saltgate_library(cli FOLDERS cli EXCEPT cli/main.cpp

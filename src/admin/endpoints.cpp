@@ -4,8 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "admin/console_files.hpp"
-#include "admin/documents.hpp"
+#include "admin/embedded_files.hpp"
 #include "admin/records.hpp"
 #include "admin/reports.hpp"
 #include "core/check.hpp"

@@ -22,7 +22,7 @@ struct Endpoint {
   ApiResponse (*handle)(const ApiRequest&);
 };
 
-/// It goes by the path alone, so that strangers cannot tell what there is.
+/// It goes by the path alone, so that a client without the token cannot tell what there is.
 bool needs_token(std::string_view path);
 /// Null if there is none.
 const Endpoint* find_endpoint(std::string_view method, std::string_view path);

@@ -17,22 +17,10 @@ std::string_view json_flag(bool flag) {
   return flag ? "true" : "false";
 }
 
-std::string json_array(std::string_view items) {
-  return concat('[', items, ']');
-}
-
-/// Starts an object in an array that lacks its brackets.
-JsonObjectWriter next_object(std::string& items) {
-  items += items.empty() ? "" : ",";
-  return JsonObjectWriter(items);
-}
-
 std::string describe_stores(const monitor::Health& health) {
-  std::string items;
-  for (const auto& store : health.stores) {
-    next_object(items).text("name", store.name).raw("healthy", json_flag(store.healthy)).close();
-  }
-  return json_array(items);
+  return json_array(health.stores, [](std::string& out, const auto& store) {
+    JsonObjectWriter(out).text("name", store.name).raw("healthy", json_flag(store.healthy)).close();
+  });
 }
 
 std::string gateway_url(const ApiRequest& request) {
@@ -111,37 +99,36 @@ ApiResponse status(const ApiRequest& request) {
 }
 
 ApiResponse recent_calls(const ApiRequest& request) {
-  std::string points;
   std::map<std::tuple<std::string, std::string, bool>, std::int64_t> sums;
-  for (const monitor::Period& period : request.gateway.monitor().history()) {
-    std::int64_t accepted = 0;
-    std::int64_t refused = 0;
-    for (const monitor::CallCount& calls : period.counts) {
-      const auto count = static_cast<std::int64_t>(calls.count);
-      (calls.refused ? refused : accepted) += count;
-      sums[{calls.app, calls.verdict, calls.refused}] += count;
-    }
-    next_object(points)
-        .text("time", request.settings->time_zone.format(period.time))
-        .number("accepted", accepted)
-        .number("refused", refused)
-        .close();
-  }
-  std::string counts;
-  for (const auto& [key, count] : sums) {
-    const auto& [app, verdict, refused] = key;
-    next_object(counts)
+  const std::string points = json_array(
+      request.gateway.monitor().history(), [&](std::string& out, const monitor::Period& period) {
+        std::int64_t accepted = 0;
+        std::int64_t refused = 0;
+        for (const monitor::CallCount& calls : period.counts) {
+          const auto count = static_cast<std::int64_t>(calls.count);
+          (calls.refused ? refused : accepted) += count;
+          sums[{calls.app, calls.verdict, calls.refused}] += count;
+        }
+        JsonObjectWriter(out)
+            .text("time", request.settings->time_zone.format(period.time))
+            .number("accepted", accepted)
+            .number("refused", refused)
+            .close();
+      });
+  const std::string counts = json_array(sums, [](std::string& out, const auto& sum) {
+    const auto& [app, verdict, refused] = sum.first;
+    JsonObjectWriter(out)
         .text("app", app)
         .text("verdict", verdict)
         .raw("refused", json_flag(refused))
-        .number("count", count)
+        .number("count", sum.second)
         .close();
-  }
+  });
   ApiResponse response;
   JsonObjectWriter(response.body)
       .number("step-seconds", monitor::Monitor::kStep / kSecond)
-      .raw("points", json_array(points))
-      .raw("counts", json_array(counts))
+      .raw("points", points)
+      .raw("counts", counts)
       .close();
   return response;
 }

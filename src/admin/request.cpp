@@ -1,6 +1,5 @@
 #include "admin/request.hpp"
 
-#include <charconv>
 #include <limits>
 
 #include "admin/response.hpp"
@@ -54,9 +53,8 @@ std::int64_t ApiRequest::number(std::string_view name, std::int64_t otherwise) c
   if (found == parameters.end() || found->second.empty()) {
     return otherwise;
   }
-  const char* const end = found->second.data() + found->second.size();
-  std::int64_t value = -1;
-  if (std::from_chars(found->second.data(), end, value).ptr != end || value < 0) {
+  const std::int64_t value = parse_number<std::int64_t>(found->second).value_or(-1);
+  if (value < 0) {
     throw invalid(msg::admin_parameter_not_a_count(excerpt(name)));
   }
   return value;

@@ -12,7 +12,7 @@ namespace saltgate::admin {
 
 namespace catalog = store::catalog;
 
-/// A request that may be answered. It owns its text, so any thread may take it.
+/// A call to the admin listener. It owns its text, so any thread may take it.
 struct ApiRequest {
   const gateway::Gateway& gateway;
   std::shared_ptr<const config::Settings> settings;

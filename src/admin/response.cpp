@@ -27,12 +27,12 @@ ApiError api_error_of(const store::catalog::Error& error) {
 
 }  // namespace
 
-ApiResponse error_response(const ApiError& problem, Language language) {
-  ApiResponse response{.status = problem.status};
+ApiResponse error_response(const ApiError& error, Language language) {
+  ApiResponse response{.status = error.status};
   JsonObjectWriter(response.body)
-      .number("code", problem.status)
-      .text("error", problem.error)
-      .text("message", problem.message().in(language))
+      .number("code", error.status)
+      .text("error", error.error)
+      .text("message", error.message().in(language))
       .close();
   return response;
 }
@@ -40,8 +40,8 @@ ApiResponse error_response(const ApiError& problem, Language language) {
 ApiResponse exception_response(Language language) {
   try {
     throw;
-  } catch (const ApiError& problem) {
-    return error_response(problem, language);
+  } catch (const ApiError& error) {
+    return error_response(error, language);
   } catch (const store::catalog::Error& error) {
     return error_response(api_error_of(error), language);
   } catch (const std::exception& error) {

@@ -41,7 +41,7 @@ inline ApiError unavailable(Message message) {
   return {503, "unavailable", std::move(message)};
 }
 
-ApiResponse error_response(const ApiError& problem, Language language);
+ApiResponse error_response(const ApiError& error, Language language);
 /// For the exception that is being handled.
 ApiResponse exception_response(Language language);
 

@@ -12,7 +12,7 @@ namespace saltgate::admin {
 /// destruction, and the gateway must outlive it.
 class Server {
  public:
-  /// Throws std::runtime_error, with cause and cure, if it cannot start.
+  /// Throws std::runtime_error if it cannot start.
   explicit Server(const gateway::Gateway& gateway);
 
   [[nodiscard]] std::uint16_t port() const { return server_.port(); }

@@ -18,12 +18,13 @@ class TokenCheck {
   std::optional<ApiResponse> refusal(std::span<const Header> headers, const ApiRequest& request);
 
  private:
-  static constexpr std::int64_t kPromptAMinute = 20;
-  static constexpr std::int64_t kPromptAMinuteInAll = 200;
+  /// Wrong tokens a minute.
+  static constexpr std::int64_t kUndelayedPerAddress = 20;
+  static constexpr std::int64_t kUndelayedInAll = 200;
   static constexpr Millis kDelay = kSecond;
 
-  AddressLimiter by_address_{kPromptAMinute};
-  AddressLimiter in_all_{kPromptAMinuteInAll, 1};
+  AddressLimiter by_address_{kUndelayedPerAddress};
+  AddressLimiter in_all_{kUndelayedInAll, 1};
 };
 
 }  // namespace saltgate::admin

@@ -8,12 +8,14 @@
 #include <new>
 #include <thread>
 
+#include "base/steady_time.hpp"
+
 namespace saltgate::memory_reserve {
 namespace {
 
 constexpr std::size_t kReserveBytes = std::size_t{8} * 1024 * 1024;
 constexpr std::chrono::milliseconds kPause{10};
-constexpr std::chrono::seconds kPatience{5};
+constexpr Millis kLongestWait = 5 * kSecond;
 
 std::atomic<bool> installed = false;
 std::atomic<void*> reserve = nullptr;
@@ -22,21 +24,20 @@ thread_local bool may_wait = true;
 
 /// The allocation is tried again if this returns.
 void on_failure() {
-  using Clock = std::chrono::steady_clock;
-  thread_local Clock::time_point first_failure;
-  thread_local Clock::time_point last_failure;
+  thread_local Millis first_failure = 0;
+  thread_local Millis last_failure = 0;
 
   ++failed;
   if (void* spare = reserve.exchange(nullptr)) {
     munmap(spare, kReserveBytes);
     return;
   }
-  const Clock::time_point now = Clock::now();
-  if (now - last_failure > std::chrono::seconds(1)) {
+  const Millis now = steady_time();
+  if (now - last_failure > kSecond) {
     first_failure = now;
   }
   last_failure = now;
-  if (!may_wait || now - first_failure > kPatience) {
+  if (!may_wait || now - first_failure > kLongestWait) {
     throw std::bad_alloc();
   }
   std::this_thread::sleep_for(kPause);

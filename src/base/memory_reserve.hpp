@@ -1,10 +1,24 @@
 #pragma once
 
 #include <cstdint>
+#include <new>
+
+namespace saltgate {
+
+/// Runs one callback of a loop or thread. A failed allocation must not end either.
+template <typename Callback>
+void run_despite_no_memory(Callback&& callback) {
+  try {
+    callback();
+  } catch (const std::bad_alloc&) {
+    // The failure is counted, and reported by the budget.
+    return;
+  }
+}
 
 // Memory that is set aside, untouched, and given up when an allocation fails. The program then has
 // room to go on while it frees what its clients hold.
-namespace saltgate::memory_reserve {
+namespace memory_reserve {
 
 /// Sets it aside, and takes over failed allocations. Call it before other threads start.
 void install();
@@ -17,4 +31,5 @@ std::uint64_t failures();
 /// this that it wants std::bad_alloc at once.
 void never_wait_on_this_thread();
 
-}  // namespace saltgate::memory_reserve
+}  // namespace memory_reserve
+}  // namespace saltgate

@@ -10,7 +10,7 @@
 namespace saltgate {
 namespace {
 
-constexpr std::array<std::uint8_t, 12> kMapped{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff};
+constexpr std::size_t kMappedBytes = 12;
 constexpr unsigned kMappedBits = 96;
 constexpr unsigned kAllBits = 128;
 
@@ -31,9 +31,8 @@ std::optional<Ip> Ip::parse(std::string_view text) {
     return std::nullopt;
   }
   std::ranges::copy(text, terminated.begin());
-  Ip address;
-  std::ranges::copy(kMapped, address.bytes.begin());
-  if (inet_pton(AF_INET, terminated.data(), &address.bytes[kMapped.size()]) == 1 ||
+  Ip address = any_v4();
+  if (inet_pton(AF_INET, terminated.data(), &address.bytes[kMappedBytes]) == 1 ||
       inet_pton(AF_INET6, terminated.data(), address.bytes.data()) == 1) {
     return address;
   }
@@ -41,12 +40,12 @@ std::optional<Ip> Ip::parse(std::string_view text) {
 }
 
 bool Ip::is_v4() const {
-  return std::equal(kMapped.begin(), kMapped.end(), bytes.begin());
+  return view().starts_with(any_v4().view().substr(0, kMappedBytes));
 }
 
 std::string Ip::text() const {
   std::array<char, INET6_ADDRSTRLEN> out{};
-  inet_ntop(is_v4() ? AF_INET : AF_INET6, &bytes[is_v4() ? kMapped.size() : 0], out.data(),
+  inet_ntop(is_v4() ? AF_INET : AF_INET6, &bytes[is_v4() ? kMappedBytes : 0], out.data(),
             out.size());
   return out.data();
 }

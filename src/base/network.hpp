@@ -12,6 +12,7 @@ namespace saltgate {
 struct Ip {
   std::array<std::uint8_t, 16> bytes{};
 
+  static constexpr Ip any_v4() { return {{0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0xff, 0xff}}; }
   static std::optional<Ip> parse(std::string_view text);
   [[nodiscard]] bool is_v4() const;
   /// IPv4 is never shown mapped.

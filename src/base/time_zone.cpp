@@ -4,7 +4,6 @@
 #include <cctz/time_zone.h>
 
 #include <chrono>
-#include <utility>
 
 namespace saltgate {
 namespace {
@@ -26,8 +25,6 @@ struct TimeZone::Rules {
 };
 
 TimeZone::TimeZone() : TimeZone(std::make_shared<const Rules>(Rules{cctz::local_time_zone()})) {}
-
-TimeZone::TimeZone(std::shared_ptr<const Rules> rules) : rules_(std::move(rules)) {}
 
 std::optional<TimeZone> TimeZone::named(std::string_view name) {
   // cctz would also open any file that the name leads to.

@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
 #include "saltgate/time.hpp"
 
@@ -32,7 +33,7 @@ class TimeZone {
 
  private:
   struct Rules;
-  explicit TimeZone(std::shared_ptr<const Rules> rules);
+  explicit TimeZone(std::shared_ptr<const Rules> rules) : rules_(std::move(rules)) {}
 
   std::shared_ptr<const Rules> rules_;
 };

@@ -113,7 +113,7 @@ class Handler {
   /// The buffered reply, without its framing, hop-by-hop and dropped headers. Answer by `respond`.
   virtual void on_reply(Exchange& exchange, const Reply& reply) { exchange.respond(reply); }
   /// Nothing has been sent to the client yet; answer by `respond`. It may come without
-  /// `on_request`. `detail` gives cause and cure, and names no upstream address.
+  /// `on_request`. `detail` says why and what to do, and names no upstream address.
   virtual void on_failure(Exchange& exchange, Failure failure, const Message& detail) = 0;
   /// The upstream has switched to WebSocket. Only `on_done` follows, and it needs no answer.
   virtual void on_tunnel() {}

@@ -4,7 +4,6 @@
 #include <csignal>
 #include <map>
 #include <mutex>
-#include <optional>
 #include <stdexcept>
 #include <system_error>
 #include <thread>
@@ -14,56 +13,19 @@
 #include "outbound/transfer.hpp"
 
 namespace saltgate::outbound {
-namespace {
-
-constexpr int kLongestSleepMs = 60'000;
 
 /// Outlives the ticket, for answers that come too late. Only the loop's thread changes it.
 struct Mailbox {
   std::mutex mutex;
   EventLoop* loop = nullptr;
   Client::Callback callback;
-  /// In place of a loop and a callback.
-  std::optional<std::promise<Answer>> promise;
 };
 
-void deliver(const std::shared_ptr<Mailbox>& mailbox, const Answer& answer) {
-  const std::scoped_lock lock(mailbox->mutex);
-  if (mailbox->promise) {
-    mailbox->promise->set_value(answer);
-  } else if (mailbox->loop != nullptr) {
-    mailbox->loop->post([mailbox, answer] {
-      // Taken out first, since the callback may destroy its ticket.
-      if (const Client::Callback callback = std::exchange(mailbox->callback, nullptr)) {
-        callback(answer);
-      }
-    });
-  }
+Client::Ticket::~Ticket() {
+  mailbox_->callback = nullptr;
+  const std::scoped_lock lock(mailbox_->mutex);
+  mailbox_->loop = nullptr;
 }
-
-class MailboxTicket final : public Client::Ticket {
- public:
-  explicit MailboxTicket(std::shared_ptr<Mailbox> mailbox) : mailbox_(std::move(mailbox)) {}
-  MailboxTicket(const MailboxTicket&) = delete;
-  MailboxTicket& operator=(const MailboxTicket&) = delete;
-
-  ~MailboxTicket() override {
-    mailbox_->callback = nullptr;
-    const std::scoped_lock lock(mailbox_->mutex);
-    mailbox_->loop = nullptr;
-  }
-
- private:
-  std::shared_ptr<Mailbox> mailbox_;
-};
-
-struct Job {
-  Fetch fetch;
-  std::shared_ptr<Mailbox> mailbox;
-  std::unique_ptr<Transfer> transfer;
-};
-
-}  // namespace
 
 class Client::Impl {
  public:
@@ -74,8 +36,6 @@ class Client::Impl {
       throw std::runtime_error("libcurl cannot start, so no other service can be called.");
     }
   }
-  Impl(const Impl&) = delete;
-  Impl& operator=(const Impl&) = delete;
 
   ~Impl() {
     stopping_ = true;
@@ -86,26 +46,32 @@ class Client::Impl {
     curl_multi_cleanup(multi_);
   }
 
-  /// Returns why the job was not taken, or nothing.
-  std::string_view submit(Job job) {
+  /// `done` runs on the client's thread, or at once if the fetch is not taken.
+  void submit(Fetch fetch, Callback done) {
     const std::scoped_lock lock(mutex_);
     if (in_flight_ >= most_in_flight_) {
-      return "Too many calls are in flight";
+      return done({.failure = "Too many calls are in flight"});
     }
     if (!thread_.joinable()) {
       try {
         thread_ = std::thread([this] { run(); });
       } catch (const std::system_error&) {
-        return "No thread can be started";
+        return done({.failure = "No thread can be started"});
       }
     }
+    waiting_.push_back({std::make_unique<Transfer>(std::move(fetch)), std::move(done)});
     ++in_flight_;
-    waiting_.push_back(std::move(job));
     curl_multi_wakeup(multi_);
-    return {};
   }
 
  private:
+  static constexpr int kLongestSleepMs = 60'000;
+
+  struct Job {
+    std::unique_ptr<Transfer> transfer;
+    Callback done;
+  };
+
   void run() {
     // A TLS write to a closed connection raises SIGPIPE, and the rest are for other threads.
     sigset_t signals;
@@ -129,8 +95,7 @@ class Client::Impl {
     std::vector<Job> jobs = std::exchange(waiting_, {});
     lock.unlock();
     for (Job& job : jobs) {
-      job.transfer = std::make_unique<Transfer>(job.fetch);
-      CURL* handle = job.transfer->handle();
+      CURL* handle = job.transfer->prepare();
       if (handle != nullptr && curl_multi_add_handle(multi_, handle) == CURLM_OK) {
         running_.emplace(handle, std::move(job));
       } else {
@@ -151,7 +116,7 @@ class Client::Impl {
 
   void finish(const Job& job, const Answer& answer) {
     --in_flight_;
-    deliver(job.mailbox, answer);
+    job.done(answer);
   }
 
   std::size_t most_in_flight_;
@@ -173,22 +138,26 @@ std::unique_ptr<Client::Ticket> Client::send(Fetch fetch, EventLoop& loop, Callb
   const auto mailbox = std::make_shared<Mailbox>();
   mailbox->loop = &loop;
   mailbox->callback = std::move(callback);
-  auto ticket = std::make_unique<MailboxTicket>(mailbox);
-  if (const std::string_view failure = impl_->submit({std::move(fetch), mailbox});
-      !failure.empty()) {
-    deliver(mailbox, {.failure = failure});
-  }
+  auto ticket = std::make_unique<Ticket>(mailbox);
+  impl_->submit(std::move(fetch), [mailbox](const Answer& answer) {
+    const std::scoped_lock lock(mailbox->mutex);
+    if (mailbox->loop != nullptr) {
+      mailbox->loop->post([mailbox, answer] {
+        // Taken out first, since the callback may destroy its ticket.
+        if (const Callback receive = std::exchange(mailbox->callback, nullptr)) {
+          receive(answer);
+        }
+      });
+    }
+  });
   return ticket;
 }
 
 std::future<Answer> Client::send(Fetch fetch) {
-  const auto mailbox = std::make_shared<Mailbox>();
-  std::future<Answer> answer = mailbox->promise.emplace().get_future();
-  if (const std::string_view failure = impl_->submit({std::move(fetch), mailbox});
-      !failure.empty()) {
-    deliver(mailbox, {.failure = failure});
-  }
-  return answer;
+  const auto promise = std::make_shared<std::promise<Answer>>();
+  std::future<Answer> future = promise->get_future();
+  impl_->submit(std::move(fetch), [promise](const Answer& answer) { promise->set_value(answer); });
+  return future;
 }
 
 }  // namespace saltgate::outbound

@@ -4,11 +4,14 @@
 #include <functional>
 #include <future>
 #include <memory>
+#include <utility>
 
 #include "base/event_loop.hpp"
 #include "outbound/fetch.hpp"
 
 namespace saltgate::outbound {
+
+struct Mailbox;
 
 /// Makes calls to other services on a thread of its own, which starts with the first. Any thread
 /// may use it. What is in flight when it is destroyed gets no answer.
@@ -19,7 +22,12 @@ class Client {
   /// Destroy it on the loop's thread, before the loop. From then on the callback does not run.
   class Ticket {
    public:
-    virtual ~Ticket() = default;
+    explicit Ticket(std::shared_ptr<Mailbox> mailbox) : mailbox_(std::move(mailbox)) {}
+    Ticket(const Ticket&) = delete;
+    ~Ticket();
+
+   private:
+    std::shared_ptr<Mailbox> mailbox_;
   };
 
   explicit Client(std::size_t most_in_flight);

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "outbound/fetch.hpp"
@@ -15,12 +16,11 @@ namespace saltgate::outbound {
 /// One fetch as a libcurl handle.
 class Transfer {
  public:
-  explicit Transfer(const Fetch& fetch);
+  explicit Transfer(Fetch fetch) : fetch_(std::move(fetch)), room_(fetch_.most_bytes) {}
   Transfer(const Transfer&) = delete;
-  Transfer& operator=(const Transfer&) = delete;
 
-  /// Null if the fetch could not be set up in full.
-  [[nodiscard]] CURL* handle() const { return handle_.get(); }
+  /// Makes the handle. Null if the fetch could not be set up in full.
+  [[nodiscard]] CURL* prepare();
   [[nodiscard]] Answer answer(CURLcode result) const;
 
  private:
@@ -38,13 +38,17 @@ class Transfer {
   void note_command(std::string_view command);
   void note_reply(std::string_view line);
   bool admit(std::size_t count);
-  static bool add_line(List& list, const std::string& line);
-  bool configure_mail(const Mail& mail, Millis deadline);
-  bool configure(const Fetch& fetch);
+  void set(CURLoption option, auto value) {
+    ready_ = ready_ && curl_easy_setopt(handle_.get(), option, value) == CURLE_OK;
+  }
+  void set_list(CURLoption option, List& list, const std::vector<std::string>& lines);
+  void prepare_mail(const Mail& mail);
 
+  Fetch fetch_;
   std::size_t room_;
+  /// Every option so far was accepted.
+  bool ready_ = true;
   bool body_cut_ = false;
-  std::string request_body_;
   std::size_t uploaded_ = 0;
   std::string reply_body_;
   /// Set while the mail server's reply is about one.
@@ -54,7 +58,7 @@ class Transfer {
   std::vector<std::string> refusals_;
   List headers_;
   List recipients_;
-  std::unique_ptr<CURL, Release> handle_{curl_easy_init()};
+  std::unique_ptr<CURL, Release> handle_;
 };
 
 }  // namespace saltgate::outbound

@@ -1,12 +1,13 @@
 #include "http/net/address.hpp"
 
-#include <arpa/inet.h>
 #include <netdb.h>
 #include <netinet/in.h>
 
-#include <array>
+#include <bit>
 #include <cstring>
 #include <memory>
+
+#include "base/network.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -26,18 +27,14 @@ unsigned Address::port() const {
 }
 
 std::string Address::ip() const {
-  constexpr std::size_t kMappedPrefixBytes = 12;
-  std::array<char, INET6_ADDRSTRLEN> text{};
+  Ip ip = Ip::any_v4();
   if (storage.ss_family == AF_INET) {
-    const in_addr bytes = as<sockaddr_in>(*this).sin_addr;
-    inet_ntop(AF_INET, &bytes, text.data(), text.size());
-  } else if (const in6_addr bytes = as<sockaddr_in6>(*this).sin6_addr;
-             IN6_IS_ADDR_V4MAPPED(&bytes)) {
-    inet_ntop(AF_INET, &bytes.s6_addr[kMappedPrefixBytes], text.data(), text.size());
+    const in_addr v4 = as<sockaddr_in>(*this).sin_addr;
+    std::memcpy(&ip.bytes[sizeof ip - sizeof v4], &v4, sizeof v4);
   } else {
-    inet_ntop(AF_INET6, &bytes, text.data(), text.size());
+    ip = std::bit_cast<Ip>(as<sockaddr_in6>(*this).sin6_addr);
   }
-  return text.data();
+  return ip.text();
 }
 
 bool Address::operator==(const Address& other) const {

@@ -7,8 +7,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <boost/asio/post.hpp>
-#include <boost/asio/thread_pool.hpp>
 #include <cerrno>
 #include <map>
 #include <mutex>
@@ -17,6 +15,9 @@
 #include <thread>
 #include <utility>
 #include <vector>
+
+#include "base/memory_reserve.hpp"
+#include "base/thread_pool.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -73,68 +74,57 @@ class DescriptorWatch final : public EventLoop::Watch, Poller::Source {
   std::uint32_t ready_ = 0;
 };
 
-/// The timers that are set, by when they are due.
-class Schedule {
+class LoopTimer final : public EventLoop::Timer {
  public:
-  class Timer final : public EventLoop::Timer {
-   public:
-    explicit Timer(Schedule& schedule) : due_(schedule.due_) {}
-    ~Timer() override { cancel(); }
+  /// The timers that are set, by when they are due.
+  using Schedule = std::multimap<Millis, LoopTimer*>;
 
-    void after(Millis delay, Callback callback) override {
-      cancel();
-      callback_ = std::move(callback);
-      // Never due at once, or a timer that sets itself again could hold up the loop.
-      const Millis due = monotonic_time() + std::clamp<Millis>(delay, 1, kLongestDelay);
-      if (node_) {
-        node_.key() = due;
-      }
-      place_ = node_ ? due_.insert(std::move(node_)) : due_.emplace(due, this);
+  explicit LoopTimer(Schedule& schedule) : due_(schedule) {}
+  ~LoopTimer() override { cancel(); }
+
+  void after(Millis delay, Callback callback) override {
+    cancel();
+    callback_ = std::move(callback);
+    // Never due at once, or a timer that sets itself again could hold up the loop.
+    const Millis due = steady_time() + std::clamp<Millis>(delay, 1, kLongestDelay);
+    if (node_) {
+      node_.key() = due;
     }
-
-    void fire() {
-      cancel();
-      run_despite_no_memory(std::exchange(callback_, nullptr));
-    }
-
-   private:
-    void cancel() {
-      if (place_) {
-        node_ = due_.extract(*std::exchange(place_, std::nullopt));
-      }
-    }
-
-    std::multimap<Millis, Timer*>& due_;
-    std::optional<std::multimap<Millis, Timer*>::iterator> place_;
-    /// Kept between waits, so that setting the timer again cannot fail.
-    std::multimap<Millis, Timer*>::node_type node_;
-    Callback callback_;
-  };
-
-  void fire_due(Millis now) {
-    while (!due_.empty() && due_.begin()->first <= now) {
-      due_.begin()->second->fire();
-    }
+    place_ = node_ ? due_.insert(std::move(node_)) : due_.emplace(due, this);
   }
 
-  [[nodiscard]] Millis time_to_next(Millis now) const {
-    return due_.empty() ? kLongestSleep
-                        : std::clamp<Millis>(due_.begin()->first - now, 0, kLongestSleep);
+  void fire() {
+    cancel();
+    run_despite_no_memory(std::exchange(callback_, nullptr));
   }
 
  private:
-  std::multimap<Millis, Timer*> due_;
+  void cancel() {
+    if (place_) {
+      node_ = due_.extract(*std::exchange(place_, std::nullopt));
+    }
+  }
+
+  Schedule& due_;
+  std::optional<Schedule::iterator> place_;
+  /// Kept between waits, so that setting the timer again cannot fail.
+  Schedule::node_type node_;
+  Callback callback_;
 };
 
 class EpollLoop final : public Loop {
  public:
-  EpollLoop() { await_bell(); }
+  EpollLoop() { await_wakeup(); }
 
   void run() override {
     thread_ = std::this_thread::get_id();
     while (!stopped_) {
-      poller_.turn(has_posts_ ? 0 : static_cast<int>(schedule_.time_to_next(poller_.now())));
-      schedule_.fire_due(poller_.now());
+      const Millis sleep =
+          schedule_.empty() ? kLongestSleep : schedule_.begin()->first - poller_.now();
+      poller_.turn(has_posts_ ? 0 : static_cast<int>(std::clamp<Millis>(sleep, 0, kLongestSleep)));
+      while (!schedule_.empty() && schedule_.begin()->first <= poller_.now()) {
+        schedule_.begin()->second->fire();
+      }
       run_posts();
     }
     computing_.reset();
@@ -143,7 +133,7 @@ class EpollLoop final : public Loop {
 
   void stop() override {
     stopped_ = true;
-    eventfd_write(bell_.get(), 1);
+    eventfd_write(wakeup_.get(), 1);
   }
 
   Poller& poller() override { return poller_; }
@@ -152,14 +142,14 @@ class EpollLoop final : public Loop {
     const std::lock_guard lock(mutex_);
     posts_.push_back(std::move(callback));
     if (!has_posts_.exchange(true) && thread_ != std::this_thread::get_id()) {
-      eventfd_write(bell_.get(), 1);
+      eventfd_write(wakeup_.get(), 1);
     }
   }
 
   std::unique_ptr<Watch> watch(int descriptor) override {
     return std::make_unique<DescriptorWatch>(poller_, descriptor);
   }
-  std::unique_ptr<Timer> timer() override { return std::make_unique<Schedule::Timer>(schedule_); }
+  std::unique_ptr<Timer> timer() override { return std::make_unique<LoopTimer>(schedule_); }
 
   void offload(Callback work, Callback done) override {
     if (!blocking_) {
@@ -170,7 +160,7 @@ class EpollLoop final : public Loop {
 
   void compute(Callback work, Callback done) override {
     if (!computing_) {
-      boost::asio::post(computing_.emplace(1), [] {
+      computing_.emplace().post([] {
         const auto thread = static_cast<id_t>(gettid());
         setpriority(PRIO_PROCESS, thread, getpriority(PRIO_PROCESS, thread) + kComputingNiceness);
       });
@@ -179,18 +169,18 @@ class EpollLoop final : public Loop {
   }
 
  private:
-  void run_on(boost::asio::thread_pool& pool, Callback work, Callback done) {
-    boost::asio::post(pool, [this, work = std::move(work), done = std::move(done)]() mutable {
+  void run_on(ThreadPool& pool, Callback work, Callback done) {
+    pool.post([this, work = std::move(work), done = std::move(done)]() mutable {
       run_despite_no_memory(work);
       post(std::move(done));
     });
   }
 
-  void await_bell() {
-    bell_watch_.when_readable([this] {
-      eventfd_t rings = 0;
-      eventfd_read(bell_.get(), &rings);
-      await_bell();
+  void await_wakeup() {
+    wakeup_watch_.when_readable([this] {
+      eventfd_t count = 0;
+      eventfd_read(wakeup_.get(), &count);
+      await_wakeup();
     });
   }
 
@@ -210,18 +200,18 @@ class EpollLoop final : public Loop {
   }
 
   Poller poller_;
-  Schedule schedule_;
-  /// Other threads ring it to end the wait.
-  Descriptor bell_{eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
-  DescriptorWatch bell_watch_{poller_, bell_.get()};
+  LoopTimer::Schedule schedule_;
+  /// Other threads write to it to end the wait.
+  Descriptor wakeup_{eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK)};
+  DescriptorWatch wakeup_watch_{poller_, wakeup_.get()};
   std::atomic<std::thread::id> thread_;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> has_posts_ = false;
   std::mutex mutex_;
   std::vector<Callback> posts_;
   std::vector<Callback> running_;
-  std::optional<boost::asio::thread_pool> blocking_;
-  std::optional<boost::asio::thread_pool> computing_;
+  std::optional<ThreadPool> blocking_;
+  std::optional<ThreadPool> computing_;
 };
 
 }  // namespace

@@ -4,9 +4,9 @@
 
 #include <array>
 #include <cerrno>
-#include <chrono>
 #include <system_error>
-#include <utility>
+
+#include "base/memory_reserve.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -19,23 +19,18 @@ int descriptor_of(std::uint64_t token) {
 
 }  // namespace
 
-Millis monotonic_time() {
-  const auto since_start = std::chrono::steady_clock::now().time_since_epoch();
-  return std::chrono::duration_cast<std::chrono::milliseconds>(since_start).count();
-}
-
-Poller::Poller() : epoll_(epoll_create1(EPOLL_CLOEXEC)), now_(monotonic_time()) {
+Poller::Poller() : epoll_(epoll_create1(EPOLL_CLOEXEC)) {
   if (!epoll_) {
     throw std::system_error(errno, std::generic_category(),
                             "cannot start a worker (raise `ulimit -n`, or use fewer threads)");
   }
 }
 
-void Poller::turn(int patience_ms) {
+void Poller::turn(int timeout_ms) {
   std::array<epoll_event, kEventsPerTurn> events;
   const int count =
-      epoll_wait(epoll_.get(), events.data(), kEventsPerTurn, woken_.empty() ? patience_ms : 0);
-  now_ = monotonic_time();
+      epoll_wait(epoll_.get(), events.data(), kEventsPerTurn, woken_.empty() ? timeout_ms : 0);
+  now_ = steady_time();
   // Every event is noted before any source runs, so none picks a connection that has just closed.
   for (int index = 0; index < count; ++index) {
     if (Source* source = find(events[index].data.u64)) {

@@ -1,24 +1,21 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
-#include <new>
 #include <vector>
 
 #include "base/descriptor.hpp"
-#include "saltgate/time.hpp"
+#include "base/steady_time.hpp"
 
 namespace saltgate::http {
 
-/// Runs one callback of a loop. If it finds no memory, that must not end the loop.
-template <typename Callback>
-void run_despite_no_memory(Callback&& callback) {
-  try {
-    callback();
-  } catch (const std::bad_alloc&) {
-    // The failure is counted, and reported by the budget.
-    return;
-  }
-}
+/// How a read or a write that must not block went.
+enum class Io { moved, blocked, ended, failed };
+
+struct Transfer {
+  Io result;
+  std::size_t bytes = 0;
+};
 
 /// A worker's edge-triggered epoll set. A socket is registered once, and read only when it has
 /// data; a general library spends a system call on each wait, and does not report a peer's close.
@@ -48,7 +45,7 @@ class Poller {
   [[nodiscard]] Millis now() const { return now_; }
 
   /// Runs each source that is ready or woken, waiting this long for one; -1 means for ever.
-  void turn(int patience_ms);
+  void turn(int timeout_ms);
 
   [[nodiscard]] bool add(Source& source, int descriptor, std::uint32_t events);
   /// Also reports once more whatever is ready already.
@@ -73,9 +70,7 @@ class Poller {
   std::vector<std::uint64_t> running_;
   std::uint32_t serial_ = 0;
   bool holds_writes_ = false;
-  Millis now_;
+  Millis now_ = steady_time();
 };
-
-Millis monotonic_time();
 
 }  // namespace saltgate::http

@@ -12,8 +12,6 @@
 #include <cerrno>
 #include <utility>
 
-#include "http/net/tls_stream.hpp"
-
 namespace saltgate::http {
 namespace {
 
@@ -21,12 +19,6 @@ namespace {
 constexpr std::size_t kModestBytesPerMillisecond = 16;
 
 }  // namespace
-
-Socket::Socket(Poller& poller, Owner& owner) : poller_(poller), owner_(&owner) {}
-
-Socket::~Socket() {
-  close();
-}
 
 bool Socket::adopt(Descriptor descriptor) {
   close();
@@ -58,30 +50,6 @@ Io Socket::connected() {
 bool Socket::secure(const TlsContext& context, std::string_view host) {
   tls_ = std::make_unique<TlsStream>(*this, context, host);
   return tls_->usable();
-}
-
-bool Socket::is_secured_by(const TlsContext& context) const {
-  return tls_ && tls_->uses(context);
-}
-
-bool Socket::cut_off() const {
-  return tls_ && tls_->cut_off();
-}
-
-bool Socket::peer_is_plain() const {
-  return tls_ && tls_->peer_is_plain();
-}
-
-bool Socket::tls_readable() const {
-  return tls_->readable();
-}
-
-std::size_t Socket::tls_handshake_bytes() const {
-  return tls_->handshake_bytes();
-}
-
-Transfer Socket::read_tls(std::span<char> into) {
-  return tls_->read(into);
 }
 
 Transfer Socket::write(std::string_view bytes) {
@@ -154,7 +122,7 @@ Io Socket::discard() {
 }
 
 void Socket::end_writing() {
-  state_.ending = tls_ && !tls_->say_goodbye();
+  state_.ending = tls_ && !tls_->send_close_notify();
   if (!state_.ending) {
     ::shutdown(descriptor_.get(), SHUT_WR);
   }
@@ -170,7 +138,7 @@ void Socket::reset_on_close() {
 
 void Socket::close() {
   if (tls_) {
-    tls_->say_goodbye();
+    tls_->send_close_notify();
     tls_.reset();
   }
   if (descriptor_) {

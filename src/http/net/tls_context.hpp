@@ -43,7 +43,7 @@ struct NotYetValid : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// These read the files, and throw std::runtime_error with cause and cure if they are of no use.
+// These read the files, and throw std::runtime_error, worded for the operator, if one is unusable.
 
 /// Null without `files`. `name` is the block that errors speak of, such as "server.tls".
 std::shared_ptr<const TlsContext> load_listener_tls(const std::optional<TlsFiles>& files,

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "base/log.hpp"
+#include "http/net/socket.hpp"
+#include "http/net/tls_context.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::http {
@@ -26,11 +28,11 @@ bool must_wait(int why) {
 }  // namespace
 
 /// OpenSSL's view of the socket.
-struct TlsStream::Wire {
-  static TlsStream& stream(BIO* wire) { return *static_cast<TlsStream*>(BIO_get_data(wire)); }
+struct TlsStream::SocketBio {
+  static TlsStream& stream(BIO* bio) { return *static_cast<TlsStream*>(BIO_get_data(bio)); }
 
-  static int read(BIO* wire, char* into, std::size_t room, std::size_t* count) {
-    TlsStream& self = stream(wire);
+  static int read(BIO* bio, char* into, std::size_t room, std::size_t* count) {
+    TlsStream& self = stream(bio);
     Transfer transfer{Io::blocked};
     if (self.reads_left_-- > 0) {
       transfer = self.socket_.receive({into, room});
@@ -39,29 +41,29 @@ struct TlsStream::Wire {
     }
     self.cut_off_ = self.cut_off_ || transfer.result == Io::ended;
     // A method starts with a capital letter, which no record does.
-    if (transfer.result == Io::moved && !std::exchange(self.heard_, true) && *into >= 'A' &&
+    if (transfer.result == Io::moved && !std::exchange(self.received_any_, true) && *into >= 'A' &&
         *into <= 'Z') {
       self.peer_is_plain_ = true;
       transfer = {Io::failed};
     }
-    return outcome(wire, transfer, BIO_FLAGS_READ, count);
+    return outcome(bio, transfer, BIO_FLAGS_READ, count);
   }
 
-  static int write(BIO* wire, const char* bytes, std::size_t size, std::size_t* count) {
-    return outcome(wire, stream(wire).socket_.send({bytes, size}), BIO_FLAGS_WRITE, count);
+  static int write(BIO* bio, const char* bytes, std::size_t size, std::size_t* count) {
+    return outcome(bio, stream(bio).socket_.send({bytes, size}), BIO_FLAGS_WRITE, count);
   }
 
-  static int outcome(BIO* wire, Transfer transfer, int direction, std::size_t* count) {
-    BIO_clear_retry_flags(wire);
+  static int outcome(BIO* bio, Transfer transfer, int direction, std::size_t* count) {
+    BIO_clear_retry_flags(bio);
     if (transfer.result == Io::blocked) {
-      BIO_set_flags(wire, direction | BIO_FLAGS_SHOULD_RETRY);
+      BIO_set_flags(bio, direction | BIO_FLAGS_SHOULD_RETRY);
     }
     *count = transfer.bytes;
     return transfer.result == Io::moved ? 1 : 0;
   }
 
-  static long control(BIO* wire, int command, long /*number*/, void* /*pointer*/) {
-    return command == BIO_CTRL_FLUSH || (command == BIO_CTRL_EOF && stream(wire).cut_off_) ? 1 : 0;
+  static long control(BIO* bio, int command, long /*number*/, void* /*pointer*/) {
+    return command == BIO_CTRL_FLUSH || (command == BIO_CTRL_EOF && stream(bio).cut_off_) ? 1 : 0;
   }
 
   static BIO* make() {
@@ -80,14 +82,14 @@ struct TlsStream::Wire {
 
 TlsStream::TlsStream(Socket& socket, const TlsContext& context, std::string_view host)
     : socket_(socket), ssl_(SSL_new(context.native())), host_(trim(host, "[].")) {
-  BIO* wire = ssl_ != nullptr ? Wire::make() : nullptr;
-  if (wire == nullptr) {
+  BIO* bio = ssl_ != nullptr ? SocketBio::make() : nullptr;
+  if (bio == nullptr) {
     failed_ = true;
     return;
   }
-  BIO_set_data(wire, this);
-  BIO_set_init(wire, 1);
-  SSL_set_bio(ssl_, wire, wire);
+  BIO_set_data(bio, this);
+  BIO_set_init(bio, 1);
+  SSL_set_bio(ssl_, bio, bio);
   if (SSL_is_server(ssl_) == 1) {
     SSL_set_accept_state(ssl_);
   } else {
@@ -162,7 +164,7 @@ Transfer TlsStream::write(std::string_view bytes) {
   if (peer_is_plain_) {
     return socket_.send(bytes);
   }
-  if (failed_ || said_goodbye_) {
+  if (failed_ || shut_down_) {
     socket_.state_.broken = true;
     return {Io::failed};
   }
@@ -174,7 +176,7 @@ Transfer TlsStream::write(std::string_view bytes) {
       // What the peer sent before it left can still be read, as it can without TLS.
       if (!must_wait(SSL_get_error(ssl_, 0))) {
         ERR_clear_error();
-        said_goodbye_ = socket_.state_.broken = true;
+        shut_down_ = socket_.state_.broken = true;
         return {total > 0 ? Io::moved : Io::failed, total};
       }
       break;
@@ -184,15 +186,15 @@ Transfer TlsStream::write(std::string_view bytes) {
   return {total > 0 || bytes.empty() ? Io::moved : Io::blocked, total};
 }
 
-bool TlsStream::say_goodbye() {
-  if (failed_ || said_goodbye_ || socket_.state_.broken || SSL_is_init_finished(ssl_) == 0) {
+bool TlsStream::send_close_notify() {
+  if (failed_ || shut_down_ || socket_.state_.broken || SSL_is_init_finished(ssl_) == 0) {
     return true;
   }
   begin_call();
   const int result = SSL_shutdown(ssl_);
-  said_goodbye_ = result >= 0 || SSL_get_error(ssl_, result) != SSL_ERROR_WANT_WRITE;
+  shut_down_ = result >= 0 || SSL_get_error(ssl_, result) != SSL_ERROR_WANT_WRITE;
   ERR_clear_error();
-  return said_goodbye_;
+  return shut_down_;
 }
 
 bool TlsStream::readable() const {
@@ -201,7 +203,7 @@ bool TlsStream::readable() const {
 }
 
 std::size_t TlsStream::handshake_bytes() const {
-  if (!heard_ || SSL_is_init_finished(ssl_) == 1) {
+  if (!received_any_ || SSL_is_init_finished(ssl_) == 1) {
     return 0;
   }
   // A ClientHello that says it is large has that much set aside for it, up to 128 KiB.

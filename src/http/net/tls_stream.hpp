@@ -4,12 +4,14 @@
 #include <string>
 #include <string_view>
 
-#include "http/net/socket.hpp"
-#include "http/net/tls_context.hpp"
+#include "http/net/poller.hpp"
 
 struct ssl_st;
 
 namespace saltgate::http {
+
+class Socket;
+class TlsContext;
 
 /// One connection's TLS. It moves its records through the socket's own plain calls, so that the
 /// socket's idea of being ready stays true.
@@ -27,7 +29,7 @@ class TlsStream {
   /// Bytes that were not taken must be offered again, since some may be sealed already.
   Transfer write(std::string_view bytes);
   /// Sends close_notify. False if it has to wait for room.
-  bool say_goodbye();
+  bool send_close_notify();
   /// Nothing more is sent, so that the peer cannot take the close for a proper end.
   void abandon() { failed_ = true; }
 
@@ -39,7 +41,7 @@ class TlsStream {
   [[nodiscard]] bool peer_is_plain() const { return peer_is_plain_; }
 
  private:
-  struct Wire;
+  struct SocketBio;
   /// What the next read needs of the socket.
   enum class Need { nothing, input, room };
 
@@ -53,10 +55,10 @@ class TlsStream {
   std::string host_;
   int reads_left_ = 0;
   Need need_ = Need::input;
-  bool heard_ = false;
+  bool received_any_ = false;
   bool established_ = false;
   bool failed_ = false;
-  bool said_goodbye_ = false;
+  bool shut_down_ = false;
   bool cut_off_ = false;
   bool peer_is_plain_ = false;
 };

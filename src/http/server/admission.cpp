@@ -1,6 +1,7 @@
 #include "http/server/admission.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <utility>
 
 #include "http/server/connection.hpp"
@@ -18,36 +19,60 @@ constexpr std::chrono::microseconds kPaceStep{200};
 
 }  // namespace
 
-Admission::Admission(Loop& loop, Budget& budget)
-    : loop_(loop), budget_(budget), timer_(loop.timer()) {}
+void FairQueue::add(Connection& connection, std::size_t source, std::size_t bytes,
+                    bool has_priority) {
+  const std::size_t name = source + 2 * std::bit_width(bytes) + (has_priority ? 1 : 0);
+  Flow& flow = flows_[name];
+  flow.last_finish = std::max(flow.last_finish, virtual_time_) + bytes + 1;
+  // Made apart first, so that a failed allocation leaves no entry that `remove` cannot find.
+  Queue fresh{{{!has_priority, flow.last_finish}, Entry{&connection, name}}};
+  Queue::iterator& place = places_[&connection];
+  place = queue_.insert(fresh.extract(fresh.begin()));
+  ++flow.waiting;
+}
+
+void FairQueue::remove(const Connection& connection) {
+  const auto found = places_.find(&connection);
+  if (found == places_.end()) {
+    return;
+  }
+  const Queue::iterator place = found->second;
+  if (place == queue_.begin() && place->first.first) {
+    virtual_time_ = std::max(virtual_time_, place->first.second);
+  }
+  if (const auto flow = flows_.find(place->second.flow); --flow->second.waiting == 0) {
+    flows_.erase(flow);
+  }
+  queue_.erase(place);
+  places_.erase(found);
+}
 
 bool Admission::ask(Connection& connection, const Need& need) {
-  const bool room = need.kind == Need::Kind::room;
+  const bool for_memory = need.kind == Need::Kind::memory;
   const bool large = need.bytes > kSmallBodyBytes;
-  WaitingLine& turns = large ? for_large_turn_ : for_turn_;
-  WaitingLine& rooms = need.for_reply ? for_reply_room_ : for_room_;
-  WaitingLine& line = room ? rooms : turns;
-  const bool goes_first = need.goes_first || (room && !large);
+  FairQueue& cpu = large ? large_cpu_queue_ : cpu_queue_;
+  FairQueue& memory = need.for_reply ? reply_memory_queue_ : memory_queue_;
+  FairQueue& queue = for_memory ? memory : cpu;
+  const bool has_priority = need.has_priority || (for_memory && !large);
   const bool available =
-      room ? budget_.has_room_for(need.bytes) : !is_resting() && !(large && computing_);
-  const bool behind_replies = room && large && !for_reply_room_.empty();
-  if (available && !behind_replies && (goes_first || line.empty())) {
+      for_memory ? budget_.has_room_for(need.bytes) : !is_backing_off() && !(large && computing_);
+  const bool behind_replies = for_memory && large && !reply_memory_queue_.empty();
+  if (available && !behind_replies && (has_priority || queue.empty())) {
     return true;
   }
   call_back_soon();
-  line.add(connection, connection.source(), need.bytes, goes_first);
+  queue.add(connection, connection.source(), need.bytes, has_priority);
   return false;
 }
 
 void Admission::withdraw(const Connection& connection) {
-  for_room_.remove(connection);
-  for_reply_room_.remove(connection);
-  for_turn_.remove(connection);
-  for_large_turn_.remove(connection);
+  for (FairQueue* queue : {&memory_queue_, &reply_memory_queue_, &cpu_queue_, &large_cpu_queue_}) {
+    queue->remove(connection);
+  }
 }
 
-void Admission::note_waste(Clock::duration spent) {
-  rest_until_ = std::max(rest_until_, Clock::now()) + spent;
+void Admission::note_wasted_cpu(Clock::duration spent) {
+  backoff_until_ = std::max(backoff_until_, Clock::now()) + spent;
 }
 
 Millis Admission::pace() {
@@ -60,14 +85,14 @@ void Admission::compute(EventLoop::Callback work, EventLoop::Callback done) {
   loop_.compute(std::move(work), [this, done = std::move(done)] {
     computing_ = false;
     done();
-    grant_large_turn();
+    grant_large_cpu();
   });
   computing_ = true;
 }
 
-void Admission::grant_large_turn() {
-  if (!computing_ && !for_large_turn_.empty()) {
-    for_large_turn_.front().grant();
+void Admission::grant_large_cpu() {
+  if (!computing_ && !large_cpu_queue_.empty()) {
+    large_cpu_queue_.front().grant();
   }
 }
 
@@ -77,23 +102,23 @@ void Admission::call_back_soon() {
   }
   timer_->after(1, [this] {
     timer_set_ = false;
-    if (!for_room_.empty() || !for_reply_room_.empty() || !for_turn_.empty() ||
-        !for_large_turn_.empty()) {
+    if (!memory_queue_.empty() || !reply_memory_queue_.empty() || !cpu_queue_.empty() ||
+        !large_cpu_queue_.empty()) {
       call_back_soon();
-      grant_large_turn();
-      grant_turns();
-      grant_room(for_reply_room_);
-      grant_room(for_room_);
+      grant_large_cpu();
+      grant_cpu();
+      grant_memory(reply_memory_queue_);
+      grant_memory(memory_queue_);
     }
   });
   timer_set_ = true;
 }
 
-void Admission::grant_room(WaitingLine& line) {
-  for (std::size_t granted = 0; !line.empty() && granted < kMostGrantedAtOnce;) {
-    Connection& next = line.front();
+void Admission::grant_memory(FairQueue& queue) {
+  for (std::size_t granted = 0; !queue.empty() && granted < kMostGrantedAtOnce;) {
+    Connection& next = queue.front();
     const std::size_t bytes = next.need().bytes;
-    if (&line == &for_room_ && bytes > kSmallBodyBytes && !for_reply_room_.empty()) {
+    if (&queue == &memory_queue_ && bytes > kSmallBodyBytes && !reply_memory_queue_.empty()) {
       return;
     }
     if (!budget_.has_room_for(bytes) && !next.take_overdraft()) {
@@ -104,12 +129,12 @@ void Admission::grant_room(WaitingLine& line) {
   }
 }
 
-void Admission::grant_turns() {
+void Admission::grant_cpu() {
   const Clock::time_point end = Clock::now() + kLongestGranting;
-  // Rests shorter than the timer's step add up until they are worth taking.
-  while (!for_turn_.empty() && Clock::now() < end &&
-         rest_until_ < Clock::now() + std::chrono::milliseconds(1)) {
-    for_turn_.front().grant();
+  // Back-offs shorter than the timer's step add up until they are worth taking.
+  while (!cpu_queue_.empty() && Clock::now() < end &&
+         backoff_until_ < Clock::now() + std::chrono::milliseconds(1)) {
+    cpu_queue_.front().grant();
   }
 }
 

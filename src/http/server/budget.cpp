@@ -9,7 +9,7 @@
 
 #include "base/log.hpp"
 #include "base/memory_reserve.hpp"
-#include "http/net/poller.hpp"
+#include "http/server/worker.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -34,7 +34,7 @@ struct Budget::Round {
   Shortage shortage;
   std::size_t wanted = 0;
   std::size_t awaited = 0;
-  std::vector<Occupant> occupants;
+  std::vector<EvictionCandidate> candidates;
 };
 
 Budget::Budget(const Limits& limits, double descriptor_share)
@@ -54,14 +54,14 @@ void Budget::count_descriptors() {
   other_descriptors_ = open - std::min(open, connections_.load());
 }
 
-void Budget::join(Tenant& tenant) {
+void Budget::join(Worker& worker) {
   const std::lock_guard lock(mutex_);
-  tenants_.push_back(&tenant);
+  workers_.push_back(&worker);
 }
 
-void Budget::leave(Tenant& tenant) {
+void Budget::leave(Worker& worker) {
   const std::lock_guard lock(mutex_);
-  std::ranges::replace(tenants_, &tenant, nullptr);
+  std::ranges::replace(workers_, &worker, nullptr);
 }
 
 bool Budget::has_room_for(std::size_t bytes) const {
@@ -105,7 +105,7 @@ std::size_t Budget::excess(Resource resource, std::size_t wanted) const {
 }
 
 void Budget::make_room(Resource resource, std::size_t wanted) {
-  const Millis now = monotonic_time();
+  const Millis now = steady_time();
   std::atomic<Millis>& next_round_at = shedding(resource).next_round_at;
   if (Millis due = next_round_at;
       now < due || !next_round_at.compare_exchange_strong(due, now + kLongestRound)) {
@@ -114,43 +114,40 @@ void Budget::make_room(Resource resource, std::size_t wanted) {
   const Shortage shortage{resource, resource == Resource::bytes && is_overdrawn()};
   const auto round = std::make_shared<Round>(Round{shortage, wanted});
   const std::lock_guard lock(mutex_);
-  for (std::size_t worker = 0; worker < tenants_.size(); ++worker) {
-    if (Tenant* tenant = tenants_[worker]) {
+  for (std::size_t index = 0; index < workers_.size(); ++index) {
+    if (Worker* worker = workers_[index]) {
       ++round->awaited;
-      tenant->loop().post([this, round, worker, tenant] {
-        report(*round, worker, tenant->survey(round->shortage));
+      worker->loop().post([this, round, index, worker] {
+        std::vector<EvictionCandidate> found = worker->survey(round->shortage);
+        const std::lock_guard adding(mutex_);
+        for (EvictionCandidate& candidate : found) {
+          candidate.worker = index;
+          round->candidates.push_back(candidate);
+        }
+        if (--round->awaited == 0) {
+          conclude(*round);
+        }
       });
     }
-  }
-}
-
-void Budget::report(Round& round, std::size_t worker, std::vector<Occupant> occupants) {
-  for (Occupant& occupant : occupants) {
-    occupant.worker = worker;
-  }
-  const std::lock_guard lock(mutex_);
-  round.occupants.insert(round.occupants.end(), occupants.begin(), occupants.end());
-  if (--round.awaited == 0) {
-    conclude(round);
   }
 }
 
 void Budget::conclude(Round& round) {
   const Shortage shortage = round.shortage;
   Shedding& state = shedding(shortage.resource);
-  const Millis now = monotonic_time();
-  state.next_round_at = now + kShortestRest + static_cast<Millis>(round.occupants.size() / 250);
+  const Millis now = steady_time();
+  state.next_round_at = now + kShortestRest + static_cast<Millis>(round.candidates.size() / 250);
 
-  const std::vector<Occupant> victims =
-      choose_victims(std::move(round.occupants), excess(shortage.resource, round.wanted));
-  for (const Occupant& victim : victims) {
-    if (Tenant* tenant = tenants_[victim.worker]) {
-      tenant->loop().post([&state, tenant, connection = victim.connection, shortage] {
-        state.evicted += tenant->evict(connection, shortage) ? 1 : 0;
+  const std::vector<EvictionCandidate> evictions =
+      choose_evictions(std::move(round.candidates), excess(shortage.resource, round.wanted));
+  for (const EvictionCandidate& chosen : evictions) {
+    if (Worker* worker = workers_[chosen.worker]) {
+      worker->loop().post([&state, worker, connection = chosen.connection, shortage] {
+        state.evicted += worker->evict(connection, shortage) ? 1 : 0;
       });
     }
   }
-  if (!victims.empty() && now >= state.next_warning_at) {
+  if (!evictions.empty() && now >= state.next_warning_at) {
     state.next_warning_at = now + kMinute;
     log::warn(shortage.resource == Resource::bytes
                   ? "closing slow connections to free memory; if they are honest, raise "
@@ -170,7 +167,7 @@ void Budget::enforce() {
 }
 
 void Budget::adjust_ceiling() {
-  const Millis now = monotonic_time();
+  const Millis now = steady_time();
   const std::uint64_t failures = memory_reserve::failures();
   if (failures_seen_.exchange(failures) == failures) {
     if (!is_overdrawn()) {

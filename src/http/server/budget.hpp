@@ -9,11 +9,12 @@
 #include <utility>
 #include <vector>
 
-#include "base/event_loop.hpp"
-#include "http/server/victims.hpp"
+#include "http/server/eviction.hpp"
 #include "http/settings/limits.hpp"
 
 namespace saltgate::http {
+
+class Worker;
 
 /// The memory and the connections that clients may take, shared by the workers of one or more
 /// servers. Any thread may call it.
@@ -31,38 +32,26 @@ class Budget {
     bool overdrawn = false;
   };
 
-  /// A worker. But for `loop`, it is called on its own thread.
-  class Tenant {
-   public:
-    virtual EventLoop& loop() = 0;
-    /// Frees what it can spare without harm, and lists its connections.
-    virtual std::vector<Occupant> survey(Shortage shortage) = 0;
-    /// False if the connection has moved on since the survey.
-    virtual bool evict(std::uint64_t connection, Shortage shortage) = 0;
-
-   protected:
-    ~Tenant() = default;
-  };
-
-  /// Bytes that count against a budget for as long as this lives.
+  /// Bytes or connections that count against a budget for as long as this lives.
   class Charge {
    public:
-    explicit Charge(Budget& budget) : budget_(budget) {}
+    explicit Charge(Budget& budget, Resource resource = Resource::bytes, std::size_t amount = 0)
+        : used_(resource == Resource::bytes ? budget.bytes_ : budget.connections_) {
+      set(amount);
+    }
     Charge(const Charge&) = delete;
-    Charge& operator=(const Charge&) = delete;
     ~Charge() { set(0); }
 
-    void set(std::size_t bytes) {
-      if (bytes != bytes_) {
-        budget_.bytes_.fetch_add(bytes - bytes_, std::memory_order_relaxed);
-        bytes_ = bytes;
+    void set(std::size_t amount) {
+      if (amount != amount_) {
+        used_.fetch_add(amount - std::exchange(amount_, amount), std::memory_order_relaxed);
       }
     }
-    [[nodiscard]] std::size_t bytes() const { return bytes_; }
+    [[nodiscard]] std::size_t amount() const { return amount_; }
 
    private:
-    Budget& budget_;
-    std::size_t bytes_ = 0;
+    std::atomic<std::size_t>& used_;
+    std::size_t amount_ = 0;
   };
 
   /// The right to take room that is not there, which one holder has at a time. Without it, calls
@@ -71,7 +60,6 @@ class Budget {
    public:
     explicit Overdraft(Budget& budget) : budget_(budget) {}
     Overdraft(const Overdraft&) = delete;
-    Overdraft& operator=(const Overdraft&) = delete;
     ~Overdraft() { give_back(); }
 
     [[nodiscard]] bool take() {
@@ -103,8 +91,8 @@ class Budget {
   /// Notes how many descriptors the rest of the process has open.
   void count_descriptors();
 
-  void join(Tenant& tenant);
-  void leave(Tenant& tenant);
+  void join(Worker& worker);
+  void leave(Worker& worker);
 
   [[nodiscard]] bool has_room_for(std::size_t bytes) const;
   /// Whether buffers that nobody uses are worth keeping.
@@ -113,8 +101,6 @@ class Budget {
 
   /// How many more may be opened. It reads the descriptor limit, which can change.
   [[nodiscard]] std::size_t free_connections() const;
-  void add_connection() { connections_.fetch_add(1, std::memory_order_relaxed); }
-  void remove_connection() { connections_.fetch_sub(1, std::memory_order_relaxed); }
 
   /// Starts to make room, and for `wanted` bytes at least, unless that is under way or was done a
   /// moment ago.
@@ -141,7 +127,6 @@ class Budget {
   Shedding& shedding(Resource resource) { return shedding_.at(static_cast<std::size_t>(resource)); }
   /// After a failed allocation, lowers the limit for a while.
   void adjust_ceiling();
-  void report(Round& round, std::size_t worker, std::vector<Occupant> occupants);
   void conclude(Round& round);
 
   std::atomic<std::size_t> most_bytes_;
@@ -153,7 +138,7 @@ class Budget {
 
   std::mutex mutex_;
   /// Null where one has left.
-  std::vector<Tenant*> tenants_;
+  std::vector<Worker*> workers_;
   std::array<Shedding, 2> shedding_;
   std::atomic<std::uint64_t> failures_seen_;
   std::atomic<Millis> ceiling_until_ = 0;

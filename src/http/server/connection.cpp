@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <chrono>
 #include <exception>
+#include <functional>
 #include <utility>
 
 #include "base/log.hpp"
+#include "base/network.hpp"
 #include "http/server/worker.hpp"
 #include "text/strings.hpp"
 
@@ -17,7 +19,7 @@ constexpr int kStepsPerTurn = 32;
 constexpr Millis kLongestLinger = 30 * kSecond;
 constexpr Millis kLingerSilence = 5 * kSecond;
 /// While draining. Clients retry when a kept connection closes, but not when a new one does.
-constexpr Millis kFirstRequestPatience = kSecond;
+constexpr Millis kFirstRequestTimeout = kSecond;
 
 }  // namespace
 
@@ -26,17 +28,15 @@ Connection::Connection(Worker& worker, std::uint64_t number, std::string address
       number_(number),
       address_(std::move(address)),
       socket_(worker.loop().poller(), *this),
-      watchdog_(worker.loop().timer()),
+      timer_(worker.loop().timer()),
+      slot_(worker.budget(), Budget::Resource::connections, 1),
       handshake_(worker.budget()),
-      close_at_(monotonic_time() + worker.limits().header_timeout),
+      close_at_(steady_time() + worker.limits().header_timeout),
       idle_since_(worker.loop().poller().now()),
-      unproven_since_(idle_since_) {
-  worker_.budget().add_connection();
-}
+      unauthenticated_since_(idle_since_) {}
 
 Connection::~Connection() {
   stop_waiting();
-  worker_.budget().remove_connection();
   if (transaction_) {
     transaction_->abort("the server stopped");
   }
@@ -48,15 +48,21 @@ bool Connection::start(Descriptor descriptor) {
   return socket_.adopt(std::move(descriptor)) && (tls == nullptr || socket_.secure(*tls));
 }
 
+std::size_t Connection::source() const {
+  return std::hash<std::string_view>()(
+      client_network(transaction_ ? transaction_->client_address() : std::string_view(address_))
+          .view());
+}
+
 void Connection::drain() {
   if (!lingering_) {
-    close_at_ = has_answered_ ? 0 : std::min(close_at_, monotonic_time() + kFirstRequestPatience);
+    close_at_ = has_answered_ ? 0 : std::min(close_at_, steady_time() + kFirstRequestTimeout);
     socket_.wake();
   }
 }
 
 template <typename Work>
-void Connection::attend(const Work& work) {
+void Connection::run_or_close(const Work& work) {
   Budget& budget = worker_.budget();
   try {
     if (work(worker_.loop().poller().now())) {
@@ -78,7 +84,7 @@ void Connection::attend(const Work& work) {
 }
 
 void Connection::on_ready() {
-  attend([this](Millis now) {
+  run_or_close([this](Millis now) {
     if (now < read_again_at_) {
       wake_by(read_again_at_);
       return true;
@@ -88,7 +94,7 @@ void Connection::on_ready() {
 }
 
 void Connection::grant() {
-  attend([this](Millis now) {
+  run_or_close([this](Millis now) {
     const Need granted = need_;
     stop_waiting();
     take(granted);
@@ -103,14 +109,14 @@ void Connection::shrink() {
 }
 
 void Connection::evict(Budget::Resource resource) {
-  attend([this, resource](Millis now) {
+  run_or_close([this, resource](Millis now) {
     stop_waiting();
     if (!transaction_) {
       return false;
     }
     transaction_->make_last();
     // One try at sending the refusal. Serving anything else could begin a pipelined request.
-    if (transaction_->refuse_for_room() && !serve(now)) {
+    if (transaction_->refuse_overloaded() && !serve(now)) {
       return false;
     }
     if (transaction_) {
@@ -124,7 +130,7 @@ bool Connection::obtain(Need need) {
   if (need_.kind != Need::Kind::nothing) {
     return false;
   }
-  need.goes_first = need.goes_first || authenticated_;
+  need.has_priority = need.has_priority || authenticated_;
   if (!worker_.admission().ask(*this, need)) {
     need_ = need;
     return false;
@@ -135,13 +141,13 @@ bool Connection::obtain(Need need) {
 
 void Connection::take(Need need) {
   if (!transaction_) {
-    transaction_ = worker_.lend_transaction();
+    transaction_ = worker_.acquire_transaction();
     return transaction_->attach(socket_, address_);
   }
   const auto began = std::chrono::steady_clock::now();
   transaction_->grant(worker_.loop().poller().now());
-  if (need.kind == Need::Kind::turn && !transaction_->is_authenticated()) {
-    worker_.admission().note_waste(std::chrono::steady_clock::now() - began);
+  if (need.kind == Need::Kind::cpu && !transaction_->is_authenticated()) {
+    worker_.admission().note_wasted_cpu(std::chrono::steady_clock::now() - began);
   }
 }
 
@@ -152,7 +158,7 @@ void Connection::stop_waiting() {
 }
 
 bool Connection::serve(Millis now) {
-  if (!transaction_ && (!socket_.readable() || !obtain({Need::Kind::room}))) {
+  if (!transaction_ && (!socket_.readable() || !obtain({Need::Kind::memory}))) {
     wake_by(close_at_);
     return now < close_at_;
   }
@@ -161,7 +167,7 @@ bool Connection::serve(Millis now) {
   }
   for (int steps = 0; steps < kStepsPerTurn; ++steps) {
     const Transaction::Step step = transaction_->step(now);
-    if (step != Transaction::Step::needy) {
+    if (step != Transaction::Step::queued) {
       stop_waiting();
     }
     switch (step) {
@@ -171,7 +177,7 @@ bool Connection::serve(Millis now) {
         has_answered_ = true;
         authenticated_ = transaction_->is_authenticated();
         idle_since_ = now;
-        unproven_since_ = authenticated_ ? now : unproven_since_;
+        unauthenticated_since_ = authenticated_ ? now : unauthenticated_since_;
         close_at_ = worker_.draining() ? now : now + worker_.limits().idle_timeout;
         if (!authenticated_ && transaction_->has_pipelined_input()) {
           read_again_at_ = worker_.admission().pace();
@@ -181,7 +187,7 @@ bool Connection::serve(Millis now) {
           return true;
         }
         break;
-      case Transaction::Step::needy:
+      case Transaction::Step::queued:
         if (obtain(transaction_->need())) {
           break;
         }
@@ -190,13 +196,13 @@ bool Connection::serve(Millis now) {
         wake_by(transaction_->deadline());
         return true;
       case Transaction::Step::idle:
-        return_transaction();
-        return rest(now);
+        worker_.release_transaction(std::move(transaction_));
+        return idle(now);
       case Transaction::Step::close:
-        return_transaction();
+        worker_.release_transaction(std::move(transaction_));
         return false;
-      case Transaction::Step::close_gently:
-        return_transaction();
+      case Transaction::Step::linger:
+        worker_.release_transaction(std::move(transaction_));
         socket_.end_writing();
         lingering_ = true;
         idle_since_ = now;
@@ -208,7 +214,7 @@ bool Connection::serve(Millis now) {
   return true;
 }
 
-bool Connection::rest(Millis now) {
+bool Connection::idle(Millis now) {
   if (socket_.readable()) {
     socket_.wake();
   }
@@ -228,16 +234,12 @@ bool Connection::linger(Millis now) {
   return (result == Io::moved || result == Io::blocked) && now < deadline;
 }
 
-void Connection::return_transaction() {
-  worker_.take_back(std::move(transaction_));
-}
-
 // A deadline that moves later leaves the timer alone: it fires early, and is then set again.
 void Connection::wake_by(Millis deadline) {
-  if (deadline < watchdog_at_) {
-    watchdog_at_ = deadline;
-    watchdog_->after(deadline - worker_.loop().poller().now(), [this] {
-      watchdog_at_ = kNever;
+  if (deadline < timer_at_) {
+    timer_at_ = deadline;
+    timer_->after(deadline - worker_.loop().poller().now(), [this] {
+      timer_at_ = kNever;
       socket_.wake();
     });
   }

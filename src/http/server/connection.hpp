@@ -39,7 +39,7 @@ class Connection final : private Socket::Owner {
   /// Frees the buffers' unused parts.
   void shrink();
   /// Nothing if it must not be closed.
-  [[nodiscard]] std::optional<Occupant> as_occupant(Budget::Shortage shortage);
+  [[nodiscard]] std::optional<EvictionCandidate> as_candidate(Budget::Shortage shortage);
   /// Refuses the request in flight if it can, and frees what is short. It may be destroyed.
   void evict(Budget::Resource resource);
 
@@ -47,11 +47,11 @@ class Connection final : private Socket::Owner {
   void on_ready() override;
   /// Runs `work`, and destroys the connection if that returns false or throws.
   template <typename Work>
-  void attend(const Work& work);
+  void run_or_close(const Work& work);
 
   /// These return false when the connection is finished.
   bool serve(Millis now);
-  bool rest(Millis now);
+  bool idle(Millis now);
   bool linger(Millis now);
 
   /// True if it may go on at once.
@@ -59,7 +59,6 @@ class Connection final : private Socket::Owner {
   void take(Need need);
   void stop_waiting();
 
-  void return_transaction();
   void wake_by(Millis deadline);
 
   Worker& worker_;
@@ -67,16 +66,17 @@ class Connection final : private Socket::Owner {
   std::string address_;
   Socket socket_;
   std::unique_ptr<Transaction> transaction_;
-  std::unique_ptr<EventLoop::Timer> watchdog_;
+  std::unique_ptr<EventLoop::Timer> timer_;
+  Budget::Charge slot_;
   Budget::Charge handshake_;
   Need need_;
-  Millis watchdog_at_ = kNever;
+  Millis timer_at_ = kNever;
   /// When to close, if no request is in flight.
   Millis close_at_;
   /// When it began or last answered.
   Millis idle_since_;
   /// When it began, or last answered an authenticated request.
-  Millis unproven_since_;
+  Millis unauthenticated_since_;
   /// After a refusal.
   Millis read_again_at_ = 0;
   bool lingering_ = false;

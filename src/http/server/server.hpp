@@ -1,11 +1,14 @@
 #pragma once
 
 #include <chrono>
+#include <condition_variable>
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <mutex>
 #include <stop_token>
 #include <string>
+#include <vector>
 
 #include "base/event_loop.hpp"
 #include "http/exchange.hpp"
@@ -38,7 +41,7 @@ class Server {
   /// Called once on each worker thread.
   using ServiceFactory = std::function<std::unique_ptr<Service>(EventLoop&)>;
 
-  /// Binds and starts serving. Throws std::runtime_error, with cause and cure, if it cannot.
+  /// Binds and starts serving. Throws std::runtime_error if it cannot.
   Server(const ServerOptions& options, const ServiceFactory& make_service);
   /// Stops serving and joins the threads.
   ~Server();
@@ -55,8 +58,15 @@ class Server {
   void set_tls(const ServerTls& tls);
 
  private:
-  class Impl;
-  std::unique_ptr<Impl> impl_;
+  class Listener;
+
+  std::shared_ptr<Budget> budget_;
+  std::unique_ptr<Listener> listener_;
+  std::vector<std::unique_ptr<Worker>> workers_;
+  std::size_t accepted_ = 0;
+  std::mutex mutex_;
+  std::condition_variable_any progress_;
+  std::size_t drained_ = 0;
 };
 
 }  // namespace saltgate::http

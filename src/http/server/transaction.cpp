@@ -4,7 +4,6 @@
 #include <exception>
 #include <utility>
 
-#include "http/server/held_body.hpp"
 #include "http/wire/writer.hpp"
 #include "messages/http.hpp"
 
@@ -12,25 +11,8 @@ namespace saltgate::http {
 namespace {
 
 constexpr int kInternalError = 500;
-/// Checking less than this costs too little to be worth a wait.
-constexpr std::size_t kCheapBytes = 2048;
 /// The handler's and the parsers' own size, roughly.
 constexpr std::size_t kFixedBytes = 4096;
-
-Fault overloaded() {
-  return {Failure::overloaded, msg::http_overloaded()};
-}
-
-std::string_view cause_of_break(Failure failure) {
-  switch (failure) {
-    case Failure::upstream_timeout:
-      return "the upstream stalled";
-    case Failure::upstream_failed:
-      return "the upstream broke off its answer";
-    default:
-      return "the request's body was refused after the answer began";
-  }
-}
 
 }  // namespace
 
@@ -54,7 +36,7 @@ Transaction::Step Transaction::step(Millis now) {
   now_ = now;
   if (std::exchange(phase_is_new_, false)) {
     phase_began_ = now;
-    client_.socket->forgive_lag();
+    client_.socket->reset_lag();
   }
   stepping_ = true;
   Step result = Step::waiting;
@@ -64,7 +46,7 @@ Transaction::Step Transaction::step(Millis now) {
       result = read_head();
       break;
     case Phase::queued:
-      result = await(Need::Kind::turn, need_.bytes);
+      result = await(Need::Kind::cpu, need_.bytes);
       break;
     case Phase::deciding:
       deadline_ = kNever;
@@ -109,7 +91,7 @@ void Transaction::recycle() {
 void Transaction::grant(Millis now) {
   // The wait was not the client's doing.
   phase_began_ = now_ = now;
-  client_.socket->forgive_lag();
+  client_.socket->reset_lag();
   const std::size_t bytes = std::exchange(need_, {}).bytes;
   if (phase_ == Phase::queued) {
     stepping_ = true;
@@ -123,14 +105,12 @@ void Transaction::grant(Millis now) {
   update_charge();
 }
 
-bool Transaction::refuse_for_room() {
-  if (phase_ == Phase::head) {
-    begin_exchange();
-  }
-  if (!in_flight_ || client_.answer.status != 0 || phase_ == Phase::deciding) {
+bool Transaction::refuse_overloaded() {
+  if (phase_ != Phase::head &&
+      (!in_flight_ || client_.answer.status != 0 || phase_ == Phase::deciding)) {
     return false;
   }
-  fail_for_room();
+  fail_overloaded();
   return true;
 }
 
@@ -168,38 +148,8 @@ void Transaction::cut(std::string_view cause) {
   }
 }
 
-void Transaction::trust(std::span<const Network> proxies) {
-  // A head that was refused may lack its last fields, which are the proxy's own.
-  if (!proxies.empty() && !client_.in.fault()) {
-    client_.stated = read_provenance(client_.address, request_.headers, proxies);
-  }
-}
-
-bool Transaction::would_await_body(std::size_t limit) const {
-  const std::optional<std::uint64_t> length = client_.head().content_length;
-  return !length || (*length <= limit && *length > client_.in.input_bytes());
-}
-
-void Transaction::compute(const std::function<void()>& check, const std::function<void()>& done) {
-  if (authenticated_ || request_.body.size() <= kSmallBodyBytes) {
-    check();
-    return done();
-  }
-  const auto checked = std::make_shared<bool>(false);
-  admission_.compute(
-      [check, checked] {
-        check();
-        *checked = true;
-      },
-      [this, done, checked] {
-        computing_ = false;
-        *checked ? done() : static_cast<void>(fail(overloaded()));
-      });
-  computing_ = true;
-}
-
 void Transaction::read_body(std::size_t limit) {
-  if (spent_) {
+  if (must_respond_) {
     respond({.status = kInternalError});
   } else if (phase_ == Phase::deciding) {
     body_limit_ = limit;
@@ -209,11 +159,11 @@ void Transaction::read_body(std::size_t limit) {
 }
 
 void Transaction::forward(const Forwarding& forwarding) {
-  if (spent_) {
+  if (must_respond_) {
     respond({.status = kInternalError});
   } else if (phase_ == Phase::deciding) {
     forwarding_ = forwarding;
-    spent_ = true;
+    must_respond_ = true;
     enter(Phase::forwarding);
   }
 }
@@ -244,111 +194,11 @@ void Transaction::respond(const Reply& reply) {
   enter(Phase::sending);
 }
 
-Transaction::Step Transaction::read_head() {
-  Reader& in = client_.in;
-  const auto take = [&] {
-    return in.has_input() &&
-           in.take_head(MessageKind::request, limits_.header_bytes, limits_.header_fields);
-  };
-  Io result = Io::moved;
-  bool whole = take();
-  if (!whole && !in.fault()) {
-    result = in.fill(*client_.socket);
-    whole = result == Io::moved && take();
-  }
-  if (whole) {
-    begin_exchange();
-    return present(request_.target.size());
-  }
-  if (in.fault()) {
-    begin_exchange();
-    return fail(*in.fault());
-  }
-  if (result == Io::failed && client_.socket->peer_is_plain()) {
-    begin_exchange();
-    return fail({Failure::malformed_request, msg::http_plain_on_tls_port()});
-  }
-  if (result == Io::ended || result == Io::failed) {
-    return Step::close;
-  }
-  if (!in.has_input()) {
-    phase_ = Phase::awaiting;
-    return Step::idle;
-  }
-  if (std::exchange(phase_, Phase::head) == Phase::awaiting) {
-    phase_began_ = now_;
-    authenticated_ = false;
-  }
-  if (!may_wait(phase_began_, limits_.header_timeout)) {
-    begin_exchange();
-    return fail({Failure::request_timeout, msg::http_headers_too_slow()});
-  }
-  return result == Io::moved ? Step::moved : Step::waiting;
-}
-
-Transaction::Step Transaction::collect_body() {
-  if (client_.head().content_length.value_or(0) > body_limit_) {
-    return refuse_large_body();
-  }
-  for (std::string_view part; !(part = client_.in.take_body()).empty();) {
-    if (body_.size() + part.size() > body_limit_) {
-      return refuse_large_body();
-    }
-    body_.append(part);
-  }
-  if (client_.in.fault()) {
-    return fail(*client_.in.fault());
-  }
-  if (client_.in.done()) {
-    request_.body = body_.view();
-    request_.body_unread = false;
-    has_body_ = true;
-    return present(body_.size());
-  }
-  if (const std::size_t room = room_to_hold(body_, client_.head().content_length, body_limit_)) {
-    return await(Need::Kind::room, room);
-  }
-  if (now_ >= body_began_ + limits_.body_timeout) {
-    return fail({Failure::request_timeout, msg::http_body_too_slow(limits_.body_timeout)});
-  }
-  const Io result = client_.fill_body();
-  client_.flush();
-  if (result == Io::moved) {
-    return Step::moved;
-  }
-  if (result != Io::blocked || client_.socket->broken()) {
-    return give_up(kClientLeft);
-  }
-  if (!may_wait(std::max(phase_began_, client_.socket->active_at()), limits_.client_timeout)) {
-    return fail({Failure::request_timeout, msg::http_body_stalled()});
-  }
-  deadline_ = std::min(deadline_, body_began_ + limits_.body_timeout);
-  return Step::waiting;
-}
-
-Transaction::Step Transaction::refuse_large_body() {
-  return fail({Failure::body_too_large, msg::http_body_too_large(body_limit_)});
-}
-
-Transaction::Step Transaction::fail_for_room() {
+Transaction::Step Transaction::fail_overloaded() {
   relay_.recycle();
-  return fail(phase_ == Phase::relaying
-                  ? Fault{Failure::upstream_failed, msg::http_overloaded_after_forwarding()}
-                  : overloaded());
-}
-
-Transaction::Step Transaction::present(std::size_t bytes) {
-  if (bytes <= kCheapBytes || authenticated_) {
-    call_handler();
-    return Step::moved;
-  }
-  phase_ = Phase::queued;
-  return await(Need::Kind::turn, bytes);
-}
-
-void Transaction::call_handler() {
-  phase_ = Phase::deciding;
-  has_body_ ? handler_->on_body(*this) : handler_->on_request(*this);
+  return phase_ == Phase::relaying
+             ? fail({Failure::upstream_failed, msg::http_overloaded_after_forwarding()})
+             : fail({Failure::overloaded, msg::http_overloaded()});
 }
 
 Transaction::Step Transaction::await(Need::Kind kind, std::size_t bytes) {
@@ -359,22 +209,22 @@ Transaction::Step Transaction::await(Need::Kind kind, std::size_t bytes) {
     phase_began_ = now_;
   }
   if (!may_wait(phase_began_, limits_.client_timeout)) {
-    return fail_for_room();
+    return fail_overloaded();
   }
   need_ = {kind, bytes, authenticated_, phase_ == Phase::relaying};
-  return Step::needy;
+  return Step::queued;
 }
 
 Transaction::Step Transaction::relay() {
   if (const std::size_t room = relay_.room_wanted()) {
-    return await(Need::Kind::room, room);
+    return await(Need::Kind::memory, room);
   }
   if (!relay_.awaits_client()) {
-    client_.socket->forgive_lag();
+    client_.socket->reset_lag();
   }
   if (!budget_.is_ample()) {
-    client_.in.economise();
-    relay_.economise();
+    client_.in.use_small_reads();
+    relay_.use_small_reads();
   }
   switch (relay_.step(now_)) {
     case Relay::State::moving:
@@ -382,21 +232,13 @@ Transaction::Step Transaction::relay() {
     case Relay::State::waiting:
       deadline_ = relay_.deadline();
       return Step::waiting;
-    case Relay::State::streamed:
-      enter(Phase::sending);
-      break;
     case Relay::State::held:
       phase_ = Phase::deciding;
       handler_->on_reply(*this, relay_.held_reply());
       break;
     case Relay::State::failed:
-      if (client_.answer.status == 0) {
-        return fail(relay_.fault());
-      }
-      broken_ = cause_of_break(relay_.fault().failure);
-      enter(Phase::sending);
-      break;
-    case Relay::State::closed:
+      return fail(relay_.fault());
+    case Relay::State::finished:
       broken_ = relay_.cause();
       enter(Phase::sending);
       break;
@@ -424,7 +266,7 @@ Transaction::Step Transaction::send() {
                ? Step::waiting
                : give_up(kClientStalled);
   }
-  Step next = Step::close_gently;
+  Step next = Step::linger;
   if (!broken_.empty()) {
     if (client_.answer.ends_at_close) {
       return give_up(broken_);
@@ -440,18 +282,6 @@ Transaction::Step Transaction::send() {
   return next;
 }
 
-void Transaction::begin_exchange() {
-  const Head& head = client_.head();
-  // A refused target may be a URL with a password in it.
-  request_ = {.method = head.method,
-              .target = head.target.starts_with('/') ? head.target : "",
-              .headers = head.fields,
-              .body_unread = head.has_body()};
-  in_flight_ = true;
-  has_body_ = authenticated_ = false;
-  delay_ = 0;
-}
-
 void Transaction::enter(Phase phase) {
   phase_ = phase;
   phase_is_new_ = true;
@@ -460,14 +290,17 @@ void Transaction::enter(Phase phase) {
   }
 }
 
-bool Transaction::may_wait(Millis since, Millis patience) {
-  deadline_ = since + patience;
+bool Transaction::may_wait(Millis since, Millis timeout) {
+  deadline_ = since + timeout;
   return now_ < deadline_;
 }
 
 Transaction::Step Transaction::fail(const Fault& fault) {
+  if (!in_flight_) {
+    begin_exchange();
+  }
   phase_ = Phase::deciding;
-  spent_ = true;
+  must_respond_ = true;
   handler_->on_failure(*this, fault.failure, fault.detail);
   return Step::moved;
 }
@@ -490,12 +323,12 @@ void Transaction::end_exchange() {
   body_.recycle();
   client_.in.next_message();
   client_.answer = {};
-  client_.stated.address.clear();
-  client_.stated.scheme = {};
+  client_.forwarded.address.clear();
+  client_.forwarded.scheme = {};
   broken_ = {};
   need_ = {};
   overdraft_.give_back();
-  spent_ = false;
+  must_respond_ = false;
 }
 
 }  // namespace saltgate::http

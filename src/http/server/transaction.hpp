@@ -2,7 +2,6 @@
 
 #include <limits>
 #include <memory>
-#include <string>
 #include <string_view>
 
 #include "http/exchange.hpp"
@@ -10,7 +9,7 @@
 #include "http/server/budget.hpp"
 #include "http/settings/limits.hpp"
 #include "http/upstream/relay.hpp"
-#include "http/wire/client.hpp"
+#include "http/wire/downstream.hpp"
 
 namespace saltgate::http {
 
@@ -27,7 +26,7 @@ class Transaction final : public Exchange {
     /// Until a socket is ready, or `deadline`.
     waiting,
     /// Until it is granted its `need`, or `deadline`.
-    needy,
+    queued,
     /// There is no input, and no request in flight.
     idle,
     /// The answer is out, and the connection may take another request.
@@ -35,7 +34,7 @@ class Transaction final : public Exchange {
     /// The client said that it would send no more, or is gone.
     close,
     /// The client may still be sending, and a plain close could destroy the answer on its way.
-    close_gently,
+    linger,
   };
 
   /// What must happen next. The first two are up to the client: a head, or a body or an answer.
@@ -54,20 +53,20 @@ class Transaction final : public Exchange {
   void recycle();
 
   [[nodiscard]] const Need& need() const { return need_; }
-  /// Takes the room that it needs, or has the handler judge the request.
+  /// Takes the memory that it waited for, or has the handler check the request.
   void grant(Millis now);
   /// For a held reply that finds no room. False if another has the overdraft.
   [[nodiscard]] bool take_overdraft() { return phase_ == Phase::relaying && overdraft_.take(); }
-  /// Refuses the request for want of room. False if there is none, or its answer has begun.
-  [[nodiscard]] bool refuse_for_room();
+  /// Refuses the request as overloaded. False if there is none, or its answer has begun.
+  [[nodiscard]] bool refuse_overloaded();
   void shrink();
   /// Tells the budget what it holds now.
   void update_charge();
-  [[nodiscard]] std::size_t charged_bytes() const { return charge_.bytes(); }
+  [[nodiscard]] std::size_t charged_bytes() const { return charge_.amount(); }
   [[nodiscard]] Awaited awaited() const;
   [[nodiscard]] Millis waiting_since() const { return phase_is_new_ ? now_ : phase_began_; }
   [[nodiscard]] bool has_pipelined_input() const { return client_.in.has_input(); }
-  [[nodiscard]] bool holds_answer_back() const { return in_flight_ && delay_ != 0; }
+  [[nodiscard]] bool delays_answer() const { return in_flight_ && delay_ != 0; }
   /// Of the request in flight, or else of the one just answered.
   [[nodiscard]] bool is_authenticated() const { return authenticated_; }
 
@@ -85,22 +84,21 @@ class Transaction final : public Exchange {
  private:
   enum class Phase { awaiting, head, queued, deciding, body, forwarding, relaying, sending };
 
+  // transaction_request.cpp
   Step read_head();
   Step collect_body();
+  void begin_exchange();
+  /// Hands the head, or the body once that is read, to the handler. A large one waits its turn.
+  Step dispatch(std::size_t bytes);
+  void call_handler();
+
   Step relay();
   Step send();
-
-  /// Hands the head, or the body once that is read, to the handler. A large one waits its turn.
-  Step present(std::size_t bytes);
-  void call_handler();
   Step await(Need::Kind kind, std::size_t bytes);
-  Step refuse_large_body();
-  Step fail_for_room();
-
-  void begin_exchange();
+  Step fail_overloaded();
   void enter(Phase phase);
   /// True if the wait may go on.
-  bool may_wait(Millis since, Millis patience);
+  bool may_wait(Millis since, Millis timeout);
   Step fail(const Fault& fault);
   Step give_up(std::string_view cause);
   void end_exchange();
@@ -109,7 +107,7 @@ class Transaction final : public Exchange {
   const Limits& limits_;
   Budget& budget_;
   Admission& admission_;
-  Client client_;
+  Downstream client_;
   Relay relay_;
 
   Request request_;
@@ -127,7 +125,7 @@ class Transaction final : public Exchange {
   /// Another thread is using the handler.
   bool computing_ = false;
   /// Only `respond` is left: the request failed, or has been forwarded.
-  bool spent_ = false;
+  bool must_respond_ = false;
   /// The handler is being called from `step`, and so needs no wake-up to go on.
   bool stepping_ = false;
   bool phase_is_new_ = false;

@@ -1,6 +1,6 @@
 #include "http/server/worker.hpp"
 
-#include <exception>
+#include <future>
 #include <utility>
 
 #include "base/memory_reserve.hpp"
@@ -11,15 +11,11 @@ namespace {
 constexpr std::size_t kMostSpareTransactions = 1024;
 
 /// A new connection on its way to its worker. It counts from the moment that it is accepted.
-struct Arrival {
-  Arrival(Budget& shared, Descriptor accepted) : budget(shared), descriptor(std::move(accepted)) {
-    budget.add_connection();
-  }
-  Arrival(const Arrival&) = delete;
-  Arrival& operator=(const Arrival&) = delete;
-  ~Arrival() { budget.remove_connection(); }
+struct AcceptedSocket {
+  AcceptedSocket(Budget& budget, Descriptor accepted)
+      : slot(budget, Budget::Resource::connections, 1), descriptor(std::move(accepted)) {}
 
-  Budget& budget;
+  Budget::Charge slot;
   Descriptor descriptor;
 };
 
@@ -31,12 +27,15 @@ Worker::Worker(const Limits& limits, Budget& budget, const Server::ServiceFactor
       budget_(budget),
       admission_(*loop_, budget),
       upstreams_(*loop_, limits.connect_timeout) {
-  std::promise<void> started;
-  std::future<void> outcome = started.get_future();
-  thread_ = std::jthread([this, &make_service, started = std::move(started)]() mutable {
-    run(make_service, std::move(started));
+  std::packaged_task<void()> start([&] { service_ = make_service(*loop_); });
+  std::future<void> started = start.get_future();
+  thread_ = std::jthread([this, start = std::move(start)]() mutable {
+    start();
+    if (service_) {
+      run();
+    }
   });
-  outcome.get();
+  started.get();
   budget_.join(*this);
 }
 
@@ -50,7 +49,7 @@ void Worker::stop() {
 
 void Worker::serve(Descriptor descriptor, std::string address) {
   // Shared because a callback must be copyable; it still closes if the callback never runs.
-  loop_->post([this, held = std::make_shared<Arrival>(budget_, std::move(descriptor)),
+  loop_->post([this, held = std::make_shared<AcceptedSocket>(budget_, std::move(descriptor)),
                address = std::move(address)]() mutable {
     auto connection = std::make_unique<Connection>(*this, ++connections_made_, std::move(address));
     if (connection->start(std::move(held->descriptor))) {
@@ -97,7 +96,7 @@ void Worker::report_if_drained() {
   }
 }
 
-std::unique_ptr<Transaction> Worker::lend_transaction() {
+std::unique_ptr<Transaction> Worker::acquire_transaction() {
   if (spare_.empty()) {
     return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_, budget_,
                                          admission_);
@@ -107,27 +106,27 @@ std::unique_ptr<Transaction> Worker::lend_transaction() {
   return transaction;
 }
 
-void Worker::take_back(std::unique_ptr<Transaction> transaction) {
+void Worker::release_transaction(std::unique_ptr<Transaction> transaction) {
   if (spare_.size() < kMostSpareTransactions && budget_.is_ample()) {
     transaction->recycle();
     spare_.push_back(std::move(transaction));
   }
 }
 
-std::vector<Occupant> Worker::survey(Budget::Shortage shortage) {
+std::vector<EvictionCandidate> Worker::survey(Budget::Shortage shortage) {
   const bool short_of_bytes = shortage.resource == Budget::Resource::bytes;
   short_of_bytes ? spare_.clear() : upstreams_.close_surplus();
-  std::vector<Occupant> occupants;
-  occupants.reserve(connections_.size());
+  std::vector<EvictionCandidate> candidates;
+  candidates.reserve(connections_.size());
   for (const auto& [number, connection] : connections_) {
     if (short_of_bytes) {
       connection->shrink();
     }
-    if (const std::optional<Occupant> occupant = connection->as_occupant(shortage)) {
-      occupants.push_back(*occupant);
+    if (const std::optional<EvictionCandidate> candidate = connection->as_candidate(shortage)) {
+      candidates.push_back(*candidate);
     }
   }
-  return occupants;
+  return candidates;
 }
 
 bool Worker::evict(std::uint64_t connection, Budget::Shortage shortage) {
@@ -135,22 +134,15 @@ bool Worker::evict(std::uint64_t connection, Budget::Shortage shortage) {
   if (found == connections_.end()) {
     return false;
   }
-  const std::optional<Occupant> occupant = found->second->as_occupant(shortage);
-  if (!occupant || occupant->spared) {
+  const std::optional<EvictionCandidate> candidate = found->second->as_candidate(shortage);
+  if (!candidate || candidate->spared) {
     return false;
   }
   found->second->evict(shortage.resource);
   return true;
 }
 
-void Worker::run(const Server::ServiceFactory& make_service, std::promise<void> started) {
-  try {
-    service_ = make_service(*loop_);
-  } catch (...) {
-    started.set_exception(std::current_exception());
-    return;
-  }
-  started.set_value();
+void Worker::run() {
   memory_reserve::never_wait_on_this_thread();
   loop_->run();
   connections_.clear();

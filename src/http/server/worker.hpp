@@ -1,6 +1,5 @@
 #pragma once
 
-#include <future>
 #include <memory>
 #include <string>
 #include <thread>
@@ -17,7 +16,7 @@
 namespace saltgate::http {
 
 /// One thread, with its loop, its connections and its pools. Workers share only a budget.
-class Worker final : private Budget::Tenant {
+class Worker {
  public:
   /// Returns once the service is made, or throws what making it threw.
   Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service);
@@ -30,29 +29,30 @@ class Worker final : private Budget::Tenant {
 
   /// For connections made from now on; from any thread.
   void set_tls(ServerTls tls);
-
-  [[nodiscard]] const TlsContext* listener_tls() const { return listener_tls_.get(); }
   /// From any thread.
   void set_limits(const Limits& limits);
   /// From any thread, after the last `serve`. Calls `done` once no connection is left.
   void drain(EventLoop::Callback done);
 
+  [[nodiscard]] const TlsContext* listener_tls() const { return listener_tls_.get(); }
   [[nodiscard]] bool draining() const { return draining_; }
-  [[nodiscard]] Loop& loop() override { return *loop_; }
+  [[nodiscard]] Loop& loop() { return *loop_; }
   [[nodiscard]] Budget& budget() { return budget_; }
   [[nodiscard]] Admission& admission() { return admission_; }
   [[nodiscard]] const Limits& limits() const { return limits_; }
 
-  std::unique_ptr<Transaction> lend_transaction();
-  void take_back(std::unique_ptr<Transaction> transaction);
+  std::unique_ptr<Transaction> acquire_transaction();
+  void release_transaction(std::unique_ptr<Transaction> transaction);
   /// Destroys the connection.
   void remove(Connection& connection);
 
- private:
-  std::vector<Occupant> survey(Budget::Shortage shortage) override;
-  bool evict(std::uint64_t connection, Budget::Shortage shortage) override;
+  /// Frees what it can spare without harm, and lists its connections.
+  std::vector<EvictionCandidate> survey(Budget::Shortage shortage);
+  /// False if the connection has moved on since the survey.
+  bool evict(std::uint64_t connection, Budget::Shortage shortage);
 
-  void run(const Server::ServiceFactory& make_service, std::promise<void> started);
+ private:
+  void run();
   void report_if_drained();
 
   Limits limits_;

@@ -1,6 +1,5 @@
 #include "http/upstream/relay.hpp"
 
-#include <algorithm>
 #include <utility>
 
 #include "messages/http.hpp"
@@ -9,7 +8,7 @@ namespace saltgate::http {
 namespace {
 
 /// How long the upstream may be silent before we ask whether a half-closed client is still there.
-constexpr Millis kHalfClosedPatience = kSecond;
+constexpr Millis kHalfClosedTimeout = kSecond;
 
 bool is_sendable(std::string_view target) {
   unsigned unfit = 0;
@@ -26,13 +25,11 @@ void Relay::start(const Request& request, const Forwarding& forwarding, Millis n
   state_ = State::moving;
   active_at_ = now;
   if (!is_sendable(forwarding.target)) {
-    fail({Failure::malformed_request, msg::http_target_has_space()});
-    return;
+    return fail({Failure::malformed_request, msg::http_target_has_space()});
   }
   upstream_ = pool_.take(forwarding.upstream, *client_.socket);
   if (!upstream_) {
-    fail({Failure::upstream_failed, msg::upstream_url_unusable()});
-    return;
+    return fail({Failure::upstream_failed, msg::upstream_url_unusable()});
   }
   write_request(request);
 }
@@ -83,29 +80,19 @@ void Relay::shrink() {
 }
 
 bool Relay::connect() {
+  // If it fails, nothing has gone out, so any request may fail over.
   const Io result = upstream_->connect();
-  // Nothing has gone out on this connection, so any request may move.
-  if ((result == Io::ended || result == Io::failed) && move_on()) {
-    return false;
+  if (result == Io::blocked) {
+    state_ = State::waiting;
+    deadline_ = upstream_->deadline();
+  } else if (result != Io::moved && !fail_over()) {
+    fail(result == Io::ended ? Fault{Failure::upstream_timeout, msg::upstream_connect_timeout()}
+                             : Fault{Failure::upstream_failed, msg::upstream_unreachable()});
   }
-  switch (result) {
-    case Io::moved:
-      return true;
-    case Io::blocked:
-      state_ = State::waiting;
-      deadline_ = upstream_->deadline();
-      break;
-    case Io::ended:
-      fail({Failure::upstream_timeout, msg::upstream_connect_timeout()});
-      break;
-    case Io::failed:
-      fail({Failure::upstream_failed, msg::upstream_unreachable()});
-      break;
-  }
-  return false;
+  return result == Io::moved;
 }
 
-bool Relay::move_on() {
+bool Relay::fail_over() {
   upstream_->note_failure();
   std::unique_ptr<Upstream> next = pool_.take_next(*upstream_, *client_.socket);
   if (!next) {
@@ -117,14 +104,14 @@ bool Relay::move_on() {
 }
 
 void Relay::wait(Millis now) {
-  const auto runs_out = [&](Millis patience) {
-    deadline_ = active_at_ + patience;
+  const auto runs_out = [&](Millis timeout) {
+    deadline_ = active_at_ + timeout;
     state_ = State::waiting;
     return now >= deadline_;
   };
-  const Client::Answer& answer = client_.answer;
-  const bool doubts_client =
-      client_.socket->peer_closed() && kHalfClosedPatience < limits_.upstream_timeout;
+  const Downstream::Answer& answer = client_.answer;
+  const bool half_closed =
+      client_.socket->peer_closed() && kHalfClosedTimeout < limits_.upstream_timeout;
   if (!client_.out.empty()) {
     if (runs_out(limits_.client_timeout)) {
       end(State::abandoned, kClientStalled);
@@ -133,14 +120,14 @@ void Relay::wait(Millis now) {
     if (runs_out(limits_.client_timeout)) {
       fail({Failure::request_timeout, msg::http_body_stalled()});
     }
-  } else if (doubts_client && answer.status == 0 && !answer.probed) {
-    if (runs_out(kHalfClosedPatience)) {
+  } else if (half_closed && answer.status == 0 && !answer.probed) {
+    if (runs_out(kHalfClosedTimeout)) {
       state_ = State::moving;
       client_.probe();
     }
-  } else if (doubts_client && download_.events && !answer.began_half_closed) {
+  } else if (half_closed && download_.events && !answer.began_half_closed) {
     // Closing is how a client leaves a stream that has no end.
-    if (runs_out(kHalfClosedPatience)) {
+    if (runs_out(kHalfClosedTimeout)) {
       end(State::abandoned, kClientLeft);
     }
   } else if (runs_out(limits_.upstream_timeout)) {
@@ -158,8 +145,16 @@ void Relay::end(State state, std::string_view cause) {
 }
 
 void Relay::fail(Fault fault) {
-  fault_ = std::move(fault);
-  end(State::failed);
+  if (client_.answer.status == 0) {
+    fault_ = std::move(fault);
+    end(State::failed);
+  } else if (fault.failure == Failure::upstream_timeout) {
+    end(State::finished, "the upstream stalled");
+  } else if (fault.failure == Failure::upstream_failed) {
+    end(State::finished, "the upstream broke off its answer");
+  } else {
+    end(State::finished, "the request's body was refused after the answer began");
+  }
 }
 
 }  // namespace saltgate::http

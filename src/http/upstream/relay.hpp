@@ -3,14 +3,13 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <string>
 #include <string_view>
 #include <vector>
 
 #include "http/exchange.hpp"
 #include "http/settings/limits.hpp"
 #include "http/upstream/upstream.hpp"
-#include "http/wire/client.hpp"
+#include "http/wire/downstream.hpp"
 
 namespace saltgate::http {
 
@@ -22,30 +21,28 @@ class Relay {
     moving,
     /// Until a socket is ready, or `deadline`.
     waiting,
-    /// The last of the reply is in the client's buffer.
-    streamed,
+    /// The last of the reply is in the client's buffer. If it broke off, `cause` says why.
+    finished,
     /// See `held_reply`.
     held,
-    /// See `fault`. Part of the reply may have gone out.
+    /// Before any of the answer went out; see `fault`.
     failed,
     /// The client is gone or does not read; `cause` says which.
     abandoned,
-    /// A WebSocket is over, or was cut. `cause` says why, unless both sides closed it.
-    closed,
   };
 
-  Relay(Client& client, Handler& handler, UpstreamPool& pool, const Limits& limits)
+  Relay(Downstream& client, Handler& handler, UpstreamPool& pool, const Limits& limits)
       : client_(client), handler_(handler), pool_(pool), limits_(limits) {}
 
   void start(const Request& request, const Forwarding& forwarding, Millis now);
   State step(Millis now);
   /// The cause is static text.
-  void cut(std::string_view cause) { end(State::closed, cause); }
+  void cut(std::string_view cause) { end(State::finished, cause); }
   /// Frees the held reply, once it has been answered.
   void release_reply() { held_body_.recycle(); }
   void recycle();
   void shrink();
-  void economise() { in_.economise(); }
+  void use_small_reads() { in_.use_small_reads(); }
 
   /// What must be granted before more of a held reply is read, or 0.
   [[nodiscard]] std::size_t room_wanted() const;
@@ -110,7 +107,7 @@ class Relay {
 
   bool connect();
   /// Gives up on this upstream, and readies the request for the next. False if none is left.
-  bool move_on();
+  bool fail_over();
   void wait(Millis now);
   void end(State state, std::string_view cause = {});
   void fail(Fault fault);
@@ -120,6 +117,7 @@ class Relay {
   /// For another connection, while `out_` still holds all of it.
   void rewind_request();
   [[nodiscard]] bool may_resend() const;
+  /// The request line and all fields but the framing: the part that depends on the upstream.
   void write_addressed_part(Buffer& out) const;
   /// True while it goes on.
   bool gather(Millis now);
@@ -130,6 +128,9 @@ class Relay {
   // relay_download.cpp
   bool download();
   bool take_reply_head();
+  /// The status line and the end-to-end fields, with a `Date` if they lack one.
+  void write_reply_head();
+  [[nodiscard]] bool passes_reply_field(std::size_t index) const;
   void begin_streamed_reply();
   void begin_held_reply();
   void take_reply_body();
@@ -143,7 +144,7 @@ class Relay {
   void step_tunnel(Millis now);
   static bool pump(Flow& flow, Socket& from, Reader& in, Buffer& out, Socket& to);
 
-  Client& client_;
+  Downstream& client_;
   Handler& handler_;
   UpstreamPool& pool_;
   const Limits& limits_;

@@ -1,10 +1,7 @@
 #include <algorithm>
-#include <string>
 #include <string_view>
 #include <utility>
 
-#include "http/server/held_body.hpp"
-#include "http/upstream/proxy_head.hpp"
 #include "http/upstream/relay.hpp"
 #include "http/wire/writer.hpp"
 #include "messages/http.hpp"
@@ -76,7 +73,7 @@ bool Relay::take_reply_head() {
     }
     // We answer `Expect` ourselves, and HTTP/1.0 knows no interim replies.
     if (status != 100 && client_.head().http11) {
-      write_forwarded_reply(client_, in_.head(), handler_);
+      write_reply_head();
       client_.out.append(kLineEnd);
     }
     in_.next_message();
@@ -87,10 +84,34 @@ bool Relay::take_reply_head() {
   return false;
 }
 
+void Relay::write_reply_head() {
+  const Head& reply = in_.head();
+  Buffer& out = client_.out;
+  client_.begin_head(reply.status, reply.reason);
+  bool dated = false;
+  for (std::size_t index = 0; index < reply.fields.size(); ++index) {
+    if (passes_reply_field(index)) {
+      write_field(out, reply.fields[index]);
+      dated = dated || reply.roles[index] == Role::date;
+    }
+  }
+  if (!dated) {
+    write_date(out);
+  }
+}
+
+bool Relay::passes_reply_field(std::size_t index) const {
+  const Head& reply = in_.head();
+  const Role role = reply.roles[index];
+  return role != Role::content_length && role != Role::transfer_encoding &&
+         role != Role::connection && role != Role::hop_by_hop &&
+         !handler_.drops_reply_header(reply.fields[index].name);
+}
+
 void Relay::begin_streamed_reply() {
   const Head& head = in_.head();
   Buffer& out = client_.out;
-  write_forwarded_reply(client_, head, handler_);
+  write_reply_head();
   write_added_fields(out, forwarding_.reply_headers);
   if (head.content_length && head.status != 204) {
     write_content_length(out, *head.content_length);
@@ -109,7 +130,7 @@ void Relay::begin_held_reply() {
     return refuse_large_reply();
   }
   for (std::size_t index = 0; index < head.fields.size(); ++index) {
-    if (passes_reply_field(head, index, handler_)) {
+    if (passes_reply_field(index)) {
       held_fields_.push_back(head.fields[index]);
     }
   }
@@ -139,8 +160,7 @@ void Relay::refuse_large_reply() {
 void Relay::on_upstream_closed(Io how) {
   if (download_.has_head && in_.ends_at_close() && how == Io::ended &&
       !upstream_->socket().cut_off()) {
-    finish_reply();
-    return;
+    return finish_reply();
   }
   const bool resends =
       !download_.begun && upload_.resendable && !(upload_.cut_short && upload_.streaming);
@@ -148,7 +168,7 @@ void Relay::on_upstream_closed(Io how) {
   if (resends && upstream_->reused()) {
     upstream_ = pool_.replace(*upstream_, *client_.socket);
     rewind_request();
-  } else if (!resends || !move_on()) {
+  } else if (!resends || !fail_over()) {
     if (!download_.begun && !upstream_->reused()) {
       upstream_->note_failure();
     }
@@ -171,8 +191,7 @@ void Relay::finish_reply() {
       !client_.head().websocket) {
     pool_.give_back(std::move(upstream_));
   }
-  upstream_.reset();
-  state_ = holds_reply() ? State::held : State::streamed;
+  end(holds_reply() ? State::held : State::finished);
 }
 
 }  // namespace saltgate::http

@@ -1,8 +1,6 @@
 #include <string_view>
 
-#include "http/upstream/proxy_head.hpp"
 #include "http/upstream/relay.hpp"
-#include "http/wire/websocket.hpp"
 #include "http/wire/writer.hpp"
 
 namespace saltgate::http {
@@ -18,7 +16,7 @@ bool Relay::open_tunnel() {
       !accepts_websocket(in_.head(), request)) {
     return false;
   }
-  write_forwarded_reply(client_, in_.head(), handler_);
+  write_reply_head();
   write_added_fields(client_.out, forwarding_.reply_headers);
   client_.out.append(kUpgradeFields, kLineEnd);
   client_.answer.status = in_.head().status;
@@ -39,19 +37,19 @@ void Relay::step_tunnel(Millis now) {
     return from != Flow::open && to != Flow::ended && socket.broken();
   };
   if (tunnel_.up == Flow::ended && tunnel_.down == Flow::ended) {
-    end(State::closed);
+    end(State::finished);
   } else if (is_gone(client, tunnel_.up, tunnel_.down)) {
     end(State::abandoned, kClientLeft);
   } else if (is_gone(upstream, tunnel_.down, tunnel_.up)) {
-    end(State::closed, kUpstreamLeft);
+    end(State::finished, kUpstreamLeft);
   } else if (tunnel_.up != Flow::open && tunnel_.down != Flow::open) {
-    end(State::closed, tunnel_.up == Flow::failed ? kClientLeft : kUpstreamLeft);
+    end(State::finished, tunnel_.up == Flow::failed ? kClientLeft : kUpstreamLeft);
   } else if (moved) {
     active_at_ = now;
   } else if (deadline_ = active_at_ + limits_.idle_timeout; now < deadline_) {
     state_ = State::waiting;
   } else if (client_.out.empty()) {
-    end(State::closed, "the WebSocket was silent for too long");
+    end(State::finished, "the WebSocket was silent for too long");
   } else {
     end(State::abandoned, kClientStalled);
   }

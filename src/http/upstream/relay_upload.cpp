@@ -1,12 +1,11 @@
 #include <string_view>
 #include <utility>
 
-#include "http/upstream/proxy_head.hpp"
 #include "http/upstream/relay.hpp"
 #include "http/wire/smuggling.hpp"
-#include "http/wire/websocket.hpp"
 #include "http/wire/writer.hpp"
 #include "messages/http.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::http {
 namespace {
@@ -15,11 +14,20 @@ namespace {
 constexpr std::size_t kMostKeptBytes = std::size_t{16} * 1024;
 /// How much of a streamed body is awaited, and for how long, before its head goes out.
 constexpr std::size_t kMostGatheredBytes = std::size_t{64} * 1024;
-constexpr Millis kGatheringPatience = 50;
+constexpr Millis kGatheringTimeout = 50;
 
 bool is_idempotent(std::string_view method) {
   return method == "GET" || method == "HEAD" || method == "PUT" || method == "DELETE" ||
          method == "OPTIONS" || method == "TRACE";
+}
+
+constexpr std::string_view kForwardedHost = "X-Forwarded-Host";
+
+/// Whether it is a part of the URL that the client called, from which a back end builds its links.
+bool states_public_url(const Header& field) {
+  return !field.value.empty() && (equals_ignoring_case(field.name, kForwardedHost) ||
+                                  equals_ignoring_case(field.name, "X-Forwarded-Port") ||
+                                  equals_ignoring_case(field.name, "X-Forwarded-Prefix"));
 }
 
 }  // namespace
@@ -55,7 +63,29 @@ void Relay::write_request(const Request& request) {
 }
 
 void Relay::write_addressed_part(Buffer& out) const {
-  write_forwarded_request(out, client_, forwarding_, handler_, upstream_->authority());
+  const Head& head = client_.head();
+  out.append(head.method, " ", forwarding_.target,
+             " HTTP/1.1\r\nHost: ", head.host.empty() ? upstream_->authority() : head.host,
+             kLineEnd);
+  bool host_stated = false;
+  for (std::size_t index = 0; index < head.fields.size(); ++index) {
+    const Header& field = head.fields[index];
+    const Role role = head.roles[index];
+    if (role == Role::forwarded && client_.forwarded.is_trusted() && states_public_url(field)) {
+      write_field(out, field);
+      host_stated = host_stated || equals_ignoring_case(field.name, kForwardedHost);
+    } else if ((role == Role::end_to_end || role == Role::date) &&
+               !handler_.drops_request_header(field.name)) {
+      write_field(out, field);
+    }
+  }
+  out.append("Via: ", head.http11 ? "1.1" : "1.0",
+             " saltgate\r\nX-Forwarded-For: ", client_.true_address(),
+             "\r\nX-Forwarded-Proto: ", client_.true_scheme(), kLineEnd);
+  if (!host_stated && !head.host.empty()) {
+    write_field(out, {kForwardedHost, head.host});
+  }
+  write_added_fields(out, forwarding_.request_headers);
   if (upload_.last) {
     out.append("Connection: close\r\n");
   }
@@ -68,7 +98,7 @@ bool Relay::gather(Millis now) {
   if (running() && upload_.streaming && body().size() <= kMostGatheredBytes) {
     const Io result = client_.fill_body();
     client_.flush();
-    upload_.gathering_ends = deadline_ = upload_.gathering_ends.value_or(now + kGatheringPatience);
+    upload_.gathering_ends = deadline_ = upload_.gathering_ends.value_or(now + kGatheringTimeout);
     if (result == Io::moved) {
       return true;
     }
@@ -150,8 +180,7 @@ void Relay::queue_request_body() {
   const bool chunked = client_.head().chunked;
   for (std::string_view part; !(part = client_.in.take_body()).empty();) {
     if (forwarding_.watch_body && !handler_.allows_body_part(part)) {
-      fail({Failure::body_rejected, msg::http_body_rejected()});
-      return;
+      return fail({Failure::body_rejected, msg::http_body_rejected()});
     }
     write_body_part(out_, part, chunked);
   }

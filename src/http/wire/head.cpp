@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include "http/wire/websocket.hpp"
+#include "crypto/digest.hpp"
 #include "messages/http.hpp"
 #include "text/header_names.hpp"
 #include "text/strings.hpp"
@@ -28,8 +28,8 @@ constexpr std::array<std::pair<std::string_view, Role>, 15> kRoles{{
     {"proxy-connection", Role::hop_by_hop},
     {"proxy-authenticate", Role::hop_by_hop},
     {"proxy-authorization", Role::hop_by_hop},
-    {"forwarded", Role::provenance},
-    {"x-real-ip", Role::provenance},
+    {"forwarded", Role::forwarded},
+    {"x-real-ip", Role::forwarded},
 }};
 
 Fault malformed(Message detail) {
@@ -41,13 +41,13 @@ Fault ambiguous(Message detail) {
 }
 
 /// The fields that have one role: how many, and the last one's value.
-struct Tally {
+struct Occurrences {
   std::size_t count = 0;
   std::string_view value;
 };
 
-Tally tally(const Head& head, Role role) {
-  Tally found;
+Occurrences occurrences(const Head& head, Role role) {
+  Occurrences found;
   for (std::size_t index = 0; index < head.roles.size(); ++index) {
     if (head.roles[index] == role) {
       found = {found.count + 1, head.fields[index].value};
@@ -57,7 +57,7 @@ Tally tally(const Head& head, Role role) {
 }
 
 std::optional<Fault> check_transfer_encoding(const Head& head) {
-  const Tally coding = tally(head, Role::transfer_encoding);
+  const Occurrences coding = occurrences(head, Role::transfer_encoding);
   if (coding.count == 0) {
     return std::nullopt;
   }
@@ -122,8 +122,8 @@ bool is_authority(std::string_view text) {
          (port.empty() || (port[0] == ':' && std::all_of(port.begin() + 1, port.end(), is_digit)));
 }
 
-std::optional<Fault> settle_host(Head& head) {
-  const Tally host = tally(head, Role::host);
+std::optional<Fault> check_host(Head& head) {
+  const Occurrences host = occurrences(head, Role::host);
   if (host.count > 1) {
     return ambiguous(msg::http_host_repeated());
   }
@@ -138,7 +138,7 @@ std::string_view without_suffix(std::string_view text, std::string_view suffix) 
   return text.ends_with(suffix) ? text.substr(0, text.size() - suffix.size()) : text;
 }
 
-std::optional<Fault> settle_target(Head& head) {
+std::optional<Fault> check_target(Head& head) {
   if (equals_ignoring_case(head.method, "CONNECT")) {
     return malformed(msg::http_connect_not_served());
   }
@@ -173,6 +173,27 @@ std::optional<Fault> settle_target(Head& head) {
   return std::nullopt;
 }
 
+/// Empty unless there is exactly one such field, in this role.
+std::string_view sole_value(const Head& head, std::string_view name, Role role) {
+  std::string_view value;
+  std::size_t count = 0;
+  for (std::size_t index = 0; index < head.fields.size(); ++index) {
+    if (equals_ignoring_case(head.fields[index].name, name)) {
+      value = ++count == 1 && head.roles[index] == role ? head.fields[index].value : "";
+    }
+  }
+  return value;
+}
+
+bool upgrades_to_websocket(const Head& head) {
+  return head.upgrade && head.http11 &&
+         equals_ignoring_case(sole_value(head, "Upgrade", Role::hop_by_hop), "websocket");
+}
+
+std::string_view key_of(const Head& request) {
+  return sole_value(request, "Sec-WebSocket-Key", Role::end_to_end);
+}
+
 }  // namespace
 
 Role role_of(std::string_view name) {
@@ -184,7 +205,7 @@ Role role_of(std::string_view name) {
     }
   }
   constexpr std::string_view kForwarded = "x-forwarded-";
-  return starts_like(name, kForwarded) ? Role::provenance : Role::end_to_end;
+  return starts_like(name, kForwarded) ? Role::forwarded : Role::end_to_end;
 }
 
 void Head::clear() {
@@ -197,26 +218,28 @@ void Head::clear() {
   chunked = keep_alive = expects_continue = upgrade = websocket = false;
 }
 
-std::optional<Fault> settle_request(Head& head) {
-  const Tally length = tally(head, Role::content_length);
+std::optional<Fault> validate_request(Head& head) {
+  const Occurrences length = occurrences(head, Role::content_length);
   if (length.count > 1 || contains(length.value, ',')) {
     return ambiguous(msg::http_content_length_repeated());
   }
   head.expects_continue =
-      head.http11 && equals_ignoring_case(tally(head, Role::expect).value, "100-continue");
+      head.http11 && equals_ignoring_case(occurrences(head, Role::expect).value, "100-continue");
   if (auto fault = check_transfer_encoding(head)) {
     return fault;
   }
-  if (auto fault = settle_host(head)) {
+  if (auto fault = check_host(head)) {
     return fault;
   }
-  if (auto fault = settle_target(head)) {
+  if (auto fault = check_target(head)) {
     return fault;
   }
   if (auto fault = apply_connection_options(head)) {
     return fault;
   }
-  if (head.upgrade && asks_for_websocket(head)) {
+
+  if (upgrades_to_websocket(head) && head.method == "GET" && !head.has_body() &&
+      !key_of(head).empty()) {
     head.websocket = true;
     // What was sent ahead of an upgrade that is then refused must not be taken for a request.
     head.keep_alive = false;
@@ -224,7 +247,7 @@ std::optional<Fault> settle_request(Head& head) {
   return std::nullopt;
 }
 
-std::optional<Fault> settle_reply(Head& head) {
+std::optional<Fault> validate_reply(Head& head) {
   if (head.status < 100 || head.status > 599) {
     return malformed(msg::upstream_status_invalid());
   }
@@ -232,6 +255,13 @@ std::optional<Fault> settle_reply(Head& head) {
     return fault;
   }
   return apply_connection_options(head);
+}
+
+bool accepts_websocket(const Head& reply, const Head& request) {
+  constexpr std::string_view kKeySuffix = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11";
+  const Digest proof = digest(Algorithm::sha1, std::array{key_of(request), kKeySuffix});
+  return upgrades_to_websocket(reply) && proof.matches(Digest::from_base64(sole_value(
+                                             reply, "Sec-WebSocket-Accept", Role::end_to_end)));
 }
 
 }  // namespace saltgate::http

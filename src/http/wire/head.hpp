@@ -22,7 +22,7 @@ enum class Role : std::uint8_t {
   /// Never passed on.
   hop_by_hop,
   /// States where a request came from, which only we may say.
-  provenance,
+  forwarded,
 };
 
 Role role_of(std::string_view name);
@@ -63,11 +63,15 @@ struct Head {
 };
 
 /// These refuse what another parser could read differently, and fill in what the fields imply.
-std::optional<Fault> settle_request(Head& head);
-std::optional<Fault> settle_reply(Head& head);
+std::optional<Fault> validate_request(Head& head);
+std::optional<Fault> validate_reply(Head& head);
 
 constexpr bool status_has_body(int status) {
   return status >= 200 && status != 204 && status != 304;
 }
+
+/// Whether a 101 comes from a WebSocket server that has read this request's key. A server that was
+/// merely led to say 101 would go on reading requests, which nobody would check.
+bool accepts_websocket(const Head& reply, const Head& request);
 
 }  // namespace saltgate::http

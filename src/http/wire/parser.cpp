@@ -33,10 +33,8 @@ class BeastParser final : public wire::basic_parser<kIsRequest> {
     error_code error;
     this->put(boost::asio::const_buffer(text.data(), text.size()), error);
     head_.chunked = this->chunked();
-    if (!error) {
-      if (const auto length = this->content_length()) {
-        head_.content_length = *length;
-      }
+    if (!error && this->content_length()) {
+      head_.content_length = *this->content_length();
     }
     return error;
   }
@@ -99,7 +97,7 @@ class BeastParser final : public wire::basic_parser<kIsRequest> {
   std::string_view part_;
 };
 
-Fault explain(const error_code& error, const Head& head) {
+Fault fault_of(const error_code& error, const Head& head) {
   if (error == wire::error::bad_transfer_encoding ||
       error == wire::error::multiple_content_length ||
       (error == wire::error::bad_content_length && head.chunked)) {
@@ -108,21 +106,15 @@ Fault explain(const error_code& error, const Head& head) {
   if (error == wire::error::bad_content_length) {
     return {Failure::malformed_request, msg::http_bad_content_length()};
   }
-  if (head.method.empty()) {
-    return {Failure::malformed_request, msg::http_bad_request_line()};
-  }
-  return {Failure::malformed_request, msg::http_bad_header()};
+  return {Failure::malformed_request,
+          head.method.empty() ? msg::http_bad_request_line() : msg::http_bad_header()};
 }
 
 }  // namespace
 
 struct Parser::Impl {
-  template <typename Action>
-  auto with_current(const Action& action) {
-    return kind == MessageKind::request ? action(*request) : action(*reply);
-  }
+  auto with_current(const auto& action) { return request ? action(*request) : action(*reply); }
 
-  MessageKind kind = MessageKind::request;
   std::optional<BeastParser<true>> request;
   std::optional<BeastParser<false>> reply;
 };
@@ -132,10 +124,10 @@ Parser::Parser() : impl_(std::make_unique<Impl>()) {}
 Parser::~Parser() = default;
 
 std::optional<Fault> Parser::parse_head(MessageKind kind, std::string_view text, Head& head) {
-  impl_->kind = kind;
   if (kind == MessageKind::request) {
     impl_->request.emplace(head);
   } else {
+    impl_->request.reset();
     impl_->reply.emplace(head).skip(kind == MessageKind::reply_to_head);
   }
   const error_code error = impl_->with_current([&](auto& parser) {
@@ -144,7 +136,7 @@ std::optional<Fault> Parser::parse_head(MessageKind kind, std::string_view text,
     ends_at_close_ = parser.need_eof();
     return result;
   });
-  return error ? std::optional(explain(error, head)) : std::nullopt;
+  return error ? std::optional(fault_of(error, head)) : std::nullopt;
 }
 
 Parser::BodyStep Parser::parse_body(std::string_view input) {

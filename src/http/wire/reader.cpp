@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "http/settings/limits.hpp"
 #include "messages/http.hpp"
 #include "text/strings.hpp"
 
@@ -42,7 +43,7 @@ void Reader::recycle() {
 
 void Reader::shrink() {
   input_.shrink();
-  economise();
+  use_small_reads();
 }
 
 bool Reader::take_head(MessageKind kind, std::size_t most_bytes, std::size_t most_fields) {
@@ -64,7 +65,7 @@ bool Reader::take_head(MessageKind kind, std::size_t most_bytes, std::size_t mos
   input_.consume(scanned_);
   fault_ = parser_.parse_head(kind, head_text_.view(), head_);
   if (!fault_) {
-    fault_ = kind == MessageKind::request ? settle_request(head_) : settle_reply(head_);
+    fault_ = kind == MessageKind::request ? validate_request(head_) : validate_reply(head_);
   }
   has_head_ = !fault_;
   return has_head_;
@@ -127,6 +128,20 @@ std::string_view Reader::take_input() {
 bool Reader::refuse(Failure failure, Message detail) {
   fault_ = Fault{failure, std::move(detail)};
   return false;
+}
+
+std::size_t room_to_hold(const Buffer& body, std::optional<std::uint64_t> length,
+                         std::size_t limit) {
+  constexpr std::size_t kFreeBytes = std::size_t{8} * 1024;
+  const std::size_t most = std::min<std::uint64_t>(length.value_or(limit), limit);
+  if (body.size() < kFreeBytes || body.capacity() >= most) {
+    return 0;
+  }
+  if (length || body.size() >= kSmallBodyBytes / 2) {
+    return most;
+  }
+  // Most bodies of unknown length are small.
+  return body.capacity() < kSmallBodyBytes ? std::min(most, kSmallBodyBytes) : 0;
 }
 
 }  // namespace saltgate::http

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string_view>
 
@@ -17,7 +18,7 @@ class Reader {
   /// Call it only when the buffered input has been taken as far as it goes.
   Io fill(Socket& socket);
   /// Makes the next read a small one.
-  void economise() { in_bulk_ = false; }
+  void use_small_reads() { in_bulk_ = false; }
 
   /// Moves on to the next message, keeping any input that belongs to it.
   void next_message();
@@ -60,5 +61,11 @@ class Reader {
   bool has_head_ = false;
   bool in_bulk_ = false;
 };
+
+/// The room that a body which is being held whole must be granted before more of it is read, or 0.
+/// Its start is free, so that stating a length alone sets nothing aside. The most that it may need
+/// is granted all at once, so that half-read bodies cannot wait for each other.
+std::size_t room_to_hold(const Buffer& body, std::optional<std::uint64_t> length,
+                         std::size_t limit);
 
 }  // namespace saltgate::http

@@ -1,54 +1,35 @@
 #include "http/wire/writer.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <ctime>
-#include <string>
 
 #include "http/wire/head.hpp"
 #include "text/header_names.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::http {
-namespace {
 
-void write_number(Buffer& out, std::uint64_t number, int base = 10) {
+void write_number(Buffer& out, std::uint64_t number, int base) {
   constexpr std::size_t kMostDigits = 20;
   char* const first = out.prepare(kMostDigits).data();
   const char* const last = std::to_chars(first, first + kMostDigits, number, base).ptr;
   out.commit(static_cast<std::size_t>(last - first));
 }
 
-std::string date_field(std::time_t moment) {
-  constexpr std::array kDays{"Sun", "Mon", "Tue", "Wed", "Thu", "Fri", "Sat"};
-  constexpr std::array kMonths{"Jan", "Feb", "Mar", "Apr", "May", "Jun",
-                               "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
-  std::tm utc{};
-  gmtime_r(&moment, &utc);
-  return fmt::format("Date: {}, {:02} {} {} {:02}:{:02}:{:02} GMT\r\n", kDays.at(utc.tm_wday),
-                     utc.tm_mday, kMonths.at(utc.tm_mon), utc.tm_year + 1900, utc.tm_hour,
-                     utc.tm_min, utc.tm_sec);
-}
-
-}  // namespace
-
-void write_status_line(Buffer& out, int status, std::string_view reason, std::size_t skipped) {
-  out.append(std::string_view("HTTP/1.1 ").substr(skipped));
-  write_number(out, static_cast<std::uint64_t>(status));
-  out.append(" ", reason, kLineEnd);
-}
-
 void write_date(Buffer& out) {
   thread_local std::time_t written_at = -1;
-  thread_local std::string field;
+  thread_local std::array<char, 64> field{};
+  thread_local std::size_t size = 0;
   if (const std::time_t now = std::time(nullptr); now != written_at) {
     written_at = now;
-    field = date_field(now);
+    std::tm utc{};
+    // The program sets no locale, so the names are English.
+    size = std::strftime(field.data(), field.size(), "Date: %a, %d %b %Y %T GMT\r\n",
+                         gmtime_r(&now, &utc));
   }
-  out.append(field);
+  out.append(std::string_view(field.data(), size));
 }
 
 void write_content_length(Buffer& out, std::uint64_t length) {
@@ -60,7 +41,7 @@ void write_content_length(Buffer& out, std::uint64_t length) {
 void write_added_fields(Buffer& out, std::span<const Header> fields) {
   for (const auto& [name, value] : fields) {
     const Role role = role_of(name);
-    if ((role != Role::end_to_end && role != Role::provenance) || !is_token(name)) {
+    if ((role != Role::end_to_end && role != Role::forwarded) || !is_token(name)) {
       continue;
     }
     out.append(name, ": ");

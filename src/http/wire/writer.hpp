@@ -12,10 +12,10 @@ namespace saltgate::http {
 
 inline constexpr std::string_view kLineEnd = "\r\n";
 inline constexpr std::string_view kChunkedField = "Transfer-Encoding: chunked\r\n";
+inline constexpr std::string_view kUpgradeFields = "Connection: Upgrade\r\nUpgrade: websocket\r\n";
 inline constexpr std::string_view kLastChunk = "0\r\n\r\n";
 
-/// Leaves out the first `skipped` bytes.
-void write_status_line(Buffer& out, int status, std::string_view reason, std::size_t skipped);
+void write_number(Buffer& out, std::uint64_t number, int base = 10);
 void write_date(Buffer& out);
 void write_content_length(Buffer& out, std::uint64_t length);
 

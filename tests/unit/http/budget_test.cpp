@@ -7,40 +7,40 @@
 #include <vector>
 
 #include "http/rig.hpp"
-#include "http/server/held_body.hpp"
-#include "http/server/victims.hpp"
+#include "http/server/eviction.hpp"
+#include "http/wire/reader.hpp"
 
 namespace saltgate::http::test {
 namespace {
 
 using Numbers = std::vector<std::uint64_t>;
 
-Numbers victims(const std::vector<Occupant>& occupants, std::size_t excess) {
+Numbers evictions(const std::vector<EvictionCandidate>& candidates, std::size_t excess) {
   Numbers numbers;
-  for (const Occupant& victim : choose_victims(occupants, excess)) {
-    numbers.push_back(victim.connection);
+  for (const EvictionCandidate& chosen : choose_evictions(candidates, excess)) {
+    numbers.push_back(chosen.connection);
   }
   return numbers;
 }
 
-TEST(Victims, TheIdlestOfTheBusiestAddressGoesFirst) {
-  const std::vector<Occupant> occupants = {{.connection = 1, .source = 7, .delay = 500},
-                                           {.connection = 2, .source = 9, .delay = 300},
-                                           {.connection = 3, .source = 9, .delay = 400},
-                                           {.connection = 4, .source = 9, .delay = 350}};
-  EXPECT_EQ(victims(occupants, 0), Numbers{});
-  EXPECT_EQ(victims(occupants, 1), Numbers{3});
-  EXPECT_EQ(victims(occupants, 9), (Numbers{3, 4, 1, 2}));
+TEST(Evictions, TheIdlestOfTheBusiestAddressGoesFirst) {
+  const std::vector<EvictionCandidate> candidates = {{.connection = 1, .source = 7, .delay = 500},
+                                                     {.connection = 2, .source = 9, .delay = 300},
+                                                     {.connection = 3, .source = 9, .delay = 400},
+                                                     {.connection = 4, .source = 9, .delay = 350}};
+  EXPECT_EQ(evictions(candidates, 0), Numbers{});
+  EXPECT_EQ(evictions(candidates, 1), Numbers{3});
+  EXPECT_EQ(evictions(candidates, 9), (Numbers{3, 4, 1, 2}));
 }
 
-TEST(Victims, NobodyGoesInPlaceOfOneWhoIsSpared) {
-  const std::vector<Occupant> occupants = {
+TEST(Evictions, NobodyGoesInPlaceOfOneWhoIsSpared) {
+  const std::vector<EvictionCandidate> candidates = {
       {.connection = 1, .source = 7, .amount = 900, .delay = 100, .spared = true},
       {.connection = 2, .source = 8, .amount = 10, .delay = 300},
       {.connection = 3, .source = 9, .amount = 900, .delay = 9000, .last_resort = true}};
-  EXPECT_EQ(victims(occupants, 900), Numbers{});
-  EXPECT_EQ(victims(occupants, 910), Numbers{2});
-  EXPECT_EQ(victims(occupants, 911), (Numbers{2, 3}));
+  EXPECT_EQ(evictions(candidates, 900), Numbers{});
+  EXPECT_EQ(evictions(candidates, 910), Numbers{2});
+  EXPECT_EQ(evictions(candidates, 911), (Numbers{2, 3}));
 }
 
 TEST(Budgets, SmallRequestsFindRoomWhereLargeBodiesDoNot) {

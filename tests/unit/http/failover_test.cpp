@@ -2,38 +2,38 @@
 #include <string>
 
 #include "http/rig.hpp"
-#include "http/upstream/rotation.hpp"
+#include "http/upstream/round_robin.hpp"
 
 namespace saltgate::http::test {
 namespace {
 
-std::string turns(Rotation& rotation, int count, Millis now) {
+std::string turns(RoundRobin& balancer, int count, Millis now) {
   std::string chosen;
   while (count-- > 0) {
-    Rotation::Tried tried;
-    chosen += std::to_string(rotation.choose(tried, now).value());
+    RoundRobin::Tried tried;
+    chosen += std::to_string(balancer.choose(tried, now).value());
   }
   return chosen;
 }
 
-TEST(Rotation, AFailedServerRestsAndThenGetsOneRequest) {
-  Rotation rotation(3);
-  EXPECT_EQ(turns(rotation, 6, 1), "012012");
-  EXPECT_TRUE(rotation.note_failure(1, 1));
-  EXPECT_FALSE(rotation.note_failure(1, 1));
-  EXPECT_EQ(turns(rotation, 4, Rotation::kRest), "0202");
-  EXPECT_EQ(turns(rotation, 7, Rotation::kRest + 1), "0120202");
-  rotation.note_answer(1);
-  EXPECT_EQ(turns(rotation, 6, Rotation::kRest + 1), "012012");
+TEST(RoundRobin, AFailedServerRestsAndThenGetsOneRequest) {
+  RoundRobin balancer(3);
+  EXPECT_EQ(turns(balancer, 6, 1), "012012");
+  EXPECT_TRUE(balancer.note_failure(1, 1));
+  EXPECT_FALSE(balancer.note_failure(1, 1));
+  EXPECT_EQ(turns(balancer, 4, RoundRobin::kCooldown), "0202");
+  EXPECT_EQ(turns(balancer, 7, RoundRobin::kCooldown + 1), "0120202");
+  balancer.note_answer(1);
+  EXPECT_EQ(turns(balancer, 6, RoundRobin::kCooldown + 1), "012012");
 }
 
-TEST(Rotation, RestingServersComeLastAndEachOnce) {
-  Rotation rotation(2);
-  rotation.note_failure(0, 1);
-  Rotation::Tried tried;
-  EXPECT_EQ(rotation.choose(tried, 1), 1U);
-  EXPECT_EQ(rotation.choose(tried, 1), 0U);
-  EXPECT_FALSE(rotation.choose(tried, 1));
+TEST(RoundRobin, RestingServersComeLastAndEachOnce) {
+  RoundRobin balancer(2);
+  balancer.note_failure(0, 1);
+  RoundRobin::Tried tried;
+  EXPECT_EQ(balancer.choose(tried, 1), 1U);
+  EXPECT_EQ(balancer.choose(tried, 1), 0U);
+  EXPECT_FALSE(balancer.choose(tried, 1));
 }
 
 class Failover : public Rig {

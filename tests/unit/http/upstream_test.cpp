@@ -158,7 +158,7 @@ class Dialler final : private Socket::Owner {
   void on_ready() override {
     result_ = upstream_->connect();
     if (result_ == Io::blocked) {
-      timer_->after(upstream_->deadline() - monotonic_time(), [this] { client_.wake(); });
+      timer_->after(upstream_->deadline() - steady_time(), [this] { client_.wake(); });
     } else {
       loop_->stop();
     }

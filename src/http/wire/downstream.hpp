@@ -5,7 +5,7 @@
 
 #include "http/net/buffer.hpp"
 #include "http/net/socket.hpp"
-#include "http/wire/provenance.hpp"
+#include "http/wire/forwarded.hpp"
 #include "http/wire/reader.hpp"
 #include "http/wire/writer.hpp"
 
@@ -15,11 +15,11 @@ inline constexpr std::string_view kClientLeft = "the client left";
 inline constexpr std::string_view kClientStalled = "the client stopped reading";
 
 /// The client's side of an exchange: the request coming in and the answer going out.
-struct Client {
+struct Downstream {
   /// How far the answer has got.
   struct Answer {
     int status = 0;
-    bool invited_body = false;
+    bool sent_continue = false;
     bool keep_alive = false;
     /// Only the close of the connection marks the end of its body.
     bool ends_at_close = false;
@@ -32,7 +32,7 @@ struct Client {
   Socket* socket = nullptr;
   /// Of the peer.
   std::string_view address;
-  Provenance stated;
+  Forwarded forwarded;
   Reader in;
   Buffer out;
   Answer answer;
@@ -40,19 +40,19 @@ struct Client {
   bool last_request = false;
 
   [[nodiscard]] std::string_view true_address() const {
-    return stated.address.empty() ? address : stated.address;
+    return forwarded.address.empty() ? address : forwarded.address;
   }
   [[nodiscard]] std::string_view true_scheme() const {
     const std::string_view own = socket->is_secure() ? "https" : "http";
-    return stated.scheme.empty() ? own : stated.scheme;
+    return forwarded.scheme.empty() ? own : forwarded.scheme;
   }
   [[nodiscard]] const Head& head() const { return in.head(); }
   [[nodiscard]] bool wants_head_only() const { return head().method == "HEAD"; }
 
   /// Reads more of the body, asking for it first if the client waits to be asked.
   Io fill_body() {
-    if (head().expects_continue && !answer.invited_body && answer.status == 0 && !answer.probed) {
-      answer.invited_body = true;
+    if (head().expects_continue && !answer.sent_continue && answer.status == 0 && !answer.probed) {
+      answer.sent_continue = true;
       out.append("HTTP/1.1 100 Continue\r\n\r\n");
     }
     return in.fill(*socket);
@@ -60,7 +60,9 @@ struct Client {
 
   /// Starts the head of an answer, final or interim.
   void begin_head(int status, std::string_view reason) {
-    write_status_line(out, status, reason, std::exchange(answer.probed, false) ? 1 : 0);
+    out.append(std::string_view("HTTP/1.1 ").substr(std::exchange(answer.probed, false) ? 1 : 0));
+    write_number(out, static_cast<std::uint64_t>(status));
+    out.append(" ", reason, kLineEnd);
   }
 
   /// Ends the head of the final answer. What follows an unread body cannot be taken for a request.

@@ -1,4 +1,4 @@
-#include "http/wire/provenance.hpp"
+#include "http/wire/forwarded.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -49,8 +49,8 @@ std::string_view without_port(std::string_view entry) {
 
 }  // namespace
 
-Provenance read_provenance(std::string_view peer, std::span<const Header> fields,
-                           std::span<const Network> proxies) {
+Forwarded read_forwarded(std::string_view peer, std::span<const Header> fields,
+                         std::span<const Network> proxies) {
   const auto is_trusted = [&](const Ip& address) {
     return std::ranges::any_of(proxies,
                                [&](const Network& proxy) { return proxy.contains(address); });
@@ -66,14 +66,14 @@ Provenance read_provenance(std::string_view peer, std::span<const Header> fields
       break;
     }
   }
-  Provenance stated{.address = caller->text()};
+  Forwarded forwarded{.address = caller->text()};
   const std::string_view scheme = EntriesFromRight(fields, "X-Forwarded-Proto").next();
   for (const std::string_view known : {"http", "https"}) {
     if (equals_ignoring_case(scheme, known)) {
-      stated.scheme = known;
+      forwarded.scheme = known;
     }
   }
-  return stated;
+  return forwarded;
 }
 
 }  // namespace saltgate::http

@@ -1,5 +1,5 @@
 // Whose word is taken for the client's address.
-#include "http/wire/provenance.hpp"
+#include "http/wire/forwarded.hpp"
 
 #include <string>
 #include <vector>
@@ -21,7 +21,7 @@ std::string stated(std::string_view peer, const std::vector<std::string_view>& l
     fields.push_back({"x-forwarded-FOR", line});
     fields.push_back({"X_Forwarded_For", "198.51.100.66"});
   }
-  return read_provenance(peer, fields, kProxies).address;
+  return read_forwarded(peer, fields, kProxies).address;
 }
 
 TEST(Networks, HoldTheirAddressesAndNoOthers) {
@@ -41,7 +41,7 @@ TEST(Networks, HoldTheirAddressesAndNoOthers) {
   }
 }
 
-TEST(Provenance, IsTheRightmostAddressThatIsNoProxy) {
+TEST(Forwarded, IsTheRightmostAddressThatIsNoProxy) {
   EXPECT_EQ(stated("10.0.0.1", {"192.0.2.9, 192.0.2.1 ,10.0.0.2"}), "192.0.2.1");
   EXPECT_EQ(stated("fd00::1", {"192.0.2.9", "2001:DB8:0::1", "fd00::2"}), "2001:db8::1");
   EXPECT_EQ(stated("10.0.0.1", {"10.0.0.3, 10.0.0.2"}), "10.0.0.3");
@@ -52,7 +52,7 @@ TEST(Provenance, IsTheRightmostAddressThatIsNoProxy) {
   EXPECT_EQ(stated("10.128.0.1", {"192.0.2.1"}), "");
 }
 
-TEST(Provenance, NothingBeyondAnUnreadableEntryIsBelieved) {
+TEST(Forwarded, NothingBeyondAnUnreadableEntryIsBelieved) {
   for (const std::string entry : {"unknown", "", "\"<b>", "[", "192.0.2.256"}) {
     EXPECT_EQ(stated("10.0.0.1", {"192.0.2.9," + entry + ",10.0.0.2"}), "10.0.0.2") << entry;
     EXPECT_EQ(stated("10.0.0.1", {"192.0.2.9", entry}), "10.0.0.1") << entry;

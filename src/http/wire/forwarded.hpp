@@ -10,7 +10,7 @@
 namespace saltgate::http {
 
 /// What trusted proxies say of a request. A member is empty where they say nothing.
-struct Provenance {
+struct Forwarded {
   std::string address;
   /// "http" or "https".
   std::string_view scheme;
@@ -21,7 +21,7 @@ struct Provenance {
 
 /// Each proxy adds its caller to the right of `X-Forwarded-For`, so the list is believed from the
 /// right up to the first address that is no trusted proxy. Anyone could have written the rest.
-Provenance read_provenance(std::string_view peer, std::span<const Header> fields,
-                           std::span<const Network> proxies);
+Forwarded read_forwarded(std::string_view peer, std::span<const Header> fields,
+                         std::span<const Network> proxies);
 
 }  // namespace saltgate::http

@@ -9,7 +9,7 @@
 namespace saltgate::http {
 
 /// A connection, as a candidate for closing when memory or connections run short.
-struct Occupant {
+struct EvictionCandidate {
   /// Where to find it: a worker, and that worker's number for it.
   std::size_t worker = 0;
   std::uint64_t connection = 0;
@@ -27,6 +27,7 @@ struct Occupant {
 
 /// Those to close so as to free `excess`. The address whose connections have held the most for the
 /// longest loses its worst one, again and again.
-std::vector<Occupant> choose_victims(std::vector<Occupant> occupants, std::size_t excess);
+std::vector<EvictionCandidate> choose_evictions(std::vector<EvictionCandidate> candidates,
+                                                std::size_t excess);
 
 }  // namespace saltgate::http
