@@ -36,6 +36,8 @@ saltgate_library(config FOLDERS config PUBLIC saltgate_base PRIVATE Boost::heade
 saltgate_library(store FOLDERS store/ledger/embedded PUBLIC saltgate_base PRIVATE ${sodium_LIBRARY})
 saltgate_library(redis FOLDERS store/redis store/ledger/redis
   PUBLIC saltgate_base PRIVATE ${hiredis_LIBRARY})
+saltgate_embed(saltgate_redis store/ledger/redis/script.hpp
+  saltgate::store::redis::script::embedded_file store/ledger/redis/settle.lua)
 saltgate_library(sql FOLDERS store/sql store/ledger/sql
   PUBLIC saltgate_base PRIVATE saltgate_config Boost::json OpenSSL::SSL ${SQL_LIBRARIES})
 target_include_directories(saltgate_sql SYSTEM PRIVATE ${PQ_INCLUDE_DIR} ${MARIADB_INCLUDE_DIR})

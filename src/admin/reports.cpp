@@ -44,7 +44,7 @@ JsonObjectWriter& describe(JsonObjectWriter& json, const monitor::RefusedCall& c
       .text("path", call.path)
       .text("error", call.error)
       .number("status", call.status)
-      .text("cause", translate(call.cause, settings.language));
+      .text("cause", call.cause.in(settings.language));
 }
 
 }  // namespace

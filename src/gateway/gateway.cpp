@@ -52,7 +52,7 @@ struct Gateway::Parts {
         [this, listener](EventLoop& loop) {
           return std::make_unique<WorkerService>(
               Worker{settings.time_zone, clock, issuing_limiter, log.open_buffer(),
-                     monitor.open_lane(), CurrentSnapshot::Reader(snapshots.current()),
+                     monitor.add_recorder(), CurrentSnapshot::Reader(snapshots.current()),
                      ledger->open_session(loop), loop, outbound,
                      OpenStreams(loop, snapshots.current(), clock)},
               listener);

@@ -6,9 +6,8 @@
 #include <utility>
 
 #include "base/log.hpp"
-#include "store/ledger/embedded/dated_ahead.hpp"
 #include "store/ledger/embedded/embedded_ledger.hpp"
-#include "store/ledger/embedded/last_ledger.hpp"
+#include "store/ledger/embedded/switchover.hpp"
 #include "store/ledger/redis/redis_ledger.hpp"
 #include "store/ledger/sql/salt_ledger.hpp"
 #include "store/redis/url.hpp"
@@ -75,7 +74,7 @@ std::unique_ptr<store::Ledger> open_shared_ledger(const config::Settings& settin
     last.marker = marker;
     last.write(state);
   };
-  return store::remembering_dated_ahead(store::redis::open_redis_ledger(options),
+  return store::with_future_dated_guard(store::redis::open_redis_ledger(options),
                                         std::move(folder));
 }
 
@@ -169,8 +168,8 @@ monitor::Health health_of(const config::Settings& settings, const SnapshotPublis
                            ledger.healthy() && directory.secrets_are_current()});
   if (const std::optional<store::LedgerFill> fill = ledger.fill()) {
     health.ledger = {
-        {"private", static_cast<std::uint64_t>(fill->of_apps), settings.nonce_capacity},
-        {"public", static_cast<std::uint64_t>(fill->of_strangers), settings.public_capacity}};
+        {"private", static_cast<std::uint64_t>(fill->private_entries), settings.nonce_capacity},
+        {"public", static_cast<std::uint64_t>(fill->public_entries), settings.public_capacity}};
   }
   return health;
 }

@@ -141,7 +141,8 @@ void KeptRefusal::mask(const SecretFinder& secrets) {
   std::string_view line = std::string_view(request).substr(0, request.find("\r\n"));
   summary.method = cut(take_until(line, ' '), kLongestMethod);
   summary.path = cut(line.substr(0, line.find_first_of("? ")), kLongestPath);
-  summary.cause = shown(refusal_.reason().english());
+  summary.cause = refusal_.reason();
+  summary.cause.edit([this](std::string_view text) { return shown(text); });
   masked_ = true;
 }
 

@@ -10,7 +10,7 @@
 
 #include "monitor/masking.hpp"
 #include "monitor/monitor.hpp"
-#include "monitor/refusal_inbox.hpp"
+#include "monitor/recorder.hpp"
 
 namespace saltgate::monitor {
 

@@ -140,8 +140,8 @@ std::string metrics_text(const Monitor& monitor, const Health& health) {
   Exposition out;
 
   std::vector<Reading> calls;
-  state.read(state.tables.proven, &Lane::proven, calls);
-  state.read(state.tables.unproven, &Lane::unproven, calls);
+  state.read(state.tables.authenticated, &Recorder::authenticated, calls);
+  state.read(state.tables.unauthenticated, &Recorder::unauthenticated, calls);
   write_calls(out, std::move(calls));
 
   out.family("call_duration_seconds", "histogram",
@@ -149,18 +149,18 @@ std::string metrics_text(const Monitor& monitor, const Health& health) {
   for (const Series* series : state.tables.latency.all()) {
     std::array<std::uint64_t, kHistogramSize> counters{};
     for (std::size_t place = 0; place < kHistogramSize; ++place) {
-      counters[place] = state.sum(&Lane::latency, series->number * kHistogramSize + place);
+      counters[place] = state.sum(&Recorder::latency, series->number * kHistogramSize + place);
     }
     write_histogram(out, *series, counters);
   }
 
   out.family("refusals_not_kept_total", "counter",
              "Refusals that sampling left out of the list of recent ones.");
-  std::uint64_t passed_over = 0;
-  for (const Lane& lane : state.lanes) {
-    passed_over += lane.refusals.passed_over();
+  std::uint64_t skipped = 0;
+  for (const Recorder& recorder : state.recorders) {
+    skipped += recorder.refusals.skipped();
   }
-  out.sample(passed_over);
+  out.sample(skipped);
 
   write_load(out, health);
   write_health(out, health);

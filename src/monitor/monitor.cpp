@@ -19,15 +19,15 @@ Monitor::Impl::Impl(Clock time_source)
       history(clock()),
       collector([this](const std::stop_token& stop) { run(stop); }) {}
 
-std::uint64_t Monitor::Impl::sum(Counters Lane::* counters, std::size_t place) const {
+std::uint64_t Monitor::Impl::sum(Counters Recorder::* counters, std::size_t place) const {
   std::uint64_t total = 0;
-  for (const Lane& lane : lanes) {
-    total += (lane.*counters).at(place);
+  for (const Recorder& recorder : recorders) {
+    total += (recorder.*counters).at(place);
   }
   return total;
 }
 
-void Monitor::Impl::read(const SeriesTable& table, Counters Lane::* counters,
+void Monitor::Impl::read(const SeriesTable& table, Counters Recorder::* counters,
                          std::vector<Reading>& out) const {
   for (const Series* series : table.all()) {
     out.push_back({series, sum(counters, series->number)});
@@ -36,8 +36,8 @@ void Monitor::Impl::read(const SeriesTable& table, Counters Lane::* counters,
 
 std::vector<Reading> Monitor::Impl::totals() const {
   std::vector<Reading> readings;
-  read(tables.proven, &Lane::proven, readings);
-  read(tables.named, &Lane::named, readings);
+  read(tables.authenticated, &Recorder::authenticated, readings);
+  read(tables.by_claimed_app, &Recorder::by_claimed_app, readings);
   return readings;
 }
 
@@ -51,8 +51,8 @@ void Monitor::Impl::collect_refusals() {
   std::vector<std::shared_ptr<KeptRefusal>> batch;
   {
     const std::lock_guard lock(mutex);
-    for (Lane& lane : lanes) {
-      lane.refusals.empty_into(batch);
+    for (Recorder& recorder : recorders) {
+      recorder.refusals.empty_into(batch);
     }
   }
   refusals.add(std::move(batch));
@@ -76,9 +76,9 @@ Monitor::Monitor(Clock clock) : impl_(std::make_unique<Impl>(std::move(clock))) 
 
 Monitor::~Monitor() = default;
 
-Lane& Monitor::open_lane() {
+Recorder& Monitor::add_recorder() {
   const std::lock_guard lock(impl_->mutex);
-  return impl_->lanes.emplace_back(impl_->tables);
+  return impl_->recorders.emplace_back(impl_->tables);
 }
 
 // In both, the adding up is done after the lock is given up, since a scrape needs that too.

@@ -15,7 +15,7 @@
 // What the gateway has seen, for metrics, alerts and the console.
 namespace saltgate::monitor {
 
-class Lane;
+class Recorder;
 
 /// `app` and `route` are from the directory. They are empty if unknown, or past a bound.
 struct CallCount {
@@ -34,7 +34,8 @@ struct Period {
   std::vector<CallCount> counts;
 };
 
-/// Safe to show to an operator, but a stranger's text: `method`, `path` and `cause` hold any bytes.
+/// Safe to show to an operator, but a client's own text: `method`, `path` and `cause` hold any
+/// bytes.
 struct RefusedCall {
   std::uint64_t id = 0;
   Millis time = 0;
@@ -46,7 +47,7 @@ struct RefusedCall {
   std::string path;
   std::string error;
   int status = 0;
-  std::string cause;
+  Message cause;
 };
 
 struct ExplainedRefusal {
@@ -66,7 +67,7 @@ class Monitor {
   ~Monitor();
 
   /// One worker's way to record its calls, valid for as long as the monitor.
-  Lane& open_lane();
+  Recorder& add_recorder();
 
   /// Since the start, so no count ever falls. Each app, route and verdict comes once.
   [[nodiscard]] std::vector<CallCount> totals() const;

@@ -9,9 +9,9 @@
 #include <vector>
 
 #include "monitor/history.hpp"
-#include "monitor/lane.hpp"
 #include "monitor/monitor.hpp"
 #include "monitor/recent_refusals.hpp"
+#include "monitor/recorder.hpp"
 
 namespace saltgate::monitor {
 
@@ -19,8 +19,9 @@ struct Monitor::Impl {
   explicit Impl(Clock time_source);
 
   // These need `mutex`.
-  [[nodiscard]] std::uint64_t sum(Counters Lane::* counters, std::size_t place) const;
-  void read(const SeriesTable& table, Counters Lane::* counters, std::vector<Reading>& out) const;
+  [[nodiscard]] std::uint64_t sum(Counters Recorder::* counters, std::size_t place) const;
+  void read(const SeriesTable& table, Counters Recorder::* counters,
+            std::vector<Reading>& out) const;
   [[nodiscard]] std::vector<Reading> totals() const;
   void advance_history();
 
@@ -30,9 +31,9 @@ struct Monitor::Impl {
 
   Clock clock;
   Tables tables;
-  /// Guards the list of lanes and the history. No call takes it.
+  /// Guards the list of recorders and the history. No call takes it.
   std::mutex mutex;
-  std::list<Lane> lanes;
+  std::list<Recorder> recorders;
   History history;
   /// Apart, and taken first, so that masking does not hold up a scrape.
   std::mutex refusals_mutex;

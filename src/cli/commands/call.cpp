@@ -1,12 +1,11 @@
 #include <unistd.h>
-
 #include <stdexcept>
-
 #include "cli/commands/commands.hpp"
-#include "cli/http_client.hpp"
+#include "cli/output/curl_line.hpp"
 #include "cli/output/json_output.hpp"
 #include "cli/output/terminal.hpp"
 #include "cli/signed_call.hpp"
+#include "client/transfer.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -14,19 +13,26 @@ namespace {
 constexpr long kFirstErrorStatus = 400;
 
 /// The gateway signs neither refusals nor empty replies, and any error fails the call anyway.
-bool must_be_signed(const CallOptions& options, const SignedCall& call, const Reply& reply) {
+bool must_be_signed(const CallOptions& options, const SignedCall& call, const Transfer& reply) {
   return call.signing.scheme == "appid" && !options.unsigned_response && !reply.body.empty() &&
          reply.refusal.empty() && reply.status < kFirstErrorStatus;
 }
 
 }  // namespace
 
+int run_sign(const RequestOptions& options) {
+  const SignedCall call = prepare_call(options);
+  print(options.json ? request_json(call) : curl_line(call.origin, call.request) + '\n');
+  return kSuccess;
+}
+
 int run_call(const CallOptions& options) {
   if (options.max_seconds < 0) {
     throw std::runtime_error("--max-time takes a number of seconds, or 0 for no limit");
   }
   const SignedCall call = prepare_call(options.request);
-  const Reply reply = send(call, options.max_seconds, options.cacert);
+  const Transfer reply =
+      transfer(call.url(), call.request, options.max_seconds * kSecond, options.cacert);
 
   const bool verified = call.signing.scheme == "appid" &&
                         Signer(call.signing).verify_response(call.request, reply.body);

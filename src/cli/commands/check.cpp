@@ -1,7 +1,6 @@
 #include "cli/commands/commands.hpp"
 #include "cli/inspection.hpp"
 #include "cli/output/json_output.hpp"
-#include "cli/output/table.hpp"
 #include "cli/output/terminal.hpp"
 #include "cli/output/warning_text.hpp"
 #include "config/load.hpp"

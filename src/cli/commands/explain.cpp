@@ -6,7 +6,6 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/inspection.hpp"
-#include "cli/output/table.hpp"
 #include "cli/output/terminal.hpp"
 #include "config/file/text_file.hpp"
 #include "config/load.hpp"

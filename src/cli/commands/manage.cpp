@@ -11,7 +11,6 @@
 
 #include "cli/inspection.hpp"
 #include "cli/output/record_text.hpp"
-#include "cli/output/table.hpp"
 #include "cli/output/terminal.hpp"
 #include "cli/output/warning_text.hpp"
 #include "config/load.hpp"

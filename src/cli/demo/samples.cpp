@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "cli/http_client.hpp"
+#include "client/transfer.hpp"
 #include "saltgate/signer.hpp"
 #include "store/sql/catalog/catalog.hpp"
 #include "text/strings.hpp"
@@ -15,7 +15,7 @@ namespace {
 namespace catalog = store::catalog;
 using catalog::Words;
 
-constexpr int kCallSeconds = 10;
+constexpr Millis kCallTimeout = 10 * kSecond;
 
 struct Company {
   std::string_view code;
@@ -96,8 +96,8 @@ class Callers {
     deliver(Signer(std::move(signing)).sign({.target = std::move(target)}));
   }
 
-  void deliver(OutgoingRequest request) const {
-    send({.origin = url_, .request = std::move(request)}, kCallSeconds, "");
+  void deliver(const OutgoingRequest& request) const {
+    transfer(url_ + request.target, request, kCallTimeout);
   }
 
   std::string url_;

@@ -166,7 +166,7 @@ std::string request_json(const SignedCall& call) {
   return line(out);
 }
 
-std::string reply_json(const Reply& reply, bool verified) {
+std::string reply_json(const Transfer& reply, bool verified) {
   json::object out;
   out["status"] = reply.status;
   out["error"] = text_or_null(reply.refusal);

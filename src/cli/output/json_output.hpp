@@ -4,8 +4,8 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/http_client.hpp"
 #include "cli/signed_call.hpp"
+#include "client/transfer.hpp"
 #include "config/load.hpp"
 #include "config/warnings/warnings.hpp"
 
@@ -16,6 +16,6 @@ std::string check_json(const config::Loaded& loaded, const std::vector<config::W
                        const std::vector<std::string>& bad_rows);
 std::string invalid_json(std::string_view error);
 std::string request_json(const SignedCall& call);
-std::string reply_json(const Reply& reply, bool verified);
+std::string reply_json(const Transfer& reply, bool verified);
 
 }  // namespace saltgate::cli

@@ -1,6 +1,6 @@
 #include "cli/output/record_text.hpp"
 
-#include "cli/output/table.hpp"
+#include "cli/output/terminal.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::cli {

@@ -2,7 +2,7 @@
 
 #include <string>
 #include <string_view>
-
+#include <vector>
 #include "config/error.hpp"
 #include "text/strings.hpp"
 
@@ -23,5 +23,11 @@ auto parse_flag(std::string_view flag, std::string_view text, Parser parser) {
     throw config::ConfigError(concat(flag, ": ", error.what()));
   }
 }
+
+/// The text, with escapes for whatever a terminal would obey rather than show.
+std::string harmless(std::string_view text);
+
+/// One line for each row, with harmless cells in columns that line up on a terminal.
+std::string format_table(std::vector<std::vector<std::string>> rows);
 
 }  // namespace saltgate::cli

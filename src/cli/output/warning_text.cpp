@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "cli/output/table.hpp"
+#include "cli/output/terminal.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::cli {

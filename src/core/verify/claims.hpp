@@ -83,6 +83,9 @@ struct Claims {
   Millis signed_at = 0;
   /// Only say whether the claims would hold; change nothing.
   bool dry_run = false;
+  /// The quotas limit the asking itself: a request over one spends no claim, and a dry run whose
+  /// claims hold is counted.
+  bool quotas_first = false;
   /// What to tell a caller whose signature is `only_as_issued`, and was not.
   Message uncovered;
 
@@ -101,6 +104,7 @@ struct Claims {
     signed_at = 0;
     dry_run = false;
     uncovered = {};
+    quotas_first = false;
   }
 };
 

@@ -27,7 +27,7 @@ struct Worker {
   const Clock& clock;
   AddressLimiter& issuing_limiter;
   AccessLog::Buffer& log;
-  monitor::Lane& monitor;
+  monitor::Recorder& monitor;
   CurrentSnapshot::Reader snapshot;
   std::unique_ptr<store::LedgerSession> ledger;
   EventLoop& loop;

@@ -1,6 +1,6 @@
 #include "gateway/call/report.hpp"
 
-#include "monitor/lane.hpp"
+#include "monitor/recorder.hpp"
 
 namespace saltgate::gateway {
 

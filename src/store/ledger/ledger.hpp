@@ -1,12 +1,12 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
 #include <string_view>
 #include <vector>
-
 #include "base/event_loop.hpp"
 #include "core/verify/claims.hpp"
 
@@ -36,6 +36,14 @@ struct Settlement {
   Millis resets = 0;
   /// For `unavailable`: the cause, for the log. It points to static text.
   std::string_view cause;
+
+  static Settlement unavailable(std::string_view why) {
+    return {.result = Result::unavailable, .cause = why};
+  }
+  static Settlement over(const Quota& quota) {
+    const bool daily = quota.kind == Quota::Kind::app_day;
+    return {daily ? Result::quota_exceeded : Result::rate_limited, quota.resets};
+  }
 };
 
 /// One thread's way to the ledger. It is used, and destroyed, on its loop's thread.
@@ -52,17 +60,20 @@ class LedgerSession {
   virtual ~LedgerSession() = default;
 
   /// Settles the claims, all or none, and then counts the quotas, all or none. A request over a
-  /// quota has still used its claims. Each step is atomic over all threads.
+  /// quota has still used its claims, unless `quotas_first` is set. Each step is atomic over all
+  /// threads.
   ///
   /// Returns the settlement if it is known at once. Otherwise `waiter` is called exactly once,
   /// later, unless the session is destroyed first; `claims` stays valid until then.
   virtual std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) = 0;
 };
 
-/// Entries held, expired ones that are still to be cleaned away among them.
+/// Entries held, including expired ones that have not been cleaned away yet.
 struct LedgerFill {
-  std::int64_t of_apps = 0;
-  std::int64_t of_strangers = 0;
+  /// Caused by clients that hold a secret.
+  std::int64_t private_entries = 0;
+  /// Caused by unauthenticated clients.
+  std::int64_t public_entries = 0;
 };
 
 /// Remembers what has been used, and counts calls. It must outlive its sessions.
@@ -80,5 +91,28 @@ class Ledger {
   /// Unset where the store does its own counting. It never blocks, and any thread may ask.
   [[nodiscard]] virtual std::optional<LedgerFill> fill() const { return std::nullopt; }
 };
+
+/// Passes every question on to another ledger. A subclass adds its own sessions.
+class LedgerDecorator : public Ledger {
+ public:
+  explicit LedgerDecorator(std::unique_ptr<Ledger> inner) : inner_(std::move(inner)) {}
+
+  std::vector<std::int64_t> usage(std::span<const Quota> quotas) final {
+    return inner_->usage(quotas);
+  }
+  [[nodiscard]] bool healthy() const final { return inner_->healthy(); }
+  [[nodiscard]] std::optional<LedgerFill> fill() const final { return inner_->fill(); }
+
+ protected:
+  std::unique_ptr<Ledger> inner_;
+};
+
+/// How full a store may be for it to take an entry of an app that has `held` already.
+///
+/// Past the capacity lies a reserve, open to an app while it holds less than is left of it. So an
+/// app that filled the store gets none, the next takes a half, and some is left for the rest.
+constexpr std::int64_t capacity_for_app(std::int64_t capacity, std::int64_t held) {
+  return capacity + std::max<std::int64_t>((capacity + 3) / 4 - held, 0);
+}
 
 }  // namespace saltgate::store

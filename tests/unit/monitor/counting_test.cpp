@@ -6,8 +6,8 @@
 #include <thread>
 #include <vector>
 
-#include "monitor/lane.hpp"
 #include "monitor/monitor.hpp"
+#include "monitor/recorder.hpp"
 
 namespace saltgate::monitor {
 namespace {
@@ -39,12 +39,12 @@ class Counting : public testing::Test {
 
   std::atomic<Millis> now = 1'800'000'000'000;
   Monitor monitor{[this] { return now.load(); }};
-  Lane& lane = monitor.open_lane();
+  Recorder& recorder = monitor.add_recorder();
 };
 
 TEST_F(Counting, AForgeryIsUnderItsAppInTheTotalsAlone) {
-  lane.count({{"shop", "/a", "bad_signature", true}, false});
-  lane.count({{"shop", "/a", "ok"}, true});
+  recorder.count({{"shop", "/a", "bad_signature", true}, false});
+  recorder.count({{"shop", "/a", "ok"}, true});
   EXPECT_EQ(by_name(monitor.totals()), (Counts{{"shop /a bad_signature", 1}, {"shop /a ok", 1}}));
   EXPECT_TRUE(has_line(R"(saltgate_calls_total{app="",route="/a",verdict="bad_signature"} 1)"));
   EXPECT_TRUE(has_line(R"(saltgate_calls_total{app="shop",route="/a",verdict="ok"} 1)"));
@@ -52,7 +52,7 @@ TEST_F(Counting, AForgeryIsUnderItsAppInTheTotalsAlone) {
 
 TEST_F(Counting, PastTheBoundCallsLoseTheirRouteAndThenTheirApp) {
   for (int app = 0; app < 20'500; ++app) {
-    lane.count({{std::to_string(app), "/a", "ok"}, true});
+    recorder.count({{std::to_string(app), "/a", "ok"}, true});
   }
   EXPECT_EQ(sum(monitor.totals()), 20'500);
   EXPECT_EQ(monitor.totals().size(), 20'001);
@@ -66,16 +66,16 @@ TEST_F(Counting, PastTheBoundCallsLoseTheirRouteAndThenTheirApp) {
 TEST_F(Counting, ForgeriesLeaveRoomForRealCalls) {
   for (int number = 0; number < 21'000; ++number) {
     const std::string name = std::to_string(number);
-    lane.count({{name, name, "bad_signature", true}, false});
+    recorder.count({{name, name, "bad_signature", true}, false});
   }
-  lane.count({{"shop", "/a", "ok"}, true});
+  recorder.count({{"shop", "/a", "ok"}, true});
   EXPECT_TRUE(has_line(R"(saltgate_calls_total{app="shop",route="/a",verdict="ok"} 1)"));
   EXPECT_TRUE(has_line(R"(saltgate_call_duration_seconds_count{route="/a",result="accepted"} 1)"));
 }
 
 TEST_F(Counting, ABucketIncludesItsBound) {
   for (const auto took : {1000us, 1001us, 20'000'000us}) {
-    lane.count({{"shop", "/a", "ok"}, true, took});
+    recorder.count({{"shop", "/a", "ok"}, true, took});
   }
   const std::string name = "saltgate_call_duration_seconds";
   const std::string labels = R"({route="/a",result="accepted")";
@@ -87,16 +87,16 @@ TEST_F(Counting, ABucketIncludesItsBound) {
 }
 
 TEST_F(Counting, ANameStaysInsideItsLabel) {
-  lane.count({{"a\"\\\n\xff店", "/a", "ok"}, true});
+  recorder.count({{"a\"\\\n\xff店", "/a", "ok"}, true});
   EXPECT_TRUE(
       has_line(R"(saltgate_calls_total{app="a\"\\\\x0a\\xff店",route="/a",verdict="ok"} 1)"));
 }
 
 TEST_F(Counting, HistoryIsTheLastHourInSteps) {
-  lane.count({{"shop", "/a", "ok"}, true});
+  recorder.count({{"shop", "/a", "ok"}, true});
   now += 3 * Monitor::kStep;
   ASSERT_EQ(monitor.history().size(), 360);
-  lane.count({{"shop", "/b", "ok"}, true});
+  recorder.count({{"shop", "/b", "ok"}, true});
   const std::vector<Period> periods = monitor.history();
   EXPECT_EQ(periods[359].time, now);
   EXPECT_EQ(by_name(periods[359].counts), (Counts{{"shop /b ok", 1}}));
@@ -116,7 +116,7 @@ TEST_F(Counting, NothingIsLostWhileWorkersRaceEachOtherAndAReader) {
   std::vector<std::jthread> workers(3);
   for (std::jthread& worker : workers) {
     worker = std::jthread([&] {
-      Lane& own = monitor.open_lane();
+      Recorder& own = monitor.add_recorder();
       for (int call = 0; call < 5000; ++call) {
         const std::string name = std::to_string(call % 500);
         own.count({{name, "/a", "replayed", true}, true});

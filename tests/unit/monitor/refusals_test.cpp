@@ -9,9 +9,9 @@
 
 #include "core/verify/verifier.hpp"
 #include "monitor/confidential_fields.hpp"
-#include "monitor/lane.hpp"
 #include "monitor/masking.hpp"
 #include "monitor/monitor.hpp"
+#include "monitor/recorder.hpp"
 #include "saltgate/signer.hpp"
 #include "text/encoding.hpp"
 
@@ -50,9 +50,10 @@ class Refusals : public testing::Test {
     Verifier verifier;
     Check refusal = verifier.route(*directory, request);
     refusal = refusal ? refusal : verifier.verify(request, now);
-    lane.refusals.offer({request,
-                         refusal.value_or(LocalizedRefusal(Error::rate_limited, "Too many.")),
-                         directory, now, address});
+    recorder.refusals.offer(
+        {request,
+         refusal.value_or(LocalizedRefusal(Error::rate_limited, Message::verbatim("Too many."))),
+         directory, now, address});
   }
 
   ExplainedRefusal latest() {
@@ -60,7 +61,8 @@ class Refusals : public testing::Test {
   }
 
   static std::string all_text(const ExplainedRefusal& shown) {
-    return shown.call.method + shown.call.path + shown.call.cause + shown.request +
+    return shown.call.method + shown.call.path + shown.call.cause.english() +
+           shown.call.cause.in(Language::zh) + shown.request +
            (shown.diagnosis ? explain::to_json(*shown.diagnosis) : "");
   }
 
@@ -76,7 +78,7 @@ class Refusals : public testing::Test {
   Clock clock = [this] { return now.load(); };
   std::shared_ptr<const Directory> directory = make_directory(kSecret);
   Monitor monitor{clock};
-  Lane& lane = monitor.open_lane();
+  Recorder& recorder = monitor.add_recorder();
 };
 
 TEST_F(Refusals, AreJudgedAsOfTheirArrivalWithTheSignatureHidden) {

@@ -41,6 +41,25 @@ TEST_F(SqlSalts, OtherClaimsFollowOnlyAGoodSalt) {
   EXPECT_EQ(client.use_nonce("n"), Result::replayed);
 }
 
+TEST_F(SqlSalts, WithQuotasFirstOverQuotaLeavesTheSaltAlone) {
+  const auto limited = [&](Claim::Kind kind, std::string_view salt, bool dry_run = false) {
+    return client
+        .settle({.claims = {client.claim(kind, salt)},
+                 .quotas = {{Quota::Kind::route_minute, "/", 2, kStart + kMinute}},
+                 .signed_at = kStart,
+                 .dry_run = dry_run,
+                 .quotas_first = true})
+        .result;
+  };
+  EXPECT_EQ(limited(issue_salt, "ab"), Result::accepted);
+  EXPECT_EQ(limited(use_salt, "ab", true), Result::accepted);
+  EXPECT_EQ(limited(use_salt, "cd"), Result::salt_unknown);
+  EXPECT_EQ(limited(use_salt, "ab"), Result::rate_limited);
+  EXPECT_EQ(limited(issue_salt, "cd"), Result::rate_limited);
+  EXPECT_EQ(value("SELECT count(*) FROM api_dynamic_salt_log"), "1");
+  EXPECT_EQ(client.use(use_salt, "ab"), Result::accepted);
+}
+
 TEST_F(SqlSalts, IsBoundedAndMakesRoomFromExpiredRows) {
   for (const char* salt : {"01", "02", "03"}) {
     EXPECT_EQ(client.use(issue_salt, salt), Result::accepted);

@@ -310,6 +310,26 @@ TEST_P(LedgerSuite, RefusalCountsAgainstNoQuotaButOverQuotaUsesTheClaims) {
   EXPECT_EQ(client.count(route), rate_limited);
 }
 
+TEST_P(LedgerSuite, WithQuotasFirstOverQuotaSpendsNothingAndADryRunCounts) {
+  LedgerClient client(*ledger, start);
+  const auto limited = [&](const Claim& claim, bool dry_run) {
+    return client
+        .settle({.claims = {claim},
+                 .quotas = {per_minute("/", 2, start)},
+                 .signed_at = start,
+                 .dry_run = dry_run,
+                 .quotas_first = true})
+        .result;
+  };
+  EXPECT_EQ(limited(client.claim(use_salt, "s"), true), salt_unknown);
+  EXPECT_EQ(limited(client.nonce("1"), true), accepted);
+  EXPECT_EQ(limited(client.nonce("1"), false), accepted);
+  EXPECT_EQ(limited(client.nonce("1"), false), replayed);
+  EXPECT_EQ(limited(client.nonce("2"), true), rate_limited);
+  EXPECT_EQ(limited(client.nonce("2"), false), rate_limited);
+  EXPECT_EQ(client.use_nonce("2"), accepted);
+}
+
 TEST_P(LedgerSuite, EverythingSurvivesARestart) {
   const Quota quota = per_day("shop", 2, start);
   {

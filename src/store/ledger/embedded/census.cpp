@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "store/ledger/reserve.hpp"
+#include "store/ledger/ledger.hpp"
 
 namespace saltgate::store::embedded {
 namespace {

@@ -46,10 +46,6 @@ class Locks {
   std::uint64_t set_;
 };
 
-Settlement unavailable(std::string_view cause) {
-  return {.result = Result::unavailable, .cause = cause};
-}
-
 bool is_over_capacity(const Settlement& settlement) {
   return settlement.cause == kFull || settlement.cause == kFullOfStrangers;
 }
@@ -116,17 +112,25 @@ Settlement Transaction::attempt(const Claims& claims, Millis now) {
       result = stage(claim, addresses_[index], claims.signed_at, now);
     }
     if (result != Result::accepted) {
-      return result == Result::unavailable ? unavailable(kIssuedTooOften) : Settlement{result};
+      return result == Result::unavailable ? Settlement::unavailable(kIssuedTooOften)
+                                           : Settlement{result};
     }
   }
+  const auto claim_changes = std::ssize(changes_);
   const Settlement settlement = stage_quotas(claims);
-  if (claims.dry_run) {
+  const bool over_quota = settlement.result != Result::accepted;
+  if (claims.quotas_first ? over_quota : claims.dry_run) {
     return settlement;
+  }
+  if (over_quota) {
+    changes_.erase(changes_.begin() + claim_changes, changes_.end());
+  } else if (claims.dry_run) {
+    changes_.erase(changes_.begin(), changes_.begin() + claim_changes);
   }
   if (const Settlement room = reserve_room(); room.result != Result::accepted) {
     return room;
   }
-  for (std::size_t index = 0; index < claims.claims.size(); ++index) {
+  for (std::size_t index = 0; !claims.dry_run && index < claims.claims.size(); ++index) {
     state_.shard(addresses_[index].shard).note_window(claims.claims[index]);
   }
   commit(now);
@@ -187,16 +191,13 @@ Result Transaction::stage_content(const Claim& claim, const Address& signature,
 }
 
 Settlement Transaction::stage_quotas(const Claims& claims) {
-  const std::size_t claim_changes = changes_.size();
   for (std::size_t index = 0; index < claims.quotas.size(); ++index) {
     const Quota& quota = claims.quotas[index];
     const Address& address = addresses_[claims.claims.size() + index];
     // The window is part of the name, so whatever is found is the right count.
     Entry& counter = change_for(address, std::numeric_limits<Millis>::min()).entry;
     if (std::cmp_greater_equal(counter.calls(), quota.limit)) {
-      changes_.resize(claim_changes);
-      const bool daily = quota.kind == Quota::Kind::app_day;
-      return {daily ? Result::quota_exceeded : Result::rate_limited, quota.resets};
+      return Settlement::over(quota);
     }
     counter = Entry::counter(address.fingerprint, quota.resets, counter.calls() + 1);
   }
@@ -221,7 +222,7 @@ Settlement Transaction::reserve_room() {
     if (change.is_new() && shard.is_crowded(changes_.size())) {
       crowded_ |= bit(change.shard);
       if (!shard.has_room(changes_.size())) {
-        refusal = unavailable(shard.obstacle());
+        refusal = Settlement::unavailable(shard.obstacle());
       }
     }
   }
@@ -236,7 +237,7 @@ Settlement Transaction::reserve_room() {
           state_.census().remove(admitted->entry);
         }
       }
-      return unavailable(change->entry.from_stranger() ? kFullOfStrangers : kFull);
+      return Settlement::unavailable(change->entry.from_stranger() ? kFullOfStrangers : kFull);
     }
   }
   return {};

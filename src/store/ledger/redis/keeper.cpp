@@ -206,10 +206,10 @@ void Keeper::vet_server(Connection& connection) {
 
 void Keeper::check_marker(bool other_process) {
   const Millis now = clock_();
-  const script::Suspicions suspicions{forget_until_, marker_seen_, other_process, run_id_};
-  Reply reply = line_->connection.ask(script::check({line_->sha, now, known_marker_}, suspicions));
+  const script::LossHints hints{forget_until_, marker_seen_, other_process, run_id_};
+  Reply reply = line_->connection.ask(script::check({line_->sha, now, known_marker_}, hints));
   if (lacks_script(*reply)) {
-    reply = line_->connection.ask(script::check({{}, now, known_marker_}, suspicions));
+    reply = line_->connection.ask(script::check({{}, now, known_marker_}, hints));
   }
   reply = unless_error(std::move(reply));
   if (reply->type != REDIS_REPLY_ARRAY || reply->elements != 3) {

@@ -92,7 +92,7 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
     write_key(writer, quota);
   }
 
-  writer.word(claims.dry_run ? "dry" : "settle");
+  writer.word(claims.dry_run ? "dry" : "settle", claims.quotas_first ? "-limited" : "");
   writer.number(exact(call.now));
   writer.number(call.known_marker);
   writer.number(claims.signed_at);
@@ -119,13 +119,10 @@ Settlement read_settlement(std::int64_t answer, const Claims& claims) {
     return {kResults.at(static_cast<std::size_t>(answer))};
   }
   if (answer >= kOverQuota && answer - kOverQuota < std::ssize(claims.quotas)) {
-    const Quota& quota = claims.quotas[static_cast<std::size_t>(answer - kOverQuota)];
-    const bool daily = quota.kind == Quota::Kind::app_day;
-    return {daily ? Result::quota_exceeded : Result::rate_limited, quota.resets};
+    return Settlement::over(claims.quotas[static_cast<std::size_t>(answer - kOverQuota)]);
   }
-  return {.result = Result::unavailable,
-          .cause = answer == kFull ? "the ledger is full of issued salts and signatures"
-                                   : kGarbled.cause};
+  return Settlement::unavailable(
+      answer == kFull ? "the ledger is full of issued salts and signatures" : kGarbled.cause);
 }
 
 std::string read_counts(std::span<const Quota> quotas) {
@@ -138,13 +135,13 @@ std::string read_counts(std::span<const Quota> quotas) {
   return out;
 }
 
-std::string check(const Call& call, const Suspicions& suspicions) {
+std::string check(const Call& call, const LossHints& hints) {
   return command({call.sha.empty() ? "EVAL" : "EVALSHA", call.sha.empty() ? source() : call.sha,
                   "2", concat(kPrefix, "marker"), concat(kPrefix, "windows"), "check",
                   Decimal(exact(call.now)).text(), Decimal(call.known_marker).text(),
-                  Decimal(exact(suspicions.forget_until)).text(),
-                  Decimal(exact(suspicions.marker_seen)).text(),
-                  suspicions.other_process ? "1" : "0", suspicions.known_run});
+                  Decimal(exact(hints.forget_until)).text(),
+                  Decimal(exact(hints.marker_seen)).text(), hints.other_process ? "1" : "0",
+                  hints.known_run});
 }
 
 }  // namespace saltgate::store::redis::script

@@ -4,13 +4,18 @@
 #include <string>
 #include <string_view>
 
+#include <optional>
 #include "store/ledger/ledger.hpp"
 
 // The Lua script that settles claims within Redis, and how it is called. docs/internals/redis.md
 // describes the keys that it keeps.
 namespace saltgate::store::redis::script {
 
-std::string_view source();
+/// The build compiles settle.lua in.
+std::optional<std::string_view> embedded_file(std::string_view name);
+inline std::string_view source() {
+  return *embedded_file("settle.lua");
+}
 
 struct Call {
   /// The script's SHA-1, or empty to send its source along.
@@ -29,7 +34,7 @@ Settlement read_settlement(std::int64_t answer, const Claims& claims);
 std::string read_counts(std::span<const Quota> quotas);
 
 /// What a node knows that Redis may not.
-struct Suspicions {
+struct LossHints {
   Millis forget_until = 0;
   /// When the known marker was last seen. Another that is older belongs to another Redis.
   Millis marker_seen = 0;
@@ -41,6 +46,6 @@ struct Suspicions {
 
 /// Looks for a loss, a restart included, and renews the marker. Answered by the marker's id, the
 /// moment of the last loss (or 0) and the server's run id (or "0"). It is safe to repeat.
-std::string check(const Call& call, const Suspicions& suspicions);
+std::string check(const Call& call, const LossHints& hints);
 
 }  // namespace saltgate::store::redis::script

@@ -35,9 +35,16 @@ class Session final : public LedgerSession {
     if (std::ranges::none_of(claims.claims, is_salt)) {
       return inner_->settle(claims, now, waiter);
     }
+    // The salts and the quotas are in two stores, so a dry run has to show that both would pass.
+    const bool trial = claims.quotas_first && !claims.dry_run && !claims.quotas.empty();
+    return submit(claims, now, waiter, trial);
+  }
+
+ private:
+  std::optional<Settlement> submit(const Claims& claims, Millis now, Waiter& waiter, bool trial) {
     const std::uint64_t number = ++last_number_;
     SaltWorker::Job job{
-        .dry_run = claims.dry_run, .now = now, .deadline = steady_time() + kDeadline};
+        .dry_run = claims.dry_run || trial, .now = now, .deadline = steady_time() + kDeadline};
     for (const Claim& claim : claims.claims) {
       if (is_salt(claim)) {
         job.claims.push_back({claim.kind == Claim::Kind::issue_salt, std::string(claim.app),
@@ -47,22 +54,24 @@ class Session final : public LedgerSession {
     }
     job.done = [mailbox = mailbox_, number](Settlement settled) { send(mailbox, number, settled); };
     if (!worker_.submit(std::move(job))) {
-      return Settlement{.result = Result::unavailable,
-                        .cause = "too many one-time salts are waiting for the database"};
+      return Settlement::unavailable("too many one-time salts are waiting for the database");
     }
     Pending& pending = pending_.try_emplace(number, *this, number, waiter).first->second;
     pending.rest = without_salts(claims, now);
     pending.now = now;
+    if (trial) {
+      pending.after_trial = &claims;
+      pending.rest.dry_run = true;
+      pending.rest.quotas_first = false;
+    }
     pending.timer = loop_.timer();
     pending.timer->after(kDeadline, [mailbox = mailbox_, number] {
       send(mailbox, number,
-           {.result = Result::unavailable,
-            .cause = "the database did not settle a one-time salt in time"});
+           Settlement::unavailable("the database did not settle a one-time salt in time"));
     });
     return std::nullopt;
   }
 
- private:
   /// Outlives the session, for answers that come too late.
   struct Mailbox {
     std::mutex mutex;
@@ -73,16 +82,13 @@ class Session final : public LedgerSession {
     Pending(Session& owner, std::uint64_t key, Waiter& caller)
         : session(owner), number(key), waiter(caller) {}
 
-    void on_settled(const Settlement& settlement) override {
-      Waiter& caller = waiter;
-      const Settlement copy = settlement;
-      session.pending_.erase(std::uint64_t{number});
-      caller.on_settled(copy);
-    }
+    void on_settled(const Settlement& settlement) override { session.finish(number, settlement); }
 
     Session& session;
     std::uint64_t number;
     Waiter& waiter;
+    /// Set during a dry run: what to settle if that passes.
+    const Claims* after_trial = nullptr;
     Claims rest;
     Millis now = 0;
     /// Null once the salt is settled.
@@ -126,6 +132,17 @@ class Session final : public LedgerSession {
     }
   }
 
+  void finish(std::uint64_t number, std::optional<Settlement> settled) {
+    const auto node = pending_.extract(number);
+    const Pending& done = node.mapped();
+    if (done.after_trial != nullptr && settled->result == Result::accepted) {
+      settled = submit(*done.after_trial, done.now, done.waiter, false);
+    }
+    if (settled) {
+      done.waiter.on_settled(*settled);
+    }
+  }
+
   EventLoop& loop_;
   SaltWorker& worker_;
   std::shared_ptr<Mailbox> mailbox_ = std::make_shared<Mailbox>();
@@ -134,23 +151,17 @@ class Session final : public LedgerSession {
   std::unique_ptr<LedgerSession> inner_;
 };
 
-class SaltLedger final : public Ledger {
+class SaltLedger final : public LedgerDecorator {
  public:
   SaltLedger(std::unique_ptr<Ledger> inner, SaltOptions options)
-      : inner_(std::move(inner)), worker_(std::move(options)) {}
+      : LedgerDecorator(std::move(inner)), worker_(std::move(options)) {}
 
   std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override {
     return std::make_unique<Session>(loop, worker_, inner_->open_session(loop));
   }
-  std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
-    return inner_->usage(quotas);
-  }
-  [[nodiscard]] bool healthy() const override { return inner_->healthy(); }
   [[nodiscard]] bool salts_healthy() const override { return worker_.healthy(); }
-  [[nodiscard]] std::optional<LedgerFill> fill() const override { return inner_->fill(); }
 
  private:
-  std::unique_ptr<Ledger> inner_;
   SaltWorker worker_;
 };
 

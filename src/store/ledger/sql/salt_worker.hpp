@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "store/ledger/sql/salt_log.hpp"
-#include "store/sql/driver/link.hpp"
+#include "store/sql/driver/reconnecting_database.hpp"
 
 namespace saltgate::store::sql {
 
@@ -51,7 +51,7 @@ class SaltWorker {
 
   SaltOptions options_;
   std::stop_source stop_;
-  Link link_;
+  ReconnectingDatabase link_;
   std::optional<SaltLog> log_;
   /// Why a job cannot be done.
   std::string_view cause_;

@@ -12,7 +12,7 @@
 #include "store/sql/directory/assemble.hpp"
 #include "store/sql/directory/replica.hpp"
 #include "store/sql/directory/schema.hpp"
-#include "store/sql/driver/link.hpp"
+#include "store/sql/driver/reconnecting_database.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::store::sql {
@@ -193,7 +193,7 @@ class DirectorySource::Watcher {
   std::function<void(Listing)> on_listing_;
   std::set<std::string> required_ = {"api_users", "api_info", "api_auth"};
   std::stop_source stop_;
-  Link link_;
+  ReconnectingDatabase link_;
   bool demoted_ = false;
   std::optional<Replica> replica_;
   /// Guards the next two, and the options' routes and policy.

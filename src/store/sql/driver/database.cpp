@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "messages/database.hpp"
 #include "store/sql/driver/driver.hpp"
 #include "store/sql/driver/watchdog.hpp"
 #include "text/strings.hpp"
@@ -81,9 +82,8 @@ class Database::Connection {
     } catch (const Error& error) {
       watchdog_ = std::move(old_watchdog);
       driver = std::move(old_driver);
-      throw Error(
-          concat("cannot open ", url.describe(), ": ", without_secrets(error, {url.password})),
-          error.cause());
+      throw Error(msg::cannot_open_database(url.describe(), without_secrets(error, {url.password})),
+                  error.cause());
     }
   }
 
@@ -92,7 +92,8 @@ class Database::Connection {
     driver.reset();
   }
 
-  std::int64_t run(std::string_view statement, const Values& values = {}, const Visit& visit = {}) {
+  std::int64_t run(std::string_view statement, const Values& values = {},
+                   const RowHandler& on_row = {}) {
     for (const Value& value : values) {
       if (contains(to_text(value).value_or(""), '\0')) {
         throw Error("a value has a NUL character, which a database would cut it at; remove it",
@@ -104,7 +105,7 @@ class Database::Connection {
     }
     try {
       const Watchdog::Armed armed(watchdog_.get(), options.timeout + kGrace);
-      return driver->run(statement, values, visit);
+      return driver->run(statement, values, on_row);
     } catch (const Error& error) {
       require_running();
       if (watchdog_ && watchdog_->fired()) {
@@ -174,8 +175,9 @@ std::vector<Row> Database::query(std::string_view statement, const Values& value
   return rows;
 }
 
-void Database::for_each(std::string_view statement, const Values& values, const Visit& visit) {
-  connection_->run(statement, values, visit);
+void Database::for_each(std::string_view statement, const Values& values,
+                        const RowHandler& on_row) {
+  connection_->run(statement, values, on_row);
 }
 
 bool Database::accepts(std::string_view statement) {

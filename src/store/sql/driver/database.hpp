@@ -4,7 +4,6 @@
 #include <functional>
 #include <memory>
 #include <optional>
-#include <stdexcept>
 #include <stop_token>
 #include <string>
 #include <string_view>
@@ -13,11 +12,12 @@
 
 #include "base/time_zone.hpp"
 #include "store/sql/driver/url.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::store::sql {
 
 /// Any failure of the database. Its text holds no password and no bound secret.
-class Error : public std::runtime_error {
+class Error : public LocalizedError {
  public:
   enum class Cause {
     /// Whatever is none of the others, such as a missing table or right.
@@ -32,8 +32,13 @@ class Error : public std::runtime_error {
     unreachable,
   };
 
-  explicit Error(const std::string& message, Cause cause = Cause::refused)
-      : std::runtime_error(message), cause_(cause) {}
+  explicit Error(Message message, Cause cause = Cause::refused)
+      : LocalizedError(std::move(message)), cause_(cause) {}
+  /// For text that has no translation, such as the server's own.
+  explicit Error(const std::string& text, Cause cause = Cause::refused)
+      : Error(Message::verbatim(text), cause) {}
+  explicit Error(const char* text, Cause cause = Cause::refused)
+      : Error(Message::verbatim(text), cause) {}
 
   [[nodiscard]] Cause cause() const { return cause_; }
 
@@ -87,7 +92,7 @@ class Database {
     /// Makes a waiting call throw, and all later ones. A login is not cut short, but is bounded.
     std::stop_token stop;
   };
-  using Visit = std::function<void(const Row&)>;
+  using RowHandler = std::function<void(const Row&)>;
 
   Database(const Secret& url, Options options);
   Database(const Database&) = delete;
@@ -102,8 +107,8 @@ class Database {
   std::int64_t execute(std::string_view statement, const Values& values = {});
   /// On SQLite the statement is a SELECT that lists its columns: no `*`, and no WITH before it.
   std::vector<Row> query(std::string_view statement, const Values& values = {});
-  /// The same, a row at a time. `visit` must not use this connection.
-  void for_each(std::string_view statement, const Values& values, const Visit& visit);
+  /// The same, a row at a time. `on_row` must not use this connection.
+  void for_each(std::string_view statement, const Values& values, const RowHandler& on_row);
   /// Runs it, and returns false if it is `refused`. Not within a transaction.
   bool accepts(std::string_view statement);
 

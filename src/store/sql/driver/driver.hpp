@@ -20,9 +20,9 @@ class Driver {
   Driver& operator=(const Driver&) = delete;
   virtual ~Driver() = default;
 
-  /// Gives `visit`, if it is set, each row. Returns the number of rows that a write matched.
+  /// Gives `on_row`, if it is set, each row. Returns the number of rows that a write matched.
   virtual std::int64_t run(std::string_view statement, const Values& values,
-                           const Database::Visit& visit) = 0;
+                           const Database::RowHandler& on_row) = 0;
   /// -1 for a file.
   [[nodiscard]] virtual int socket() const = 0;
 };

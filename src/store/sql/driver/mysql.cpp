@@ -75,7 +75,7 @@ class Mysql final : public Driver {
   }
 
   std::int64_t run(std::string_view statement, const Values& values,
-                   const Database::Visit& visit) override {
+                   const Database::RowHandler& on_row) override {
     MYSQL* connection = connection_.get();
     const std::string text = replace_placeholders(
         statement, [&](std::size_t index) { return literal(values.at(index)); });
@@ -85,8 +85,8 @@ class Mysql final : public Driver {
     if (!ran || (!result && mysql_field_count(connection) != 0)) {
       throw Error(mysql_error(connection), cause_of_failure(connection));
     }
-    if (result && visit) {
-      visit_rows(result.get(), visit);
+    if (result && on_row) {
+      visit_rows(result.get(), on_row);
     }
     return static_cast<std::int64_t>(mysql_affected_rows(connection));
   }
@@ -105,7 +105,7 @@ class Mysql final : public Driver {
     return concat('\'', escaped, '\'');
   }
 
-  static void visit_rows(MYSQL_RES* result, const Database::Visit& visit) {
+  static void visit_rows(MYSQL_RES* result, const Database::RowHandler& on_row) {
     Row row(mysql_num_fields(result));
     while (MYSQL_ROW cells = mysql_fetch_row(result)) {
       const auto* sizes = mysql_fetch_lengths(result);
@@ -116,7 +116,7 @@ class Mysql final : public Driver {
           row[column] = std::string_view(cells[column], sizes[column]);
         }
       }
-      visit(row);
+      on_row(row);
     }
   }
 

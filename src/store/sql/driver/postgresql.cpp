@@ -80,11 +80,11 @@ class Postgresql final : public Driver {
   }
 
   std::int64_t run(std::string_view statement, const Values& values,
-                   const Database::Visit& visit) override {
+                   const Database::RowHandler& on_row) override {
     const Result result =
         checked(values.empty() ? run_plain(statement) : run_bound(statement, values));
     Row row(static_cast<std::size_t>(PQnfields(result.get())));
-    for (int line = 0; visit && line < PQntuples(result.get()); ++line) {
+    for (int line = 0; on_row && line < PQntuples(result.get()); ++line) {
       int column = 0;
       for (Cell& cell : row) {
         if (PQgetisnull(result.get(), line, column) != 0) {
@@ -94,7 +94,7 @@ class Postgresql final : public Driver {
         }
         ++column;
       }
-      visit(row);
+      on_row(row);
     }
     return to_integer(PQcmdTuples(result.get())).value_or(0);
   }

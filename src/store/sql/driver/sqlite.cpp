@@ -150,8 +150,8 @@ class Sqlite final : public Driver {
   }
 
   std::int64_t run(std::string_view text, const Values& values,
-                   const Database::Visit& visit) override {
-    return translating_errors([&] { return execute(text, values, visit); });
+                   const Database::RowHandler& on_row) override {
+    return translating_errors([&] { return execute(text, values, on_row); });
   }
 
   [[nodiscard]] int socket() const override { return -1; }
@@ -167,9 +167,10 @@ class Sqlite final : public Driver {
                             !process_stop().stop_requested());
   }
 
-  std::int64_t execute(std::string_view text, const Values& values, const Database::Visit& visit) {
+  std::int64_t execute(std::string_view text, const Values& values,
+                       const Database::RowHandler& on_row) {
     std::vector<Bound> inputs(values.size());
-    std::vector<Bound> outputs(visit ? count_columns(text) : 0);
+    std::vector<Bound> outputs(on_row ? count_columns(text) : 0);
     soci::statement statement(session_);
     for (std::size_t index = 0; index < values.size(); ++index) {
       bind_value(statement, values[index], inputs[index]);
@@ -181,7 +182,7 @@ class Sqlite final : public Driver {
     statement.prepare(std::string(text), soci::details::st_one_time_query);
     statement.define_and_bind();
     bool more = statement.execute(true);
-    if (!visit) {
+    if (!on_row) {
       return statement.get_affected_rows();
     }
     for (Row row(outputs.size()); more; more = statement.fetch()) {
@@ -192,7 +193,7 @@ class Sqlite final : public Driver {
           row[index] = outputs[index].text;
         }
       }
-      visit(row);
+      on_row(row);
     }
     return 0;
   }

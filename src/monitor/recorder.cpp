@@ -1,9 +1,8 @@
-#include "monitor/refusal_inbox.hpp"
+#include "monitor/recorder.hpp"
 
 #include <algorithm>
 #include <functional>
 #include <utility>
-
 #include "monitor/kept_refusal.hpp"
 
 namespace saltgate::monitor {
@@ -45,7 +44,7 @@ void RefusalInbox::offer(const SeenRefusal& seen) {
   if (!admits(source, kind, seen.time) ||
       waiting_.load(std::memory_order_relaxed) >= kMostWaiting ||
       written - read_.load(std::memory_order_acquire) == ring_.size()) {
-    passed_over_.store(passed_over() + 1, std::memory_order_relaxed);
+    skipped_.store(skipped() + 1, std::memory_order_relaxed);
     return;
   }
   ring_[written % ring_.size()] = std::make_shared<KeptRefusal>(seen, source, kind);
@@ -62,6 +61,46 @@ void RefusalInbox::empty_into(std::vector<std::shared_ptr<KeptRefusal>>& out) {
   }
   read_.store(written, std::memory_order_release);
   waiting_.fetch_sub(written - read, std::memory_order_relaxed);
+}
+
+Recorder::Recorder(Tables& tables)
+    : authenticated(tables.authenticated.capacity()),
+      unauthenticated(tables.unauthenticated.capacity()),
+      by_claimed_app(tables.by_claimed_app.capacity()),
+      latency(tables.latency.capacity() * kHistogramSize),
+      refusals(tables.waiting_refusals),
+      tables_(tables),
+      histograms_(tables.authenticated.capacity()) {}
+
+// All refusals share one histogram, or a stranger could choose which routes get one.
+std::size_t Recorder::find_histogram(const Labels& labels) {
+  return tables_.latency.number(
+      {.route = labels.refused ? "" : labels.route, .refused = labels.refused});
+}
+
+void Recorder::count(const FinishedCall& call) {
+  const Labels& labels = call.labels;
+  std::size_t histogram = 0;
+  if (call.authenticated) {
+    const std::size_t number = tables_.authenticated.number(labels);
+    authenticated.add(number);
+    if (histograms_[number] == 0 || !tables_.authenticated.is_exact(number)) {
+      histograms_[number] = static_cast<std::uint16_t>(find_histogram(labels) + 1);
+    }
+    histogram = histograms_[number] - 1U;
+  } else {
+    unauthenticated.add(
+        tables_.unauthenticated.number({"", labels.route, labels.verdict, labels.refused}));
+    by_claimed_app.add(tables_.by_claimed_app.number(labels));
+    histogram = find_histogram(labels);
+  }
+
+  std::size_t bucket = 0;
+  while (bucket < kLatencyBounds.size() && call.took.count() > kLatencyBounds[bucket]) {
+    ++bucket;
+  }
+  latency.add(histogram * kHistogramSize + bucket);
+  latency.add((histogram + 1) * kHistogramSize - 1, static_cast<std::uint64_t>(call.took.count()));
 }
 
 }  // namespace saltgate::monitor

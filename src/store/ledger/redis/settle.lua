@@ -1,26 +1,27 @@
-#include "store/ledger/redis/script.hpp"
+-- Settles one request's claims and quotas, or checks for lost data. docs/internals/redis.md describes
+-- the keys.
+--
+-- KEYS: the marker, the windows, the index of public entries, the app's part of it, a key for each claim,
+-- a key for each quota.
+-- ARGV: mode, now, known marker, signed at, public capacity, number of claims, the window's kind
+-- and length, then a pair for each claim (action, expires) and each quota (limit, resets). A claim
+-- with content counts as two: the content's, and then the signature's. A check has the first
+-- two keys and three arguments, and then the members of LossHints.
+--
+-- Modes: check; settle; dry, which changes nothing; and settle-limited and dry-limited, which are
+-- those two with Claims::quotas_first.
+--
+-- Actions: i issues, u uses, s uses a salt, c uses a content if it was issued, and o insists that
+-- it was. A ! after one marks a public entry, one that anyone can cause.
+--
+-- Only the gateways' clocks judge, and lifetimes are relative, so Redis's clock may be anything.
+-- The first write is always one that needs memory: Redis refuses no later one for the lack of it.
 
-namespace saltgate::store::redis::script {
-namespace {
-
-// KEYS: the marker, the windows, the strangers' index, the app's part of it, a key for each claim,
-// a key for each quota.
-// ARGV: mode, now, known marker, signed at, public capacity, number of claims, the window's kind
-// and length, then a pair for each claim (action, expires) and each quota (limit, resets). A claim
-// with content counts as two: the content's, and then the signature's. A check has the first
-// two keys and three arguments, and then the members of Suspicions.
-//
-// Actions: i issues, u uses, s uses a salt, c uses a content if it was issued, and o insists that
-// it was. A ! after one marks a stranger's entry.
-//
-// Only the gateways' clocks judge, and lifetimes are relative, so Redis's clock may be anything.
-// The first write is always one that needs memory: Redis refuses no later one for the lack of it.
-constexpr std::string_view kSource = R"lua(
 local ACCEPTED, REPLAYED, SALT_UNKNOWN, SALT_USED, FORGOTTEN = 0, 1, 2, 3, 4
 local OTHER_CONTENT, PAST_FORMER_WINDOW, FULL, OVER_QUOTA = 5, 6, 7, 8
 local SKEW, MARKER_LIFE, NEVER_ISSUED = 60000, '2592000000', -1
 local call, format, max = redis.call, string.format, math.max
-local marker_key, windows_key, strangers, strangers_of_app = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
+local marker_key, windows_key, public_index, app_index = KEYS[1], KEYS[2], KEYS[3], KEYS[4]
 local mode, now, known = ARGV[1], tonumber(ARGV[2]), ARGV[3]
 
 local function run_id()
@@ -139,16 +140,18 @@ for index = last_claim + 1, #KEYS do
   end
   counts[key] = count + 1
 end
-if mode == 'dry' then
+if mode == 'dry' or answer ~= ACCEPTED and mode ~= 'settle' then
   return answer
+elseif mode == 'dry-limited' then
+  entries, newcomers, last_signed = {}, 0, nil
 end
 local function live_in(index)
   return call('ZCOUNT', index, ARGV[2], '+inf') + newcomers
 end
--- The rule of capacity_for_app.
+-- The rule of capacity_for_app. The ledgers' contract suite holds both to the same figures.
 local capacity = tonumber(ARGV[5])
-local excess = newcomers > 0 and live_in(strangers) - capacity or 0
-if excess > 0 and excess + live_in(strangers_of_app) - 1 > math.ceil(capacity / 4) then
+local excess = newcomers > 0 and live_in(public_index) - capacity or 0
+if excess > 0 and excess + live_in(app_index) - 1 > math.ceil(capacity / 4) then
   return FULL
 end
 
@@ -170,9 +173,9 @@ for key, entry in pairs(entries) do
     life = max(life, call('PTTL', key))
   end
   call('SET', key, format('%s %d', expires, entry.uses), 'PX', format('%d', life))
-  local indexed = entry.newcomer or entry.stored and call('ZSCORE', strangers, key)
+  local indexed = entry.newcomer or entry.stored and call('ZSCORE', public_index, key)
   if indexed then
-    for _, index in ipairs({strangers, strangers_of_app}) do
+    for _, index in ipairs({public_index, app_index}) do
       call('ZADD', index, expires, key)
       if call('PTTL', index) < life then
         call('PEXPIRE', index, format('%d', life))
@@ -181,7 +184,7 @@ for key, entry in pairs(entries) do
   end
 end
 if newcomers > 0 then
-  for _, index in ipairs({strangers, strangers_of_app}) do
+  for _, index in ipairs({public_index, app_index}) do
     -- A few at a time, so that no call takes long.
     local expired = math.min(call('ZCOUNT', index, '-inf', '(' .. ARGV[2]), 64)
     if expired > 0 then
@@ -196,12 +199,3 @@ if answer == ACCEPTED then
   end
 end
 return answer
-)lua";
-
-}  // namespace
-
-std::string_view source() {
-  return kSource;
-}
-
-}  // namespace saltgate::store::redis::script

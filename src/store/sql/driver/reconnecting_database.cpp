@@ -1,4 +1,4 @@
-#include "store/sql/driver/link.hpp"
+#include "store/sql/driver/reconnecting_database.hpp"
 
 #include <utility>
 
@@ -18,7 +18,7 @@ constexpr Millis kLongestFailover = 10 * kMinute;
 
 }  // namespace
 
-Database& Link::get() {
+Database& ReconnectingDatabase::get() {
   const bool connected = database_ && database_->connected();
   if (connected && steady_time() - asked_at_ >= kAskEvery) {
     ask_role();
@@ -31,13 +31,13 @@ Database& Link::get() {
   return *database_;
 }
 
-void Link::close() {
+void ReconnectingDatabase::close() {
   if (database_) {
     database_->disconnect();
   }
 }
 
-Millis Link::age_limit() const {
+Millis ReconnectingDatabase::age_limit() const {
   if (!read_only_) {
     return kAgeLimit;
   }
@@ -45,7 +45,7 @@ Millis Link::age_limit() const {
                                                                           : kReplicaAgeLimit;
 }
 
-void Link::connect() {
+void ReconnectingDatabase::connect() {
   if (database_) {
     database_->reconnect();
   } else {
@@ -55,7 +55,7 @@ void Link::connect() {
   ask_role();
 }
 
-void Link::renew() {
+void ReconnectingDatabase::renew() {
   const std::uint64_t before = database_->connections();
   try {
     connect();
@@ -75,7 +75,7 @@ void Link::renew() {
   }
 }
 
-void Link::ask_role() {
+void ReconnectingDatabase::ask_role() {
   read_only_ = database_->read_only();
   asked_at_ = steady_time();
   if (!read_only_) {

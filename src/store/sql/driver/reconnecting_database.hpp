@@ -8,9 +8,9 @@ namespace saltgate::store::sql {
 
 /// A background thread's lasting connection. It is renewed from time to time, and soon if the
 /// server is read-only, so that it follows a name that moves to another server.
-class Link {
+class ReconnectingDatabase {
  public:
-  Link(Secret url, Database::Options options)
+  ReconnectingDatabase(Secret url, Database::Options options)
       : url_(std::move(url)), options_(std::move(options)) {}
 
   /// Connected, and always the same object. Not within a transaction. Throws Error.
