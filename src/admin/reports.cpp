@@ -204,7 +204,7 @@ ApiResponse explain_request(const ApiRequest& request) {
                           {.now = request.gateway.now()}),
         request.settings->language)};
   } catch (const explain::CaptureError& error) {
-    throw invalid(error.what());
+    throw invalid(error.message());
   }
 }
 

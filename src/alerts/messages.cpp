@@ -11,7 +11,6 @@
 #include "crypto/digest.hpp"
 #include "crypto/random.hpp"
 #include "monitor/masking.hpp"
-#include "text/base64.hpp"
 #include "text/encoding.hpp"
 #include "text/json_writer.hpp"
 #include "text/strings.hpp"

@@ -9,7 +9,7 @@
 #include <memory>
 
 #include "messages/public_keys.hpp"
-#include "text/base64.hpp"
+#include "text/encoding.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::ed25519 {
@@ -79,7 +79,7 @@ struct PrivateKey : Decoded {
 /// OpenSSL takes any 32 bytes for a key, yet anyone can sign for a point of order 1, 2, 4 or 8.
 /// On the curve x² = u/v, with u = 121666(y² - 1) and v = 121666 - 121665y², modulo 2²⁵⁵ - 19.
 /// Those orders are where x = 0, y = 0, or x² + y² = 0.
-bool is_sound_point(std::string_view raw) {
+bool is_safe_point(std::string_view raw) {
   const std::unique_ptr<BN_CTX, Release> owner(BN_CTX_new());
   BN_CTX* pool = owner.get();
   if (pool == nullptr) {
@@ -120,7 +120,7 @@ Message public_key_problem(std::string_view key) {
   if (decoded.raw().empty()) {
     return msg::key_is_not_ed25519();
   }
-  return is_sound_point(decoded.raw()) ? Message() : msg::key_is_weak_point();
+  return is_safe_point(decoded.raw()) ? Message() : msg::key_is_weak_point();
 }
 
 bool is_private_key(std::string_view key) {

@@ -23,7 +23,9 @@ class Hasher {
 
   /// Hashes `first` and then the parts.
   Digest hash(std::string_view first, std::span<const std::string_view> parts);
-  /// RFC 2104.
+  /// RFC 2104. EVP_MAC would break the promise that a warm verifier allocates nothing: in OpenSSL
+  /// 3.0 it allocates five times for a new key and twice for a prepared one. A new key also costs
+  /// 0.45 µs more than this, over 2 % of a request, and a prepared one holds 0.9 KB.
   Digest hmac(std::string_view key, std::span<const std::string_view> parts);
 
  private:

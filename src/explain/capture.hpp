@@ -24,4 +24,7 @@ class CaptureError : public LocalizedError {
 /// Reads raw HTTP, or a curl command for bash or cmd, in UTF-8 or UTF-16. Throws CaptureError.
 Capture read_capture(std::string_view text);
 
+/// The part of `read_capture` that reads a curl command, in UTF-8.
+Capture read_curl(std::string_view command);
+
 }  // namespace saltgate::explain

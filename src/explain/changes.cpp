@@ -1,61 +1,42 @@
-#include "explain/changes.hpp"
-
 #include <algorithm>
-#include <iterator>
+#include <span>
+#include <type_traits>
 #include <utility>
 
-#include "core/request/headers.hpp"
 #include "core/schemes/header/header_scheme.hpp"
+#include "explain/search.hpp"
+#include "messages/diagnosis.hpp"
+#include "text/header_names.hpp"
 
+// The mistakes that the client of any recipe could make.
 namespace saltgate::explain {
 namespace {
 
 using Aspect = Change::Aspect;
-using Changes = std::vector<Change>;
 using Slot = TextTemplate::Slot;
 using Text = std::string_view;
+
+struct Changes {
+  /// Adds a change that sets one member of the recipe.
+  template <typename Member>
+  void set(Aspect aspect, Member Recipe::* member, std::type_identity_t<Member> value,
+           Mistake mistake) {
+    list.push_back({aspect, std::move(mistake), [=](Recipe& recipe) { recipe.*member = value; }});
+  }
+
+  std::vector<Change> list;
+};
 
 void add_algorithms(Changes& changes, const Recipe& right) {
   using enum Algorithm;
   for (const Algorithm algorithm :
        {md5, sha1, sha256, sha512, sm3, hmac_md5, hmac_sha1, hmac_sha256, hmac_sha512, hmac_sm3}) {
     if (algorithm != right.algorithm) {
-      changes.push_back(setting(Aspect::algorithm, &Recipe::algorithm, algorithm,
-                                {"algorithm", concat("The client used ", to_string(algorithm), '.'),
-                                 concat("Use ", to_string(right.algorithm),
-                                        ", or change the algorithm in the configuration.")}));
+      changes.set(Aspect::algorithm, &Recipe::algorithm, algorithm,
+                  {"algorithm", msg::mistake_algorithm(to_string(algorithm)),
+                   msg::cure_algorithm(to_string(right.algorithm))});
     }
   }
-}
-
-void add_paths(Changes& changes, const Inspection& inspection, const Recipe& right) {
-  const RequestPath& own = inspection.path;
-  const std::string& pattern = inspection.rule->route.path;
-  std::vector<std::string> known = {right.path};
-  const auto add = [&](Text path, const char* id, Text cause) {
-    if (std::ranges::find(known, path) == known.end()) {
-      changes.push_back(setting(Aspect::path, &Recipe::path, known.emplace_back(path),
-                                {id, std::string(cause),
-                                 concat("Sign the path ", excerpt(right.path),
-                                        ". A Sign-path header, if sent, must say the same.")}));
-    }
-  };
-  add(own.as_sent(), "concrete_path", "The request's own path was signed, not the template.");
-  add(own.decoded(), right.path == pattern ? "concrete_path" : "other_path",
-      "The request's own path was signed, decoded.");
-  add(pattern, "template_path", "The route's pattern was signed, not the request's own path.");
-  if (!own.query().empty()) {
-    for (const Text path : {own.as_sent(), Text(pattern)}) {
-      add(concat(path, '?', own.query()), "path_with_query", "The path was signed with its query.");
-    }
-  }
-  add("", "path_left_out", "The path was left out.");
-  const std::span<const Header> headers = inspection.request->headers;
-  for (const Text start : {"http://", "https://"}) {
-    add(concat(start, find_header(headers, "Host"), own.as_sent()), "other_path",
-        "The whole URL was signed in place of the path.");
-  }
-  add(find_header(headers, kPathHeader), "other_path", "What Sign-path says is not this path.");
 }
 
 /// The template without the secret, and without the label that leads up to it.
@@ -98,99 +79,182 @@ std::vector<TextTemplate> other_joinings(const TextTemplate& right) {
 }
 
 void add_secrets(Changes& changes, const Recipe& right, const App& app, Millis now) {
-  const char* place = "Put the secret where the string to sign shows it.";
   for (const TextTemplate& text : other_joinings(right.text)) {
-    changes.push_back(setting(Aspect::text, &Recipe::text, text,
-                              {"secret_joined", "The secret was joined on differently.", place}));
+    changes.set(Aspect::text, &Recipe::text, text,
+                {"secret_joined", msg::mistake_secret_joined(), msg::cure_place_secret()});
   }
-  changes.push_back(setting(Aspect::text, &Recipe::text, without_secret(right.text),
-                            {"secret_left_out", "The secret is not in the string.", place}));
+  changes.set(Aspect::text, &Recipe::text, without_secret(right.text),
+              {"secret_left_out", msg::mistake_secret_left_out(), msg::cure_place_secret()});
   for (const Text end : {"\n", "\r\n", "\r", " "}) {
-    changes.push_back(setting(Aspect::secret_end, &Recipe::after_secret, end,
-                              secret_ending_in(end == " " ? "space" : "newline")));
+    changes.set(Aspect::secret_end, &Recipe::after_secret, end, padded_secret(end));
   }
-  changes.push_back(
+  changes.list.push_back(
       {Aspect::secret_end,
-       {"secret_newline", "The gateway's copy of the secret has a newline or a space.",
-        "Store the secret without it."},
+       {"secret_newline", msg::mistake_stored_secret_padded(), msg::cure_stored_secret_padded()},
        [](Recipe& recipe) { recipe.secret = trim(recipe.secret); }});
   for (const Key& key : app.keys) {
     if (!key.secret.empty() && !is_usable(key, now)) {
-      changes.push_back(
-          setting(Aspect::secret, &Recipe::secret, key.secret.reveal(), retired_secret()));
+      changes.set(Aspect::secret, &Recipe::secret, key.secret.reveal(), retired_secret());
     }
   }
 }
 
-void add_charsets_and_times(Changes& changes, const Recipe& right) {
-  changes.push_back(setting(Aspect::charset, &Recipe::charset, Recipe::Charset::to_gbk,
-                            {"gbk", "The text was signed as GBK, but sent as UTF-8.",
-                             "Name UTF-8 wherever text becomes bytes, as in getBytes(UTF_8)."}));
-  changes.push_back(setting(Aspect::charset, &Recipe::charset, Recipe::Charset::from_gbk,
-                            {"gbk", "The text was sent as GBK, but signed as UTF-8.",
-                             "Sign the bytes that are sent; best, use UTF-8 for both."}));
-  for (const std::string& time :
-       {right.time.substr(0, right.time.size() - 3), right.time + "000"}) {
-    changes.push_back(setting(Aspect::time, &Recipe::time, time,
-                              {"time_unit", "The time was signed in one unit and sent in another.",
-                               "Sign the very digits that are sent."}));
+void add_orders(Changes& changes) {
+  using enum Recipe::Order;
+  const auto add = [&](Recipe::Order order, const char* id, Phrase cause) {
+    changes.set(Aspect::order, &Recipe::order, order, {id, cause(), msg::cure_order()});
+  };
+  add(sent, "unsorted", msg::mistake_order_sent);
+  add(body_first, "unsorted", msg::mistake_order_body_first);
+  add(lower_case, "case_blind_order", msg::mistake_order_ignores_case);
+  add(upper_case, "case_blind_order", msg::mistake_order_ignores_case);
+  add(natural, "natural_order", msg::mistake_order_natural);
+  add(pairs, "other_order", msg::mistake_order_of_pairs);
+  add(descending, "other_order", msg::mistake_order_descending);
+}
+
+void add_encodings(Changes& changes, const Recipe& right) {
+  constexpr std::size_t kCommonEncoders = 5;
+  const bool encodes = right.encoder != nullptr;
+  const Message cure = encodes ? msg::cure_encode_once() : msg::cure_do_not_encode();
+  if (encodes) {
+    changes.set(Aspect::encoding, &Recipe::encoder, nullptr,
+                {"no_encoding", msg::mistake_not_encoded(), cure});
+  }
+  for (const PercentEncoder& encoder : std::span(kClientEncoders).first(kCommonEncoders)) {
+    changes.set(Aspect::encoding, &Recipe::encoder, &encoder,
+                encodes ? Mistake{"other_encoding", msg::mistake_other_encoding(),
+                                  msg::cure_other_encoding()}
+                        : Mistake{"needless_encoding", msg::mistake_needlessly_encoded(), cure});
+  }
+  changes.set(Aspect::escapes, &Recipe::encodes_twice, true,
+              {"double_encoding", msg::mistake_encoded_twice(), cure});
+  changes.set(Aspect::escapes, &Recipe::lower_case_escapes, true,
+              {"lower_case_encoding", msg::mistake_lower_case_escapes(), cure});
+}
+
+void add_omissions(Changes& changes) {
+  changes.set(Aspect::empty, &Recipe::keeps_empty, false,
+              {"empty_dropped", msg::mistake_empty_dropped(), msg::cure_empty_dropped()});
+  changes.set(Aspect::zero, &Recipe::keeps_zero, false,
+              {"zero_dropped", msg::mistake_zero_dropped(), msg::cure_zero_dropped()});
+  changes.set(Aspect::empty, &Recipe::keeps_empty, true,
+              {"empty_kept", msg::mistake_empty_kept(), msg::cure_empty_kept()});
+  changes.set(Aspect::zero, &Recipe::keeps_zero, true,
+              {"zero_kept", msg::mistake_zero_kept(), msg::cure_zero_kept()});
+  for (const Text null : {"null", "", "None"}) {
+    changes.set(Aspect::null, &Recipe::null_as, null,
+                {"null_kept", msg::mistake_null_kept(null), msg::cure_null_kept()});
   }
 }
 
-/// The right fields, with the formula of another scheme.
-void add_formulas(Changes& changes, const Inspection& inspection) {
-  const auto add = [&](Text name, std::function<void(Recipe&)> apply) {
-    changes.push_back({Aspect::scheme,
-                       {"other_scheme", concat("The client used the formula ", name, '.'),
-                        "Use this route's formula, which the string to sign shows."},
-                       std::move(apply)});
-  };
-  if (inspection.credentials.signature_field == kSignatureHeader) {
-    const bool with_params = !saltgate::with_params(inspection);
-    add(with_params ? "for routes that have with-params" : "for routes without with-params",
-        [with_params, &policy = inspection.directory->policy()](Recipe& recipe) {
-          recipe.text = TextTemplate::parse(
-              concat(with_params ? "{params}" : "", "{app}{secret}{path}{time}"));
-          recipe.algorithm = header_algorithm(policy, with_params);
-          recipe.with_unread = true;
-        });
-    return;
+void add_spellings(Changes& changes) {
+  for (const auto& [yes, no] : {std::pair("True", "False"), {"1", "0"}, {"1", ""}}) {
+    changes.set(
+        Aspect::booleans, &Recipe::booleans, {yes, no},
+        {"boolean_spelling", msg::mistake_boolean_spelling(yes, no), msg::cure_boolean_spelling()});
   }
-  add("of appid", [](Recipe& recipe) {
-    recipe.text = TextTemplate::parse("{params}{secret}");
-    recipe.encoder = nullptr;
-    recipe.with_unread = true;
-  });
-  add("of accesskey", [](Recipe& recipe) {
-    recipe.text = TextTemplate::parse("{params}&key={secret}");
-    recipe.encoder = &kRfc3986;
-  });
+  using enum Numbers;
+  for (const Recipe::NumberStyle style : {Recipe::NumberStyle{javascript},
+                                          {python},
+                                          {java},
+                                          {gson},
+                                          {javascript, true},
+                                          {python, true}}) {
+    changes.set(Aspect::numbers, &Recipe::numbers, style,
+                {"float_number", msg::mistake_float_number(), msg::cure_float_number()});
+  }
+  using enum Recipe::Nested;
+  for (const Recipe::Nested nested : {compact, spaced, spaced_ascii}) {
+    changes.set(Aspect::nested, &Recipe::nested, nested,
+                {"nested_included", msg::mistake_nested_included(), msg::cure_nested_included()});
+  }
+}
+
+void add_sources(Changes& changes) {
+  changes.set(Aspect::sources, &Recipe::with_query, false,
+              {"query_left_out", msg::mistake_query_left_out(), msg::cure_sign_query_and_body()});
+  changes.set(Aspect::sources, &Recipe::with_body, false,
+              {"body_left_out", msg::mistake_body_left_out(), msg::cure_sign_query_and_body()});
+  changes.set(Aspect::sources, &Recipe::with_unread, true,
+              {"body_included", msg::mistake_body_included(), msg::cure_body_included()});
+  for (const Text value : {"", "null"}) {
+    changes.set(
+        Aspect::signature, &Recipe::signature_as, value,
+        {"signature_included", msg::mistake_signature_included(), msg::cure_signature_included()});
+  }
+}
+
+void add_styles(Changes& changes) {
+  for (const PairStyle& style :
+       {PairStyle{"=", "", "&"}, PairStyle{"=", "&", ""}, PairStyle{"=", "", ""}, PairStyle{}}) {
+    const std::string example = concat('a', style.between, '1', style.after, style.join, 'b',
+                                       style.between, '2', style.after);
+    changes.set(Aspect::style, &Recipe::style, style,
+                {"pairs_joined", msg::mistake_pairs_joined(example), msg::cure_pairs_joined()});
+  }
+}
+
+void add_paths(Changes& changes, const Inspection& inspection, const Recipe& right) {
+  const RequestPath& own = inspection.path;
+  const std::string& pattern = inspection.rule->route.path;
+  std::vector<std::string> known = {right.path};
+  const auto add = [&](Text path, const char* id, Phrase cause) {
+    if (std::ranges::find(known, path) == known.end()) {
+      changes.set(Aspect::path, &Recipe::path, known.emplace_back(path),
+                  {id, cause(), msg::cure_path(excerpt(right.path))});
+    }
+  };
+  add(own.as_sent(), "concrete_path", msg::mistake_concrete_path);
+  add(own.decoded(), right.path == pattern ? "concrete_path" : "other_path",
+      msg::mistake_decoded_path);
+  add(pattern, "template_path", msg::mistake_pattern_as_path);
+  if (!own.query().empty()) {
+    for (const Text path : {own.as_sent(), Text(pattern)}) {
+      add(concat(path, '?', own.query()), "path_with_query", msg::mistake_path_with_query);
+    }
+  }
+  add("", "path_left_out", msg::mistake_path_left_out);
+  const std::span<const Header> headers = inspection.request->headers;
+  for (const Text start : {"http://", "https://"}) {
+    add(concat(start, find_header(headers, "Host"), own.as_sent()), "other_path",
+        msg::mistake_url_as_path);
+  }
+  add(find_header(headers, kPathHeader), "other_path", msg::mistake_sign_path_header);
+}
+
+void add_charsets_and_times(Changes& changes, const Recipe& right) {
+  changes.set(Aspect::charset, &Recipe::charset, Recipe::Charset::to_gbk,
+              {"gbk", msg::mistake_signed_as_gbk(), msg::cure_signed_as_gbk()});
+  changes.set(Aspect::charset, &Recipe::charset, Recipe::Charset::from_gbk,
+              {"gbk", msg::mistake_sent_as_gbk(), msg::cure_sent_as_gbk()});
+  for (const std::string& time :
+       {right.time.substr(0, right.time.size() - 3), right.time + "000"}) {
+    changes.set(Aspect::time, &Recipe::time, time,
+                {"time_unit", msg::mistake_signed_other_unit(), msg::cure_sign_sent_digits()});
+  }
 }
 
 }  // namespace
 
-Mistake retired_secret() {
-  return {"retired_secret", "The client signed with a retired secret.",
-          "Give it the app's current secret."};
-}
-
-Mistake secret_ending_in(std::string_view what) {
-  return {"secret_newline", concat("The client's secret ends in a ", what, '.'),
-          "Trim it where it is read from its file or variable."};
-}
-
-std::vector<Change> known_changes(const Inspection& inspection, const Recipe& right, const App& app,
-                                  Millis now) {
+std::vector<Change> known_changes(const Inspection& inspection, const Recipes& recipes,
+                                  const App& app, Millis now) {
+  const Recipe& right = recipes.accepted.front();
   Changes changes;
   add_algorithms(changes, right);
   add_secrets(changes, right, app, now);
-  std::ranges::move(parameter_changes(right), std::back_inserter(changes));
+  add_orders(changes);
+  add_encodings(changes, right);
+  add_omissions(changes);
+  add_spellings(changes);
+  add_sources(changes);
+  add_styles(changes);
   if (right.text.has(Slot::path)) {
     add_paths(changes, inspection, right);
   }
   add_charsets_and_times(changes, right);
-  add_formulas(changes, inspection);
-  return changes;
+  changes.list.insert(changes.list.end(), recipes.mistakes.begin(), recipes.mistakes.end());
+  return std::move(changes.list);
 }
 
 }  // namespace saltgate::explain

@@ -1,4 +1,4 @@
-#include "explain/clock.hpp"
+
 
 #include <array>
 #include <cstdlib>
@@ -6,8 +6,11 @@
 #include <optional>
 #include <utility>
 
-#include "core/request/headers.hpp"
-#include "core/verify/verifier.hpp"
+#include "core/verify/authentication.hpp"
+#include "explain/search.hpp"
+#include "messages/diagnosis.hpp"
+#include "messages/verification.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate::explain {
 namespace {
@@ -24,10 +27,6 @@ std::string in_words(Millis duration) {
     }
   }
   return text.empty() ? "0 s" : text;
-}
-
-std::string_view direction(Millis offset) {
-  return offset > 0 ? " ahead" : " behind";
 }
 
 /// The offset from UTC, of some place, that this one is within two minutes of.
@@ -58,30 +57,27 @@ Millis in_likely_unit(Millis count, const Scheme::Traits& scheme, Millis now,
                       Diagnosis& diagnosis) {
   const auto is_near = [&](Millis time) { return time > now / 2 && time / 2 < now; };
   const Millis as_seconds = std::min(count, kNever / 2 / kSecond) * kSecond;
-  const std::string_view wanted = scheme.time_unit == 1 ? "milliseconds" : "seconds";
-  const std::array<std::pair<std::string_view, Millis>, 3> readings{
-      {{"seconds", as_seconds}, {"milliseconds", count}, {"microseconds", count / 1000}}};
-  for (const auto& [unit, time] : readings) {
+  const Message wanted = unit_name(scheme.time_unit);
+  for (const auto& [unit, time] : {std::pair(msg::unit_seconds(), as_seconds),
+                                   {msg::unit_milliseconds(), count},
+                                   {msg::unit_microseconds(), count / 1000}}) {
     if (unit != wanted && is_near(time)) {
-      diagnosis.mistakes.push_back({"time_unit", concat(scheme.time_field, " is in ", unit, '.'),
-                                    concat("Send and sign Unix time in ", wanted, '.')});
+      diagnosis.mistakes.push_back({"time_unit", msg::mistake_time_unit(scheme.time_field, unit),
+                                    msg::cure_time_unit(wanted)});
       return time;
     }
   }
   return scheme.time_unit == 1 ? count : as_seconds;
 }
 
-Mistake offset_mistake(Millis offset, std::string_view of_what) {
+Mistake offset_mistake(Millis offset, const Message& moment) {
+  const auto direction = offset > 0 ? msg::offset_ahead : msg::offset_behind;
   if (const std::optional<Millis> zone = zone_near(offset)) {
-    return {"time_zone",
-            concat("The request's time is ", in_words(*zone), direction(offset), of_what,
-                   ", which is a time zone's offset."),
-            "Take Unix time from the system, not from a local date and time, and check the "
-            "machine's time zone."};
+    return {"time_zone", msg::mistake_time_zone(direction(in_words(*zone), moment)),
+            msg::cure_time_zone()};
   }
-  return {"clock_offset",
-          concat("The request's time is ", in_words(offset), direction(offset), of_what, '.'),
-          "Set the client's clock by NTP, and sign each request just before it is sent."};
+  return {"clock_offset", msg::mistake_clock_offset(direction(in_words(offset), moment)),
+          msg::cure_clock_offset()};
 }
 
 }  // namespace
@@ -93,34 +89,31 @@ void diagnose_clock(const Inspection& inspection, const Scheme& scheme,
   if (read_timestamp(traits.time_field, inspection.credentials.time, 1, count)) {
     return;
   }
-  const Millis now = circumstances.arrived.value_or(circumstances.now);
+  const Millis now = circumstances.judged_at();
   const Millis time = in_likely_unit(count, traits, now, diagnosis);
-  const Millis behind = traits.has_nonce ? inspection.rule->nonce_ttl : inspection.rule->ttl;
-  const Millis ahead = traits.has_nonce ? kNonceWindow : inspection.directory->policy().max_future;
-  const auto is_outside = [&](Millis offset) { return offset > ahead || -offset > behind; };
-  const std::string_view of = time > now ? " of" : "";
+  const ClockTolerance most = clock_tolerance(inspection, traits);
+  const auto is_outside = [&](Millis offset) {
+    return offset > most.ahead || -offset > most.behind;
+  };
 
   // A Date header comes from the client's own clock, so it can show a fault but not rule one out.
   const std::optional<Millis> date = date_header(*inspection.request);
   if (circumstances.arrived) {
     diagnosis.clock_offset = time - now;
     if (is_outside(time - now)) {
-      diagnosis.mistakes.push_back(offset_mistake(time - now, concat(of, " its arrival")));
+      diagnosis.mistakes.push_back(offset_mistake(time - now, msg::moment_of_arrival()));
     }
   } else if (date && is_outside(time - *date)) {
     diagnosis.clock_offset = time - *date;
-    diagnosis.mistakes.push_back(
-        offset_mistake(time - *date, time > *date ? " of its Date header" : " its Date header"));
-  } else if (time - now > ahead) {
+    diagnosis.mistakes.push_back(offset_mistake(time - *date, msg::moment_of_date_header()));
+  } else if (time - now > most.ahead) {
     diagnosis.clock_offset = time - now;
-    diagnosis.mistakes.push_back(offset_mistake(time - now, " of the present"));
-  } else if (now - time > behind) {
+    diagnosis.mistakes.push_back(offset_mistake(time - now, msg::moment_present()));
+  } else if (now - time > most.behind) {
     const std::optional<Millis> zone = zone_near(now - time);
     diagnosis.notes.push_back(
-        concat("The request's time is ", in_words(now - time),
-               " ago. Either the capture is that old, or the client's clock is behind",
-               zone ? concat(" by a time zone's offset of ", in_words(*zone)) : "",
-               "; to tell which, give the time at which it arrived (--at)."));
+        zone ? msg::note_old_or_time_zone(in_words(now - time), in_words(*zone))
+             : msg::note_old_or_behind(in_words(now - time)));
   }
 }
 

@@ -1,15 +1,15 @@
 #include "explain/diagnosis.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "core/schemes/registry.hpp"
-#include "core/schemes/rfc9421/rfc9421_scheme.hpp"
 #include "core/verify/verifier.hpp"
-#include "explain/clock.hpp"
 #include "explain/search.hpp"
 #include "explain/spelling.hpp"
-#include "explain/text.hpp"
+#include "messages/diagnosis.hpp"
+#include "text/json_writer.hpp"
 
 namespace saltgate::explain {
 namespace {
@@ -19,40 +19,34 @@ constexpr std::size_t kLongestText = 8192;
 constexpr std::size_t kShownOfUnknownApp = 8;
 
 Inspection start_inspection(const Inspection& routed) {
-  Inspection inspection;
-  inspection.directory = routed.directory;
-  inspection.request = routed.request;
-  inspection.rule = routed.rule;
-  inspection.path = routed.path;
-  inspection.body_type = routed.body_type;
-
-  return inspection;
+  return {.directory = routed.directory,
+          .request = routed.request,
+          .rule = routed.rule,
+          .path = routed.path,
+          .body_type = routed.body_type};
 }
 
 /// A scheme that the route does not take, and whose fields the request has.
 const Scheme* foreign_scheme(const Inspection& routed, const SchemeTable& table) {
-  std::vector<std::string_view> names = {"header", "appid", "accesskey", "rfc9421"};
-  for (const DeclaredScheme& declared : routed.directory->policy().schemes) {
-    names.emplace_back(declared.name);
-  }
   const std::vector<std::string>& taken = routed.rule->route.schemes;
-  for (const std::string_view name : names) {
+  for (const Scheme* scheme : table.all()) {
     Inspection trial = start_inspection(routed);
-    if (std::ranges::find(taken, name) == taken.end() && !table.find(name)->read(trial)) {
-      return table.find(name);
+    if (std::ranges::count(taken, scheme->traits().name) == 0 && !scheme->read(trial)) {
+      return scheme;
     }
   }
   return nullptr;
 }
 
 Mistake other_scheme(const Scheme& used, const RouteRule& rule) {
-  std::string wanted;
-  for (const Scheme* scheme : rule.schemes) {
-    append(wanted, wanted.empty() ? "" : " or ", scheme->traits().name);
+  Message wanted = Message::verbatim(rule.schemes.front()->traits().name);
+  for (std::size_t at = 1; at < rule.schemes.size(); ++at) {
+    const auto join =
+        at + 1 == rule.schemes.size() ? msg::scheme_list_ended : msg::scheme_list_continued;
+    wanted = join(wanted, rule.schemes[at]->traits().name);
   }
   const std::string& name = used.traits().name;
-  return {"other_scheme", concat("The request is signed by the scheme ", name, '.'),
-          concat("Sign by ", wanted, ", or add ", name, " to the route's schemes.")};
+  return {"other_scheme", msg::mistake_other_scheme(name), msg::cure_other_scheme(wanted, name)};
 }
 
 Finding check_signature(Inspection& inspection, const Scheme& scheme, const App& app, Millis now) {
@@ -65,13 +59,13 @@ Finding check_signature(Inspection& inspection, const Scheme& scheme, const App&
 }
 
 /// A request may hold the secret itself, so it is masked in every text.
-void conceal(Diagnosis& diagnosis, std::string_view secret, std::string_view mask) {
+void mask_secret(Diagnosis& diagnosis, std::string_view secret) {
   const std::string encoded = kRfc3986.encode(secret);
   std::string lower_case = encoded;
   lower_escapes(lower_case);
   for (const std::string& form :
        {std::string(secret), encoded, lower_case, kRfc3986.encode(encoded)}) {
-    const auto masked = [&](std::string_view text) { return replace_all(text, form, mask); };
+    const auto masked = [&](std::string_view text) { return replace_all(text, form, kSecretMask); };
     diagnosis.string_to_sign = masked(diagnosis.string_to_sign);
     diagnosis.client_signed = masked(diagnosis.client_signed);
     for (Mistake& mistake : diagnosis.mistakes) {
@@ -94,7 +88,7 @@ void shorten(std::string& text) {
 
 void diagnose_signature(Inspection& inspection, const Scheme& scheme, const Caller* caller,
                         const Circumstances& circumstances, Diagnosis& diagnosis) {
-  const Millis now = circumstances.arrived.value_or(circumstances.now);
+  const Millis now = circumstances.judged_at();
   if (scheme.check_scope(inspection)) {
     // Go on with the path that should have been signed, which is what none at all stands for.
     inspection.credentials.path = {};
@@ -103,23 +97,20 @@ void diagnose_signature(Inspection& inspection, const Scheme& scheme, const Call
   if (caller == nullptr) {
     diagnosis.mistakes.push_back(
         {"unknown_app",
-         concat("No app has the code ", excerpt(inspection.credentials.app, kShownOfUnknownApp),
-                '.'),
-         "Send the app's code in its exact letter case, and not its secret."});
+         msg::mistake_unknown_app(excerpt(inspection.credentials.app, kShownOfUnknownApp)),
+         msg::cure_unknown_app()});
     return;
   }
   const App& app = caller->app;
-  const bool by_message = &scheme == &rfc9421_scheme();
-  if (caller->signing_secret(now) != nullptr || (by_message && !app.public_key.empty())) {
+
+  if (caller->signing_secret(now) != nullptr ||
+      (scheme.traits().takes_public_keys && !app.public_key.empty())) {
     diagnosis.signature = check_signature(inspection, scheme, app, now);
   } else {
-    diagnosis.notes.emplace_back("The app has no secret, so no signature can be right.");
+    diagnosis.notes.emplace_back(msg::note_app_has_no_secret());
   }
-  if (by_message) {
-    search_message(inspection, app, circumstances, diagnosis);
-  } else {
-    search_recipes(inspection, scheme, app, circumstances, diagnosis);
-  }
+  scheme.diagnose(inspection, app, now, diagnosis);
+  search_recipes(inspection, scheme, app, circumstances, diagnosis);
 }
 
 void diagnose_credentials(const Inspection& routed, const Scheme& scheme,
@@ -134,12 +125,24 @@ void diagnose_credentials(const Inspection& routed, const Scheme& scheme,
   if (caller != nullptr) {
     diagnosis.app = caller->app.code;
     for (const Key& key : caller->app.keys) {
-      conceal(diagnosis, key.secret.reveal(), kSecretMask);
+      mask_secret(diagnosis, key.secret.reveal());
     }
   }
   shorten(diagnosis.string_to_sign);
   shorten(diagnosis.client_signed);
 }
+
+constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kFindings{{
+    {"unchecked", "The signature was not checked."},
+    {"right", "The signature is right."},
+    {"explained", "The signature is wrong, and what is named below reproduces it."},
+    {"unexplained",
+     "The signature is wrong, and no known mistake or pair of mistakes reproduces it. Compare the "
+     "client's secret with the app's, and its string to sign with this one."},
+    {"cut_short",
+     "The signature is wrong, and the search for the mistake was cut short because the request is "
+     "large. Try a smaller request from the same client."},
+}};
 
 }  // namespace
 
@@ -151,7 +154,7 @@ Diagnosis diagnose(const Directory& directory, const Request& request,
   diagnosis.refusal = verifier.route(directory, request);
   const bool routed = !diagnosis.refusal;
   if (routed) {
-    diagnosis.refusal = verifier.verify(request, circumstances.arrived.value_or(circumstances.now));
+    diagnosis.refusal = verifier.verify(request, circumstances.judged_at());
   }
   const Verdict& verdict = verifier.verdict();
   if (verdict.rule != nullptr) {
@@ -166,8 +169,7 @@ Diagnosis diagnose(const Directory& directory, const Request& request,
   const Scheme* foreign = lacks_fields ? foreign_scheme(verifier.inspection(), table) : nullptr;
   if (foreign != nullptr) {
     diagnosis.mistakes.push_back(other_scheme(*foreign, *verdict.rule));
-    diagnosis.notes.push_back(concat("The signature was judged as ", foreign->traits().name,
-                                     " would judge it, if the route took that scheme."));
+    diagnosis.notes.push_back(msg::note_judged_by_other_scheme(foreign->traits().name));
   }
   diagnose_credentials(verifier.inspection(), foreign != nullptr ? *foreign : *verdict.scheme,
                        circumstances, diagnosis);
@@ -177,22 +179,57 @@ Diagnosis diagnose(const Directory& directory, const Request& request,
 Diagnosis diagnose(const Directory& directory, const Capture& capture,
                    const Circumstances& circumstances) {
   const OutgoingRequest& sent = capture.request;
-  std::vector<Header> headers;
-  headers.reserve(sent.headers.size());
-  for (const auto& [name, value] : sent.headers) {
-    headers.push_back({name, value});
-  }
+  const std::vector<Header> headers = header_views(sent);
   Diagnosis diagnosis =
       diagnose(directory, Request{sent.method, sent.target, headers, sent.body}, circumstances);
   diagnosis.notes.insert(diagnosis.notes.begin(), capture.notes.begin(), capture.notes.end());
   const std::size_t most = directory.policy().max_body_bytes;
   if (sent.body.size() > most) {
-    diagnosis.notes.push_back(
-        concat("A gateway that must read this body refuses it as too_large: "
-               "server.limits.signed-body-size is ",
-               std::to_string(most), " bytes."));
+    diagnosis.notes.push_back(msg::note_body_too_large(most));
   }
   return diagnosis;
+}
+
+std::string_view to_string(Finding finding) {
+  return kFindings.at(static_cast<std::size_t>(finding)).first;
+}
+
+std::string_view describe(Finding finding) {
+  return kFindings.at(static_cast<std::size_t>(finding)).second;
+}
+
+std::string to_json(const Diagnosis& diagnosis, Language language) {
+  std::string out;
+  JsonObjectWriter json(out);
+  const auto text_or_null = [&](std::string_view name, std::string_view value) {
+    value.empty() ? json.raw(name, "null") : json.text(name, value);
+  };
+  const auto mistake = [&](std::string& list, const Mistake& item) {
+    JsonObjectWriter(list)
+        .text("id", item.id)
+        .text("cause", item.cause.in(language))
+        .text("cure", item.cure.in(language))
+        .close();
+  };
+  const auto note = [&](std::string& list, const Message& item) {
+    append_json_string(list, item.in(language));
+  };
+  const Check& refusal = diagnosis.refusal;
+  text_or_null("route", diagnosis.route);
+  text_or_null("app", diagnosis.app);
+  text_or_null("scheme", diagnosis.scheme);
+  json.text("verdict", refusal ? to_string(refusal->error) : "ok");
+  text_or_null("message", refusal ? refusal->message.in(language) : "");
+  json.text("signature", to_string(diagnosis.signature));
+  text_or_null("algorithm", diagnosis.algorithm);
+  text_or_null("string-to-sign", diagnosis.string_to_sign);
+  text_or_null("client-signed", diagnosis.client_signed);
+  json.raw("mistakes", json_array(diagnosis.mistakes, mistake))
+      .raw("clock-offset-ms",
+           diagnosis.clock_offset ? std::to_string(*diagnosis.clock_offset) : "null")
+      .raw("notes", json_array(diagnosis.notes, note))
+      .close();
+  return out;
 }
 
 }  // namespace saltgate::explain

@@ -8,6 +8,7 @@
 
 #include "core/check.hpp"
 #include "core/routing/directory.hpp"
+#include "core/schemes/recipe.hpp"
 #include "explain/capture.hpp"
 #include "saltgate/request.hpp"
 #include "text/message.hpp"
@@ -15,39 +16,13 @@
 // Says why a request fails. It does no I/O, uses nothing up, and is safe on any thread.
 namespace saltgate::explain {
 
-struct Mistake {
-  /// Stable; docs/reference/explain.md lists them.
-  std::string id;
-  Message cause;
-  Message cure;
-};
-
-enum class Finding {
-  /// The route is open, or the request failed before its signature could be looked at.
-  unchecked,
-  right,
-  /// The mistakes reproduce it.
-  explained,
-  /// No known mistake, or pair of them, reproduces it.
-  unexplained,
-  /// The same so far, but the search ran out of work.
-  cut_short,
-};
-
 /// No text holds one of the app's secrets, or a signature. Text is empty where it is not known.
-struct Diagnosis {
+struct Diagnosis : SignatureDiagnosis {
   std::string route;
   std::string app;
   std::string scheme;
   /// The gateway's answer, short of replays and limits. Empty if the request passes.
   Check refusal;
-  Finding signature = Finding::unchecked;
-  std::string algorithm;
-  /// With `<secret>` for the secret, and cut short if it is long.
-  std::string string_to_sign;
-  /// The same, for what the client signed instead.
-  std::string client_signed;
-  std::vector<Mistake> mistakes;
   /// How far the request's time is ahead of when it was sent; unset if nothing shows when that was.
   std::optional<Millis> clock_offset;
   std::vector<Message> notes;
@@ -59,6 +34,8 @@ struct Circumstances {
   std::optional<Millis> arrived;
   /// About how many bytes the search may write and hash.
   std::size_t most_work = std::size_t{128} * 1024 * 1024;
+
+  [[nodiscard]] Millis judged_at() const { return arrived.value_or(now); }
 };
 
 Diagnosis diagnose(const Directory& directory, const Request& request,

@@ -3,19 +3,73 @@
 #include <algorithm>
 #include <array>
 #include <optional>
+#include <string>
 #include <utility>
 
-#include "core/schemes/declared/sorted_scheme.hpp"
-#include "explain/changes.hpp"
-#include "explain/signature_text.hpp"
+#include "explain/recipe_writer.hpp"
+#include "explain/spelling.hpp"
+#include "messages/diagnosis.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::explain {
 namespace {
 
+constexpr std::array<std::size_t, 4> kHashSizes = {16, 20, 32, 64};
+constexpr std::size_t kMostLostZeros = 3;
+
+bool is_hash_size(std::size_t size) {
+  return std::ranges::find(kHashSizes, size) != kHashSizes.end();
+}
+
+/// Takes the URL-safe alphabet too, no padding, and a `+` that a query turned into a space.
+std::string lenient_base64(std::string_view text) {
+  std::string plain = replace_all(text.substr(0, text.find('=')), "\n", "");
+  std::ranges::replace(plain, ' ', '+');
+  std::ranges::replace(plain, '-', '+');
+  std::ranges::replace(plain, '_', '/');
+  std::string buffer(plain.size(), '\0');
+  return std::string(decode_base64(plain, buffer).value_or(""));
+}
+
+/// A signature's bytes, and what is wrong with the way that they were written.
+struct WrittenSignature {
+  /// Empty if the text is no hash in any known form.
+  Digest bytes;
+  std::optional<Mistake> mistake;
+};
+
+WrittenSignature read_signature(std::string_view text, bool wants_base64) {
+  const Message cure = wants_base64 ? msg::cure_write_base64() : msg::cure_write_hex();
+  if (const Digest hex = Digest::from_hex(text); is_hash_size(hex.size)) {
+    return {hex,
+            wants_base64 ? std::optional(Mistake{"hex", msg::mistake_hex(), cure}) : std::nullopt};
+  }
+  for (std::size_t zeros = 1; zeros <= kMostLostZeros && !wants_base64; ++zeros) {
+    if (const Digest hex = Digest::from_hex(concat(std::string(zeros, '0'), text));
+        is_hash_size(hex.size)) {
+      return {hex, Mistake{"hex_zeros_lost", msg::mistake_leading_zeros_lost(), cure}};
+    }
+  }
+  const std::string bytes = lenient_base64(text);
+  if (const Digest hex = Digest::from_hex(bytes); is_hash_size(hex.size)) {
+    return {hex, Mistake{"base64", msg::mistake_hex_in_base64(), cure}};
+  }
+  if (!is_hash_size(bytes.size())) {
+    return {};
+  }
+  WrittenSignature written{Digest::from_hex(to_hex(bytes))};
+  if (!wants_base64) {
+    written.mistake = {"base64", msg::mistake_base64(), cure};
+  } else if (written.bytes.base64() != replace_all(text, " ", "+")) {
+    written.mistake = {"base64", msg::mistake_nonstandard_base64(), cure};
+  }
+  return written;
+}
+
 using Aspect = Change::Aspect;
 
 /// Whether it brings in text on which a change that had no effect may then have one.
-bool wakes_others(const Change& change) {
+bool enables_others(const Change& change) {
   return change.aspect == Aspect::nested || change.aspect == Aspect::sources ||
          change.aspect == Aspect::encoding || change.aspect == Aspect::scheme ||
          change.aspect == Aspect::path;
@@ -83,8 +137,8 @@ class Search {
     const bool right_size =
         changes[first].aspect == Aspect::algorithm ? one.right_size : other.right_size;
     return right_size && changes[first].aspect != changes[second].aspect &&
-           (one.changes_hash || (other.changes_hash && wakes_others(changes[second]))) &&
-           (other.changes_hash || (one.changes_hash && wakes_others(changes[first])));
+           (one.changes_hash || (other.changes_hash && enables_others(changes[second]))) &&
+           (other.changes_hash || (one.changes_hash && enables_others(changes[first])));
   }
 
   Digest attempt(Match trial) {
@@ -136,27 +190,28 @@ std::vector<Recipe> with_each_secret(const std::vector<Recipe>& recipes, const A
 
 void search_recipes(const Inspection& inspection, const Scheme& scheme, const App& app,
                     const Circumstances& circumstances, Diagnosis& diagnosis) {
-  const std::vector<Recipe> recipes = accepted_recipes(inspection, scheme, app);
-  if (recipes.empty()) {
+  Recipes recipes;
+  scheme.add_recipes(inspection, app, recipes);
+  if (recipes.accepted.empty()) {
     return;
   }
   RecipeWriter writer(inspection);
-  diagnosis.algorithm = to_string(recipes.front().algorithm);
-  diagnosis.string_to_sign = masked(writer, recipes.front());
+  diagnosis.algorithm = to_string(recipes.accepted.front().algorithm);
+  diagnosis.string_to_sign = masked(writer, recipes.accepted.front());
   if (diagnosis.signature != Finding::unexplained) {
     return;
   }
-  const auto* sorted = dynamic_cast<const SortedScheme*>(&scheme);
-  const WrittenSignature written =
-      read_signature(inspection.credentials.signature, sorted != nullptr && sorted->rule().base64);
+
+  const WrittenSignature written = read_signature(inspection.credentials.signature, recipes.base64);
   if (written.bytes.size == 0) {
-    diagnosis.notes.emplace_back("The signature is no whole hash, in hex or in Base64.");
+    diagnosis.notes.emplace_back(msg::note_signature_is_no_hash());
     return;
   }
-  const Millis now = circumstances.arrived.value_or(circumstances.now);
-  const std::vector<Change> changes = known_changes(inspection, recipes.front(), app, now);
+  const Millis now = circumstances.judged_at();
+  const std::vector<Change> changes = known_changes(inspection, recipes, app, now);
   Search search(writer, written.bytes, circumstances.most_work);
-  const std::optional<Match> match = search.run(with_each_secret(recipes, app, now), changes);
+  const std::optional<Match> match =
+      search.run(with_each_secret(recipes.accepted, app, now), changes);
   if (!match || (match->changes.empty() && !written.mistake)) {
     diagnosis.signature = search.cut_short() ? Finding::cut_short : Finding::unexplained;
     return;

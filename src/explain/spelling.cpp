@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstdint>
 #include <cstdlib>
 
 #include "text/encoding.hpp"
@@ -11,19 +12,6 @@
 
 namespace saltgate::explain {
 namespace {
-
-/// The digits with their point after `whole` of them, and zeros to fill.
-std::string with_point(std::string digits, int whole, std::string_view after_integer) {
-  if (whole <= 0) {
-    return concat("0.", std::string(static_cast<std::size_t>(-whole), '0'), digits);
-  }
-  const auto point = static_cast<std::size_t>(whole);
-  if (point < digits.size()) {
-    return digits.insert(point, ".");
-  }
-  digits.resize(point, '0');
-  return concat(digits, after_integer);
-}
 
 void append_utf16_escape(std::string& out, char32_t unit) {
   append(out, "\\u", to_hex(concat(static_cast<char>(unit >> 8), static_cast<char>(unit))));
@@ -58,14 +46,13 @@ std::string respell_number(std::string_view number, Numbers style) {
   }
   std::string_view rest = shortest;
   const std::string_view mantissa = take_until(rest, 'e');
-  int exponent = 0;
-  std::from_chars(rest.data() + (rest.starts_with('+') ? 1 : 0), rest.data() + rest.size(),
-                  exponent);
+  const int exponent = parse_number<int>(rest.substr(rest.starts_with('+') ? 1 : 0)).value_or(0);
   const bool python = style == Numbers::python;
   if (python ? exponent >= -4 && exponent < 16 : exponent >= -6 && exponent < 21) {
     std::string digits(mantissa);
     std::erase(digits, '.');
-    return out + with_point(digits, exponent + 1, python ? ".0" : "");
+    append_with_point(out, digits, exponent + 1, python ? ".0" : "");
+    return out;
   }
   return python ? concat(out, shortest)
                 : concat(out, mantissa, 'e', rest.front(), std::to_string(std::abs(exponent)));
@@ -94,19 +81,6 @@ std::string spaced_json(std::string_view compact, bool ascii_only) {
   return out;
 }
 
-std::string natural_key(std::string_view name) {
-  std::string key;
-  while (!name.empty()) {
-    const std::size_t digits = std::min(name.find_first_not_of("0123456789"), name.size());
-    if (digits != 0) {
-      append(key, '0', static_cast<char>(std::min<std::size_t>(digits, 127)));
-    }
-    key += name.substr(0, std::max<std::size_t>(digits, 1));
-    name.remove_prefix(std::max<std::size_t>(digits, 1));
-  }
-  return key;
-}
-
 void lower_escapes(std::string& encoded) {
   for (std::size_t at = 0; at + 2 < encoded.size(); ++at) {
     if (encoded[at] == '%') {
@@ -114,6 +88,33 @@ void lower_escapes(std::string& encoded) {
       encoded[at + 2] = ascii_lower(encoded[at + 2]);
     }
   }
+}
+
+Transcoder::Transcoder(const char* from, const char* to) {
+  if (iconv_t handle = iconv_open(to, from); reinterpret_cast<std::intptr_t>(handle) != -1) {
+    handle_ = handle;
+  }
+}
+
+Transcoder::~Transcoder() {
+  if (handle_) {
+    iconv_close(*handle_);
+  }
+}
+
+std::optional<std::string> Transcoder::convert(std::string_view text) {
+  constexpr std::size_t kMostGrowth = 4;
+  std::string input(text);
+  std::string output(text.size() * kMostGrowth, '\0');
+  char* from = input.data();
+  char* to = output.data();
+  std::size_t unread = input.size();
+  std::size_t room = output.size();
+  if (!handle_ || iconv(*handle_, &from, &unread, &to, &room) != 0) {
+    return std::nullopt;
+  }
+  output.resize(output.size() - room);
+  return output;
 }
 
 }  // namespace saltgate::explain

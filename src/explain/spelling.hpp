@@ -1,21 +1,14 @@
 #pragma once
 
+#include <iconv.h>
+#include <optional>
 #include <string>
 #include <string_view>
 
-// How other languages write values.
-namespace saltgate::explain {
+#include "core/schemes/recipe.hpp"
 
-enum class Numbers {
-  as_sent,
-  /// What the `header` scheme accepts: Java's layout of the very digits that were sent.
-  java_text,
-  /// The rest pass through a double. Python and Java leave integers alone, and Gson does not.
-  javascript,
-  python,
-  java,
-  gson,
-};
+// How other languages and systems write values and text.
+namespace saltgate::explain {
 
 /// Text that is no number stays as it is.
 std::string respell_number(std::string_view number, Numbers style);
@@ -23,9 +16,21 @@ std::string respell_number(std::string_view number, Numbers style);
 /// Compact JSON with a space after each `,` and `:`, as Python writes it.
 std::string spaced_json(std::string_view compact, bool ascii_only);
 
-/// Sorts by bytes as the name sorts in natural order, with item2 before item10.
-std::string natural_key(std::string_view name);
-
 void lower_escapes(std::string& encoded);
+
+/// Converts text between two of iconv's encodings.
+class Transcoder {
+ public:
+  Transcoder(const char* from, const char* to);
+  Transcoder(const Transcoder&) = delete;
+  Transcoder& operator=(const Transcoder&) = delete;
+  ~Transcoder();
+
+  /// Nothing if the text cannot be converted, or the system lacks either encoding.
+  std::optional<std::string> convert(std::string_view text);
+
+ private:
+  std::optional<iconv_t> handle_;
+};
 
 }  // namespace saltgate::explain

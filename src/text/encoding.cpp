@@ -1,26 +1,41 @@
 #include "text/encoding.hpp"
 
+#include <openssl/evp.h>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
 namespace saltgate {
 namespace {
 
-constexpr std::string_view kLowerHex = "0123456789abcdef";
-constexpr std::string_view kUpperHex = "0123456789ABCDEF";
+constexpr std::string_view kBase64Alphabet =
+    "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+constexpr std::uint8_t kNoDigit = 64;
 
-char* write_hex(char* out, char letter, std::string_view digits) {
-  const auto byte = static_cast<unsigned char>(letter);
-  out[0] = digits[byte >> 4U];
-  out[1] = digits[byte & 15U];
-  return out + 2;
-}
+constexpr auto kBase64Digits = [] {
+  std::array<std::uint8_t, 256> digits{};
+  digits.fill(kNoDigit);
+  for (std::uint8_t value = 0; value < kNoDigit; ++value) {
+    digits[static_cast<unsigned char>(kBase64Alphabet[value])] = value;
+  }
+  return digits;
+}();
 
 }  // namespace
 
+void write_hex(char* out, std::string_view bytes, bool upper_case) {
+  const char* digits = upper_case ? "0123456789ABCDEF" : "0123456789abcdef";
+  for (const char letter : bytes) {
+    const auto byte = static_cast<unsigned char>(letter);
+    *out++ = digits[byte >> 4U];
+    *out++ = digits[byte & 15U];
+  }
+}
+
 std::string to_hex(std::string_view bytes, bool upper_case) {
   std::string hex(2 * bytes.size(), '\0');
-  char* end = hex.data();
-  for (const char byte : bytes) {
-    end = write_hex(end, byte, upper_case ? kUpperHex : kLowerHex);
-  }
+  write_hex(hex.data(), bytes, upper_case);
   return hex;
 }
 
@@ -62,8 +77,9 @@ void PercentEncoder::append(std::string& out, std::string_view text) const {
       } else if (letter == ' ' && space_as_plus_) {
         *end++ = '+';
       } else {
-        *end++ = '%';
-        end = write_hex(end, letter, kUpperHex);
+        *end = '%';
+        write_hex(end + 1, {&letter, 1}, true);
+        end += 3;
       }
     }
     out += std::string_view(encoded.data(), end);
@@ -121,6 +137,49 @@ bool is_utf8(std::string_view text) {
     text.remove_prefix(size);
   }
   return true;
+}
+
+void append_base64(std::string& out, std::string_view bytes) {
+  const std::size_t start = out.size();
+  out.resize(start + (bytes.size() + 2) / 3 * 4);
+  // Its final zero byte lands on the string's own.
+  EVP_EncodeBlock(reinterpret_cast<unsigned char*>(out.data() + start),
+                  reinterpret_cast<const unsigned char*>(bytes.data()),
+                  static_cast<int>(bytes.size()));
+}
+
+std::optional<std::string_view> decode_base64(std::string_view text, std::span<char> out) {
+  const std::string_view digits = text.substr(0, text.find_last_not_of('=') + 1);
+  const bool padded = text.size() != digits.size();
+  if (digits.size() % 4 == 1 || (padded && text.size() != (digits.size() + 3) / 4 * 4) ||
+      digits.size() * 3 / 4 > out.size()) {
+    return std::nullopt;
+  }
+  std::uint32_t all_digits = 0;
+  const auto digit = [&](std::size_t at) {
+    const std::uint32_t value = kBase64Digits[static_cast<unsigned char>(digits[at])];
+    all_digits |= value;
+    return value;
+  };
+  std::size_t size = 0;
+  std::size_t at = 0;
+  for (; at + 4 <= digits.size(); at += 4) {
+    const std::uint32_t bits =
+        digit(at) << 18U | digit(at + 1) << 12U | digit(at + 2) << 6U | digit(at + 3);
+    out[size++] = static_cast<char>(bits >> 16U);
+    out[size++] = static_cast<char>(bits >> 8U);
+    out[size++] = static_cast<char>(bits);
+  }
+  if (at + 2 <= digits.size()) {
+    out[size++] = static_cast<char>(digit(at) << 2U | digit(at + 1) >> 4U);
+  }
+  if (at + 3 == digits.size()) {
+    out[size++] = static_cast<char>(digit(at + 1) << 4U | digit(at + 2) >> 2U);
+  }
+  if ((all_digits & kNoDigit) != 0) {
+    return std::nullopt;
+  }
+  return std::string_view(out.data(), size);
 }
 
 }  // namespace saltgate

@@ -2,7 +2,9 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -11,16 +13,22 @@
 namespace saltgate {
 
 /// The byte that two hex digits spell, or a negative number.
-constexpr int hex_byte(char high, char low) {
-  constexpr auto digit = [](char letter) {
-    const char lower = ascii_lower(letter);
-    if (is_digit(lower)) {
-      return lower - '0';
+inline int hex_byte(char high, char low) {
+  static constexpr auto kValues = [] {
+    std::array<std::int16_t, 256> values{};
+    values.fill(-256);
+    for (std::int16_t value = 0; value < 16; ++value) {
+      const char digit = "0123456789abcdef"[value];
+      values[static_cast<unsigned char>(digit)] = value;
+      values[static_cast<unsigned char>(ascii_upper(digit))] = value;
     }
-    return lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -256;
-  };
-  return digit(high) * 16 + digit(low);
+    return values;
+  }();
+  return kValues[static_cast<unsigned char>(high)] * 16 + kValues[static_cast<unsigned char>(low)];
 }
+
+/// `out` needs room for two digits for each byte.
+void write_hex(char* out, std::string_view bytes, bool upper_case = false);
 
 std::string to_hex(std::string_view bytes, bool upper_case = false);
 
@@ -75,5 +83,11 @@ struct CodePoint {
 CodePoint first_code_point(std::string_view text);
 void append_code_point(std::string& out, char32_t value);
 bool is_utf8(std::string_view text);
+
+/// In the standard alphabet (RFC 4648), with padding.
+void append_base64(std::string& out, std::string_view bytes);
+
+/// Decodes into `out`. Padding may be left out. Nothing for other text, or if `out` is too small.
+std::optional<std::string_view> decode_base64(std::string_view text, std::span<char> out);
 
 }  // namespace saltgate

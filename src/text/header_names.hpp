@@ -42,15 +42,14 @@ constexpr bool is_token(std::string_view text) {
 }
 
 /// CGI-style back ends read `X_Sign_App`, and some `X.Sign.App`, as `X-Sign-App`.
-constexpr bool starts_like(std::string_view name, std::string_view lower_case) {
-  return name.size() >= lower_case.size() &&
-         std::equal(lower_case.begin(), lower_case.end(), name.begin(), [](char wanted, char sent) {
-           return is_alphanumeric(wanted) ? wanted == ascii_lower(sent) : !is_alphanumeric(sent);
-         });
+inline bool starts_like(std::string_view name, std::string_view start) {
+  return is_same_header(start, name.substr(0, start.size()));
 }
 
-constexpr bool reads_like(std::string_view name, std::string_view lower_case) {
-  return name.size() == lower_case.size() && starts_like(name, lower_case);
+/// Whether a back end could take this name for one of those.
+inline bool is_any_header(std::string_view name, std::span<const std::string_view> known) {
+  return std::ranges::any_of(known,
+                             [&](std::string_view each) { return is_same_header(each, name); });
 }
 
 /// Whether a client could use this header to pass for another caller, method or path.
@@ -59,8 +58,7 @@ inline bool is_spoofing_header(std::string_view name) {
       std::to_array<std::string_view>({"x-http-method-override", "x-http-method",
                                        "x-method-override", "x-original-url", "x-rewrite-url"});
   if (starts_like(name, "x-")) {
-    return starts_like(name, "x-sign-") ||
-           std::ranges::any_of(kOverrides, [&](auto known) { return reads_like(name, known); });
+    return starts_like(name, "x-sign-") || is_any_header(name, kOverrides);
   }
   // Another spelling of a header that we checked.
   return (starts_like(name, "sign-") || starts_like(name, "content-")) &&

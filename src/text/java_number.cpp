@@ -2,10 +2,23 @@
 
 #include <charconv>
 #include <cstdint>
+#include <cstdlib>
 
 #include "text/strings.hpp"
 
 namespace saltgate {
+
+void append_with_point(std::string& out, std::string_view digits, std::int64_t whole,
+                       std::string_view after_integer) {
+  const auto point = static_cast<std::size_t>(std::abs(whole));
+  if (whole <= 0) {
+    append(out, "0.", std::string(point, '0'), digits);
+  } else if (point < digits.size()) {
+    append(out, digits.substr(0, point), '.', digits.substr(point));
+  } else {
+    append(out, digits, std::string(point - digits.size(), '0'), after_integer);
+  }
+}
 
 void append_java_number(std::string& out, std::string_view number) {
   const std::size_t exponent_at = std::min(number.size(), number.find_first_of("eE"));
@@ -37,17 +50,11 @@ void append_java_number(std::string& out, std::string_view number) {
   // The value is d.ddd times ten to this power.
   const std::int64_t exponent =
       std::int64_t{stated_exponent} + std::ssize(whole) - 1 - (digits.data() - all_digits.data());
-  const auto digits_from = [&](std::size_t at) {
-    return at < digits.size() ? digits.substr(at) : "0";
-  };
   if (exponent < -3 || exponent >= 7) {
-    append(out, digits.front(), '.', digits_from(1), 'E', std::to_string(exponent));
-  } else if (exponent < 0) {
-    append(out, "0.", std::string(static_cast<std::size_t>(-exponent - 1), '0'), digits);
+    append_with_point(out, digits, 1, ".0");
+    append(out, 'E', std::to_string(exponent));
   } else {
-    const auto whole_size = static_cast<std::size_t>(exponent + 1);
-    const std::string padding(whole_size - std::min(whole_size, digits.size()), '0');
-    append(out, digits.substr(0, whole_size), padding, '.', digits_from(whole_size));
+    append_with_point(out, digits, exponent + 1, ".0");
   }
 }
 

@@ -12,6 +12,10 @@ namespace saltgate {
 
 inline constexpr std::string_view kUtf8Bom = "\xEF\xBB\xBF";
 
+constexpr std::string_view without_bom(std::string_view text) {
+  return text.substr(text.starts_with(kUtf8Bom) ? kUtf8Bom.size() : 0);
+}
+
 constexpr char ascii_lower(char letter) {
   return letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter + ('a' - 'A')) : letter;
 }
@@ -126,6 +130,14 @@ inline std::string replace_all(std::string_view text, std::string_view old_part,
   }
   out += text;
   return out;
+}
+
+inline std::string with_lf(std::string_view text) {
+  return replace_all(text, "\r\n", "\n");
+}
+
+inline std::string with_crlf(std::string_view text) {
+  return replace_all(with_lf(text), "\n", "\r\n");
 }
 
 }  // namespace saltgate

@@ -1,5 +1,5 @@
 // The input is what follows the media type, a line feed and a body.
-#include "core/request/multipart.hpp"
+#include "core/request/parameters.hpp"
 
 #include <vector>
 

@@ -21,11 +21,7 @@ std::vector<Route> routes() {
 
 Check judge(const OutgoingRequest& sent) {
   static Verifier verifier;
-  std::vector<Header> headers;
-  headers.reserve(sent.headers.size());
-  for (const auto& [name, value] : sent.headers) {
-    headers.push_back({name, value});
-  }
+  const std::vector<Header> headers = header_views(sent);
   const Request request{sent.method, sent.target, headers, sent.body};
   const Check refusal = verifier.route(directory(), request);
   return refusal ? refusal : verifier.verify(request, kNow);

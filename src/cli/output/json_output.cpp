@@ -10,7 +10,6 @@
 #include "config/address.hpp"
 #include "core/issue/rights.hpp"
 #include "core/routing/route_rule.hpp"
-#include "text/base64.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate::cli {

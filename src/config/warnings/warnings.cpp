@@ -1,93 +1,18 @@
 #include "config/warnings/warnings.hpp"
 
 #include <algorithm>
-#include <array>
+#include <iterator>
+#include <map>
+#include <set>
 
 #include "config/address.hpp"
 #include "config/warnings/rule.hpp"
 #include "core/routing/route_rule.hpp"
+#include "core/schemes/declared/declaration.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {
-
-struct RouteFacts : RouteRule {
-  RouteFacts(const Route& subject, const Policy& policy)
-      : RouteRule(subject, policy),
-        header(uses(subject, "header")),
-        appid(uses(subject, "appid")),
-        accesskey(uses(subject, "accesskey")),
-        rfc9421(uses(subject, "rfc9421")),
-        signs_unencoded(appid || (header && with_params)),
-        takes_body(subject.methods.empty() ||
-                   std::ranges::any_of(subject.methods, [](const std::string& method) {
-                     return method != "GET" && method != "HEAD";
-                   })) {}
-
-  bool header;
-  bool appid;
-  bool accesskey;
-  bool rfc9421;
-  bool signs_unencoded;
-  bool takes_body;
-};
-
-constexpr auto kRouteRules = std::to_array<Rule<RouteFacts>>({
-    {"open_wildcard",
-     "`scheme: none` on a wildcard opens every path that the upstream has, or gains, under it.",
-     [](const RouteFacts& it) { return uses(it.route, "none") && !it.is_template; }},
-    {"migrating",
-     "An app's secret also signs under the route's other schemes, which cover less than `rfc9421`. "
-     "Remove them once their clients have moved.",
-     [](const RouteFacts& it) { return it.rfc9421 && it.route.schemes.size() > 1; }},
-    {"parameters_unsigned",
-     "The query and the body are not signed, so they can be changed. Set `with-params: true`.",
-     [](const RouteFacts& it) { return it.header && !it.with_params; }},
-    {"body_uncovered",
-     "`accesskey` signs no JSON body and no file, so they can be changed. `strict: true` refuses "
-     "them.",
-     [](const RouteFacts& it) { return it.accesskey && it.takes_body && !it.strict; }},
-    {"nested_json_uncovered",
-     "Nested JSON and files are not signed, so they can be changed. `strict: true` refuses them.",
-     [](const RouteFacts& it) { return it.signs_unencoded && it.takes_body && !it.strict; }},
-    {"replayable",
-     "A captured request can be sent again until its `ttl` ends. Set `single-use: true`.",
-     [](const RouteFacts& it) {
-       return (it.header && !it.single_use) || (it.rfc9421 && it.route.single_use == false);
-     }},
-    {"path_unsigned",
-     "`appid` and `accesskey` sign no path, so an intercepted request fits any path that its app "
-     "may call. Keep `permit-paths` narrow.",
-     [](const RouteFacts& it) { return it.appid || it.accesskey; }},
-    {"path_may_be_left_out",
-     "A with-params signature that leaves out the path is accepted, and fits other routes too. "
-     "`strict: true` refuses it.",
-     [](const RouteFacts& it) { return it.header && it.with_params && !it.strict; }},
-    {"template_fits_any_id",
-     "A signature over a template fits every id. The upstream must check that the id is the "
-     "caller's.",
-     [](const RouteFacts& it) {
-       return it.header && contains(it.route.path, '{') && it.is_template;
-     }},
-    {"method_unsigned",
-     "Only `rfc9421` signs the method, so here a signature for one fits the others. List only the "
-     "`methods` that are needed.",
-     [](const RouteFacts& it) { return it.header || it.appid || it.accesskey; }},
-    {"fields_can_merge",
-     "Values are signed unencoded, so `a=1&b=2` cannot be told from one value that holds `&b=2`. "
-     "`strict: true` refuses such values.",
-     [](const RouteFacts& it) { return it.signs_unencoded && !it.strict; }},
-    {"query_or_body",
-     "The signature does not say whether a parameter was in the query or the body. The upstream "
-     "should read both alike.",
-     [](const RouteFacts& it) { return (it.signs_unencoded || it.accesskey) && it.takes_body; }},
-});
-
-bool any_route(const Settings& settings, bool (*test)(const RouteFacts&)) {
-  return std::ranges::any_of(settings.routes, [&](const Route& route) {
-    return test(RouteFacts(route, settings.policy));
-  });
-}
 
 void add(std::vector<Warning>& warnings, Warning warning) {
   if (!warning.subjects.empty()) {
@@ -114,22 +39,23 @@ std::vector<std::string> weak_policy_algorithms(const Settings& settings) {
   return keys;
 }
 
-/// Whether few of its characters are news: the rest go on with a run or a sequence, or repeat what
-/// came before. A random token of the least length has about 30 that are.
+/// Whether few of its characters are unpredictable: the rest go on with a run or a sequence, or
+/// repeat what came before. A random token of the least length has about 30 that are.
 bool is_patterned(std::string_view token) {
-  constexpr std::size_t kLeastNews = 20;
-  std::size_t news = 2;
-  for (std::size_t at = 2; at < token.size() && news < kLeastNews; ++at) {
+  constexpr std::size_t kLeastUnpredictable = 20;
+  std::size_t unpredictable = 2;
+  for (std::size_t at = 2; at < token.size() && unpredictable < kLeastUnpredictable; ++at) {
     const bool in_step = token[at] - token[at - 1] == token[at - 1] - token[at - 2];
     const bool repeats = token.find(token.substr(at - 2, 3)) < at - 2;
-    news += in_step || repeats ? 0 : 1;
+    unpredictable += in_step || repeats ? 0 : 1;
   }
-  return news < kLeastNews;
+  return unpredictable < kLeastUnpredictable;
 }
 
 void add_global_warnings(std::vector<Warning>& warnings, const Settings& settings) {
-  const bool is_signed =
-      any_route(settings, [](const RouteFacts& it) { return it.route.enabled && !it.is_open(); });
+  const bool is_signed = std::ranges::any_of(settings.routes, [&](const Route& route) {
+    return route.enabled && !RouteRule(route, settings.policy).is_open();
+  });
   add(warnings, {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
                  subject_if(lacks_upstream(settings), "upstream")});
   add(warnings, {"no_apps", "There are no apps, so every signed route refuses every call.",
@@ -161,6 +87,75 @@ void add_global_warnings(std::vector<Warning>& warnings, const Settings& setting
                  subject_if(settings.policy.path_optional, "sign.signature.path-optional")});
 }
 
+std::vector<std::string> apps_sharing_a_secret(const Settings& settings) {
+  std::map<std::string_view, const App*> owners;
+  std::vector<std::string> subjects;
+  for (const App& app : settings.apps) {
+    for (const Key& key : app.keys) {
+      const App* first = owners.emplace(key.secret.reveal(), &app).first->second;
+      if (first != &app && !key.secret.empty()) {
+        subjects.push_back(concat("apps ", first->code, " and ", app.code));
+        break;
+      }
+    }
+  }
+  return subjects;
+}
+
+/// Gathers the subjects of each weakness that applies.
+class WeaknessList {
+ public:
+  void add(const Weaknesses& weaknesses, const std::string& subject) {
+    std::set<int> seen;
+    for (const auto& [applies, rank, name, message] : weaknesses) {
+      if (applies && seen.insert(rank).second) {
+        by_rank_.try_emplace(rank, Warning{name, message})
+            .first->second.subjects.push_back(subject);
+      }
+    }
+  }
+  void append_to(std::vector<Warning>& warnings) const {
+    for (const auto& [rank, warning] : by_rank_) {
+      warnings.push_back(warning);
+    }
+  }
+
+ private:
+  std::map<int, Warning> by_rank_;
+};
+
+void add_declaration_warnings(std::vector<Warning>& warnings, const Settings& settings) {
+  if (settings.policy.schemes.empty()) {
+    return;
+  }
+  WeaknessList list;
+  for (const DeclaredScheme& scheme : settings.policy.schemes) {
+    list.add(weaknesses_of(scheme, settings.routes, settings.apps), "scheme " + scheme.name);
+  }
+  list.append_to(warnings);
+  add(warnings, {"shared_secret",
+                 "Under a declared scheme, one app's request may be replayed as that of "
+                 "another with the same secret. Give each app its own.",
+                 apps_sharing_a_secret(settings)});
+}
+
+void add_route_warnings(std::vector<Warning>& warnings, const Settings& settings) {
+  WeaknessList list;
+  for (const Route& route : settings.routes) {
+    const RouteRule rule(route, settings.policy);
+    Weaknesses all = {{uses(route, "none") && !rule.is_template, 10, "open_wildcard",
+                       "`scheme: none` on a wildcard opens every path that the upstream has, or "
+                       "gains, under it."}};
+    for (const Scheme* scheme : rule.schemes) {
+      std::ranges::copy(scheme->weaknesses(rule), std::back_inserter(all));
+    }
+    if (route.enabled) {
+      list.add(all, "route " + rule.name);
+    }
+  }
+  list.append_to(warnings);
+}
+
 }  // namespace
 
 std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
@@ -169,21 +164,11 @@ std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
   for (Warning& warning : forward_auth_warnings(settings)) {
     add(warnings, std::move(warning));
   }
-  for (Warning& warning : scheme_warnings(settings)) {
-    add(warnings, std::move(warning));
-  }
+  add_declaration_warnings(warnings, settings);
   for (Warning& warning : app_warnings(settings, now)) {
     add(warnings, std::move(warning));
   }
-  for (const Rule<RouteFacts>& rule : kRouteRules) {
-    Warning warning{rule.name, rule.message};
-    for (const Route& route : settings.routes) {
-      if (const RouteFacts facts(route, settings.policy); rule.applies(facts)) {
-        warning.subjects.push_back("route " + facts.name);
-      }
-    }
-    add(warnings, std::move(warning));
-  }
+  add_route_warnings(warnings, settings);
   return warnings;
 }
 

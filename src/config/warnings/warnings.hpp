@@ -24,9 +24,6 @@ std::vector<Warning> find_warnings(const Settings& settings, Millis now);
 /// What is weak about the apps. A warning that does not apply has no subjects.
 std::vector<Warning> app_warnings(const Settings& settings, Millis now);
 
-/// What declared schemes leave open. A warning that does not apply has no subjects.
-std::vector<Warning> scheme_warnings(const Settings& settings);
-
 /// What forward auth cannot honour. A warning that does not apply has no subjects.
 std::vector<Warning> forward_auth_warnings(const Settings& settings);
 

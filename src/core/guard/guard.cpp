@@ -10,6 +10,8 @@
 #include "core/schemes/declared/signed_response.hpp"
 #include "core/verify/refusal_text.hpp"
 #include "core/verify/verifier.hpp"
+#include "messages/requests.hpp"
+#include "messages/verification.hpp"
 #include "model/validation.hpp"
 
 namespace saltgate {
@@ -33,21 +35,10 @@ std::array<char, 64> store_key(const Claim& claim) {
   const std::array<std::string_view, 4> parts = {
       claim.kind == Claim::Kind::use_nonce ? "1 nonce\n" : "1 signature\n", claim.app, "\n",
       claim.key};
-  const Digest hash = digest(Algorithm::sha256, parts);
-  constexpr std::string_view kDigits = "0123456789abcdef";
-  std::array<char, 64> hex{};
-  for (std::size_t at = 0; at < hex.size() / 2; ++at) {
-    const auto byte = static_cast<unsigned char>(hash.storage[at]);
-    hex[2 * at] = kDigits[byte >> 4U];
-    hex[2 * at + 1] = kDigits[byte & 15U];
-  }
+  std::array<char, 64> hex;
+  hex.fill('0');
+  write_hex(hex.data(), digest(Algorithm::sha256, parts).bytes());
   return hex;
-}
-
-LocalizedRefusal unavailable(std::string cause) {
-  return {Error::unavailable,
-          "The service cannot check signatures now; sign afresh and retry shortly.",
-          std::move(cause)};
 }
 
 /// A refusal stands, whatever becomes of spending its signature.
@@ -71,16 +62,13 @@ Check read_request(Verifier& verifier, const Directory& routes, const Request& r
   }
   const std::size_t most = routes.policy().max_body_bytes;
   if (verifier.verdict().needs_body && request.body.size() > most) {
-    return refuse(Error::too_large, "A signed body may have ", std::to_string(most),
-                  " bytes at most; send less, or raise Policy::max_body_bytes.");
+    return refuse(Error::too_large, msg::guard_body_too_large(most));
   }
   if (Check refusal = verifier.read(request)) {
     return refusal;
   }
   if (verifier.verdict().watch_body) {
-    return refuse(Error::unsupported_body,
-                  "This path's routes differ by method, and the body was not passed on to be "
-                  "searched for _method; send another type of body.");
+    return refuse(Error::unsupported_body, msg::method_override_body_withheld());
   }
   return std::nullopt;
 }
@@ -131,9 +119,9 @@ class Guard::Checker {
       return refusal;
     }
     const App& app = verdict.caller->app;
-    const Scheme::Traits& scheme = verdict.scheme->traits();
-    decision.caller_ = {app.code, scheme.name, route.path, app.channel_id};
-    if (scheme.signs_responses && route.sign_response) {
+
+    decision.caller_ = {app.code, verdict.scheme->traits().name, route.path, app.channel_id};
+    if (verdict.rule->signs_replies(*verdict.scheme)) {
       decision.details_ = std::make_shared<Decision::Details>(Decision::Details{
           .signing = ResponseSigning{
               *verdict.secret, app.algorithm, std::string(inspection.credentials.nonce),
@@ -166,7 +154,7 @@ class Guard::Checker {
       }
       // The store may have forgotten the first use since the time window was checked.
       if (clock_() > claim->expires) {
-        return refuse(Error::expired, "The request expired as it was checked; sign afresh.");
+        return refuse(Error::expired, msg::guard_expired_meanwhile());
       }
     }
     return std::nullopt;
@@ -193,9 +181,10 @@ Decision Guard::check(const Request& request) const {
   try {
     refusal = checker_->check(*verifier, request, decision);
   } catch (const std::exception& failure) {
-    refusal = unavailable(failure.what());
+    refusal =
+        refuse(Error::unavailable, msg::guard_unavailable(), Message::verbatim(failure.what()));
   } catch (...) {
-    refusal = unavailable("a callback threw something that is no std::exception");
+    refusal = refuse(Error::unavailable, msg::guard_unavailable(), msg::cause_unknown_exception());
   }
   if (refusal) {
     auto details = std::make_shared<Decision::Details>();

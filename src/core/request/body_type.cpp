@@ -4,6 +4,7 @@
 #include <array>
 
 #include "core/request/headers.hpp"
+#include "messages/requests.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate {
@@ -88,10 +89,9 @@ Check read_body_type(const Request& request, BodyType& type) {
   const std::string_view media_type = trim(take_until(type.attributes, ';'));
   // PHP ends the type at a comma or a space, and would read a form where we saw none.
   if (!media_type.empty() && !is_media_type(media_type)) {
-    return LocalizedRefusal(Error::malformed_request,
-                            concat("The Content-Type ", excerpt_to("=&?%:, ", media_type),
-                                   " is no media type; send one such as application/json."),
-                            "the Content-Type is no media type");
+    return refuse(Error::malformed_request,
+                  msg::content_type_invalid(excerpt_to("=&?%:, ", media_type)),
+                  msg::cause_content_type_invalid());
   }
   type.media_type = media_type;
   type.kind = kind_of(media_type);

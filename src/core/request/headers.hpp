@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "core/check.hpp"
+#include "messages/requests.hpp"
 #include "saltgate/request.hpp"
 #include "text/header_names.hpp"
 
@@ -19,8 +20,7 @@ inline Check read_single_header(std::span<const Header> headers, std::string_vie
       continue;
     }
     if (seen) {
-      return refuse(Error::ambiguous_request, "The header ", name,
-                    " is given twice; send it once.");
+      return refuse(Error::ambiguous_request, msg::header_given_twice(name));
     }
     seen = true;
     value = header.value;
@@ -31,13 +31,13 @@ inline Check read_single_header(std::span<const Header> headers, std::string_vie
 /// Refuses a `Connection` header that names one which `is_needed`. That one would be dropped on the
 /// way, so the upstream would not get what we checked.
 template <typename Predicate>
-Check check_connection_spares(std::span<const Header> headers, const Predicate& is_needed) {
+Check check_connection_header(std::span<const Header> headers, const Predicate& is_needed) {
   for (const Header& header : headers) {
     std::string_view names = equals_ignoring_case(header.name, "Connection") ? header.value : "";
     while (!names.empty()) {
       if (const std::string_view name = trim(take_until(names, ',')); is_needed(name)) {
-        return refuse(Error::ambiguous_request, "The Connection header names ", name_excerpt(name),
-                      ", which must reach the upstream; take it out of that list.");
+        return refuse(Error::ambiguous_request,
+                      msg::connection_names_needed_header(name_excerpt(name)));
       }
     }
   }
@@ -45,7 +45,7 @@ Check check_connection_spares(std::span<const Header> headers, const Predicate& 
 }
 
 inline Check check_not_hop_by_hop(std::span<const Header> headers, std::string_view name) {
-  return check_connection_spares(
+  return check_connection_header(
       headers, [name](std::string_view listed) { return equals_ignoring_case(listed, name); });
 }
 

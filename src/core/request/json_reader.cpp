@@ -18,8 +18,14 @@ using Text = boost::json::string_view;
 
 constexpr std::size_t kMostKeptBytes = 8192;
 
+/// The parser's handler. It reduces the events to five: open, close, piece, name and value.
 class MemberReader {
  public:
+  static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
+  static constexpr std::size_t max_array_size = max_object_size;
+  static constexpr std::size_t max_key_size = max_object_size;
+  static constexpr std::size_t max_string_size = max_object_size;
+
   MemberReader(std::string_view json, const JsonOptions& options, TextArena& arena,
                std::vector<Parameter>& members, std::string& pieces)
       : json_(json), options_(options), arena_(arena), members_(members), pieces_(pieces) {
@@ -28,6 +34,26 @@ class MemberReader {
 
   [[nodiscard]] bool saw_object() const { return is_object_; }
 
+  bool on_document_begin(Failure&) { return true; }
+  bool on_document_end(Failure&) { return true; }
+  bool on_comment_part(Text, Failure&) { return true; }
+  bool on_comment(Text, Failure&) { return true; }
+  bool on_object_begin(Failure&) { return open('{'); }
+  bool on_array_begin(Failure&) { return open('['); }
+  bool on_object_end(std::size_t, Failure&) { return close('}'); }
+  bool on_array_end(std::size_t, Failure&) { return close(']'); }
+  bool on_key_part(Text text, std::size_t, Failure&) { return piece(text); }
+  bool on_string_part(Text text, std::size_t, Failure&) { return piece(text); }
+  bool on_number_part(Text text, Failure&) { return piece(text); }
+  bool on_key(Text text, std::size_t, Failure&) { return name(text); }
+  bool on_string(Text text, std::size_t, Failure&) { return value(text, Kind::text); }
+  bool on_int64(std::int64_t, Text text, Failure&) { return value(text, Kind::number); }
+  bool on_uint64(std::uint64_t, Text text, Failure&) { return value(text, Kind::number); }
+  bool on_double(double, Text text, Failure&) { return value(text, Kind::number); }
+  bool on_bool(bool on, Failure&) { return value(on ? "true" : "false", Kind::boolean); }
+  bool on_null(Failure&) { return value({}, Kind::null); }
+
+ private:
   bool open(char bracket) {
     if (depth_++ == 0) {
       is_object_ = bracket == '{';
@@ -85,7 +111,6 @@ class MemberReader {
     return true;
   }
 
- private:
   [[nodiscard]] bool at_member() const { return is_object_ && depth_ == 1; }
   [[nodiscard]] bool copying() const { return options_.keep_nested && is_object_ && depth_ > 1; }
 
@@ -139,50 +164,17 @@ class MemberReader {
   std::string nested_;
 };
 
-/// Reduces the parser's events to five, for the reader to take: open, close, piece, name and value.
-struct Events {
-  static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
-  static constexpr std::size_t max_array_size = max_object_size;
-  static constexpr std::size_t max_key_size = max_object_size;
-  static constexpr std::size_t max_string_size = max_object_size;
-
-  explicit Events(MemberReader& target) : reader(target) {}
-
-  MemberReader& reader;
-
-  bool on_document_begin(Failure&) { return true; }
-  bool on_document_end(Failure&) { return true; }
-  bool on_comment_part(Text, Failure&) { return true; }
-  bool on_comment(Text, Failure&) { return true; }
-  bool on_object_begin(Failure&) { return reader.open('{'); }
-  bool on_array_begin(Failure&) { return reader.open('['); }
-  bool on_object_end(std::size_t, Failure&) { return reader.close('}'); }
-  bool on_array_end(std::size_t, Failure&) { return reader.close(']'); }
-  bool on_key_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
-  bool on_string_part(Text text, std::size_t, Failure&) { return reader.piece(text); }
-  bool on_number_part(Text text, Failure&) { return reader.piece(text); }
-  bool on_key(Text text, std::size_t, Failure&) { return reader.name(text); }
-  bool on_string(Text text, std::size_t, Failure&) { return reader.value(text, Kind::text); }
-  bool on_int64(std::int64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_uint64(std::uint64_t, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_double(double, Text text, Failure&) { return reader.value(text, Kind::number); }
-  bool on_bool(bool on, Failure&) { return reader.value(on ? "true" : "false", Kind::boolean); }
-  bool on_null(Failure&) { return reader.value({}, Kind::null); }
-};
-
 }  // namespace
 
 JsonShape read_json_members(std::string_view json, const JsonOptions& options, TextArena& arena,
                             std::vector<Parameter>& members) {
-  if (json.starts_with(kUtf8Bom)) {
-    json.remove_prefix(kUtf8Bom.size());
-  }
+  json = without_bom(json);
   // Kept, so that text with escapes needs no allocation.
   thread_local std::string pieces;
-  MemberReader reader(json, options, arena, members, pieces);
+
   boost::json::parse_options limits;
   limits.max_depth = options.max_depth;
-  boost::json::basic_parser<Events> parser(limits, reader);
+  boost::json::basic_parser<MemberReader> parser(limits, json, options, arena, members, pieces);
   Failure failure;
   const std::size_t used = parser.write_some(false, json.data(), json.size(), failure);
   if (pieces.capacity() > kMostKeptBytes) {
@@ -197,7 +189,7 @@ JsonShape read_json_members(std::string_view json, const JsonOptions& options, T
   if (failure || !parser.done() || used != json.size()) {
     return JsonShape::broken;
   }
-  return reader.saw_object() ? JsonShape::object : JsonShape::not_an_object;
+  return parser.handler().saw_object() ? JsonShape::object : JsonShape::not_an_object;
 }
 
 }  // namespace saltgate

@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/request/parameter.hpp"
+#include "core/request/parameters.hpp"
 #include "text/text_arena.hpp"
 
 namespace saltgate {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "messages/requests.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate {
@@ -9,16 +10,6 @@ namespace {
 
 constexpr std::string_view kName = "_method";
 constexpr std::size_t kKeptBytes = 64;
-
-template <typename Reader>
-std::optional<Reader> present_if(bool wanted) {
-  return wanted ? std::optional<Reader>(Reader{}) : std::nullopt;
-}
-
-bool mentions_json(const BodyType& type) {
-  return contains_ignoring_case(type.media_type, "json") ||
-         contains_ignoring_case(type.attributes, "json");
-}
 
 std::string without_ascii_escapes(std::string_view json) {
   std::string plain;
@@ -40,24 +31,23 @@ bool is_method_override(std::string_view name) {
 }
 
 LocalizedRefusal method_override_refusal() {
-  return refuse(Error::ambiguous_request,
-                "This path's routes differ by method, so a _method parameter is not allowed; send "
-                "the request with the real method.");
+  return refuse(Error::ambiguous_request, msg::method_override_refused());
 }
 
 // Rack reads a body with no type as a form, and Laravel any type that mentions JSON as that.
-MethodOverrideSearch::MethodOverrideSearch(const BodyType& type)
-    : form_(present_if<Form>(type.kind == BodyType::Kind::form ||
-                             type.kind == BodyType::Kind::untyped)),
-      json_(present_if<Json>(type.kind == BodyType::Kind::untyped ||
-                             (type.kind != BodyType::Kind::absent && mentions_json(type)))),
-      multipart_(present_if<Multipart>(type.kind != BodyType::Kind::absent &&
-                                       starts_with_ignoring_case(type.media_type, "multipart/"))) {}
+MethodOverrideSearch::MethodOverrideSearch(const BodyType& type) {
+  using enum BodyType::Kind;
+  const bool mentions_json = contains_ignoring_case(type.media_type, "json") ||
+                             contains_ignoring_case(type.attributes, "json");
+  as_form_ = type.kind == form || type.kind == untyped;
+  as_json_ = type.kind == untyped || (type.kind != absent && mentions_json);
+  as_multipart_ = type.kind != absent && starts_with_ignoring_case(type.media_type, "multipart/");
+}
 
 bool MethodOverrideSearch::found_in(std::string_view part) {
   return std::ranges::any_of(part, [this](char letter) {
-    return (form_ && form_->found_at(letter)) || (json_ && json_->found_at(letter)) ||
-           (multipart_ && multipart_->found_at(letter));
+    return (as_form_ && form_.found_at(letter)) || (as_json_ && json_.found_at(letter)) ||
+           (as_multipart_ && multipart_.found_at(letter));
   });
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstddef>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -25,7 +24,7 @@ class MethodOverrideSearch {
   /// Searches in every way that some framework reads a body of this type.
   explicit MethodOverrideSearch(const BodyType& type);
 
-  [[nodiscard]] bool applies() const { return form_ || json_ || multipart_; }
+  [[nodiscard]] bool applies() const { return as_form_ || as_json_ || as_multipart_; }
   bool found_in(std::string_view part);
 
  private:
@@ -53,9 +52,12 @@ class MethodOverrideSearch {
     bool in_headers = false;
   };
 
-  std::optional<Form> form_;
-  std::optional<Json> json_;
-  std::optional<Multipart> multipart_;
+  Form form_;
+  Json json_;
+  Multipart multipart_;
+  bool as_form_;
+  bool as_json_;
+  bool as_multipart_;
 };
 
 }  // namespace saltgate

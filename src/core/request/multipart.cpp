@@ -1,10 +1,11 @@
-#include "core/request/multipart.hpp"
+#include "core/request/parameters.hpp"
 
 #include <cstring>
 #include <optional>
 #include <string>
 
 #include "core/request/headers.hpp"
+#include "messages/requests.hpp"
 
 namespace saltgate {
 namespace {
@@ -12,9 +13,8 @@ namespace {
 constexpr std::string_view kLineEnd = "\r\n";
 constexpr std::size_t kLongestBoundary = 70;  // RFC 2046, section 5.1.1
 
-LocalizedRefusal broken(std::string_view cause) {
-  return refuse(Error::malformed_request, "The multipart body cannot be read: ", cause,
-                ". Let an HTTP library build it.");
+LocalizedRefusal broken(const Message& cause) {
+  return refuse(Error::malformed_request, msg::multipart_unreadable(cause));
 }
 
 // Linear in the worst case, which string_view::find is not.
@@ -54,10 +54,6 @@ std::optional<Attribute> take_attribute(std::string_view& rest) {
   return ends_there && is_token(attribute.name) ? std::optional(attribute) : std::nullopt;
 }
 
-bool mentions_boundary(std::string_view text) {
-  return contains_ignoring_case(text, "boundary");
-}
-
 std::optional<std::string_view> read_boundary(std::string_view attributes) {
   std::optional<std::string_view> boundary;
   for (attributes = trim(attributes); !attributes.empty();) {
@@ -67,7 +63,8 @@ std::optional<std::string_view> read_boundary(std::string_view attributes) {
     }
     if (!boundary && equals_ignoring_case(attribute->name, "boundary")) {
       boundary = attribute->value;
-    } else if (mentions_boundary(attribute->name) || mentions_boundary(attribute->value)) {
+    } else if (contains_ignoring_case(attribute->name, "boundary") ||
+               contains_ignoring_case(attribute->value, "boundary")) {
       // PHP takes the first "boundary" that it finds, wherever that stands.
       return std::nullopt;
     }
@@ -78,17 +75,15 @@ std::optional<std::string_view> read_boundary(std::string_view attributes) {
 }
 
 /// Such as `size` and `modification-date`. No parser, however lax, can find a name in it.
-bool is_remark(const Attribute& attribute) {
+bool is_harmless(const Attribute& attribute) {
   return !contains_ignoring_case(attribute.name, "name") &&
          attribute.value.find_first_of(";=\\") == std::string_view::npos;
 }
 
 Check read_disposition(std::string_view disposition, Parameter& part) {
   if (!equals_ignoring_case(trim(take_until(disposition, ';')), "form-data")) {
-    return broken("a part has no 'Content-Disposition: form-data'");
+    return broken(msg::multipart_no_disposition());
   }
-  constexpr std::string_view kBadAttribute =
-      "a Content-Disposition has a broken, repeated or unknown attribute";
   std::optional<std::string_view> name;
   std::optional<std::string_view> file_name;
   bool encoded_file_name = false;
@@ -101,24 +96,22 @@ Check read_disposition(std::string_view disposition, Parameter& part) {
       file_name = attribute->value;
     } else if (attribute && equals_ignoring_case(attribute->name, "filename*")) {
       encoded_file_name = true;
-    } else if (attribute && is_remark(*attribute)) {
+    } else if (attribute && is_harmless(*attribute)) {
       // On a signed part, one such as `charset` might change how the value is read.
       needs_file |= !equals_ignoring_case(attribute->name, "size");
     } else {
-      return broken(kBadAttribute);
+      return broken(msg::multipart_bad_attribute());
     }
   }
   if (!name || contains(*name, '\\')) {
-    return broken("a part has no name, or one with a backslash");
+    return broken(msg::multipart_no_name());
   }
   // Some back ends take these for a text field and others for a file, so signing would not help.
   if (file_name ? file_name->empty() && !part.value.empty() : encoded_file_name) {
-    return refuse(Error::malformed_request, "The part ", name_excerpt(*name),
-                  " has no plain file name, so back ends differ on whether it is a file; give it a "
-                  "filename that is not empty, or none at all if it is text.");
+    return refuse(Error::malformed_request, msg::multipart_unclear_file_name(name_excerpt(*name)));
   }
   if (needs_file && !file_name) {
-    return broken(kBadAttribute);
+    return broken(msg::multipart_bad_attribute());
   }
   part.name = *name;
   if (file_name) {
@@ -128,38 +121,33 @@ Check read_disposition(std::string_view disposition, Parameter& part) {
   return std::nullopt;
 }
 
-bool is_identity_encoding(std::string_view encoding) {
-  return equals_ignoring_case(encoding, "binary") || equals_ignoring_case(encoding, "8bit") ||
-         equals_ignoring_case(encoding, "7bit");
-}
-
 Check read_part(std::string_view text, Parameter& part) {
   std::optional<std::string_view> disposition;
   bool transfer_encoded = false;
   while (!text.starts_with(kLineEnd)) {
     const std::size_t end = text.find_first_of(std::string_view("\r\n\0", 3));
     if (end == std::string_view::npos || !text.substr(end).starts_with(kLineEnd)) {
-      return broken("a part's headers do not end with CRLF and an empty line");
+      return broken(msg::multipart_headers_unended());
     }
     std::string_view line = text.substr(0, end);
     text.remove_prefix(end + kLineEnd.size());
     const std::string_view name = contains(line, ':') ? take_until(line, ':') : "";
     const bool is_disposition = equals_ignoring_case(name, "Content-Disposition");
     if (!is_token(name) || (is_disposition && disposition)) {
-      return broken("a part has a broken, folded or repeated header");
+      return broken(msg::multipart_bad_header());
     }
     if (is_disposition) {
       disposition = line;
     }
     transfer_encoded |= equals_ignoring_case(name, "Content-Transfer-Encoding") &&
-                        !is_identity_encoding(trim(line));
+                        !is_among(to_lower(trim(line)), "binary 8bit 7bit");
   }
   part.value = text.substr(kLineEnd.size());
   if (Check refusal = read_disposition(disposition.value_or(""), part)) {
     return refusal;
   }
   if (transfer_encoded && part.kind != Parameter::Kind::file) {
-    return broken("a text part has a Content-Transfer-Encoding");
+    return broken(msg::multipart_transfer_encoded());
   }
   return std::nullopt;
 }
@@ -170,19 +158,19 @@ Check read_multipart(std::string_view body, std::string_view attributes, std::si
                      std::vector<Parameter>& parts) {
   const std::optional<std::string_view> boundary = read_boundary(attributes);
   if (!boundary) {
-    return broken("the Content-Type does not give exactly one usable boundary");
+    return broken(msg::multipart_no_boundary());
   }
   const std::string delimiter = concat("--", *boundary);
   const std::size_t first = search(body, delimiter);
   if (first == std::string_view::npos || !trim(body.substr(0, first)).empty()) {
-    return broken("it does not start with its boundary");
+    return broken(msg::multipart_bad_start());
   }
   body.remove_prefix(first + delimiter.size());
   while (body.starts_with(kLineEnd) && parts.size() <= most) {
     body.remove_prefix(kLineEnd.size());
     const std::size_t end = search(body, delimiter);
     if (end == std::string_view::npos || !body.substr(0, end).ends_with(kLineEnd)) {
-      return broken("a part is not closed by a boundary on a line of its own");
+      return broken(msg::multipart_part_unclosed());
     }
     Parameter part{.in_body = true};
     if (Check refusal = read_part(body.substr(0, end - kLineEnd.size()), part)) {
@@ -192,7 +180,7 @@ Check read_multipart(std::string_view body, std::string_view attributes, std::si
     body.remove_prefix(end + delimiter.size());
   }
   if (parts.size() <= most && (!body.starts_with("--") || !trim(body.substr(2)).empty())) {
-    return broken("it does not end with its closing boundary");
+    return broken(msg::multipart_bad_end());
   }
   return std::nullopt;
 }

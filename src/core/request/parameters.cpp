@@ -4,18 +4,15 @@
 #include <utility>
 
 #include "core/request/json_reader.hpp"
-#include "core/request/multipart.hpp"
+#include "messages/requests.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate {
 namespace {
 
 char first_visible(std::string_view body) {
-  if (body.starts_with(kUtf8Bom)) {
-    body.remove_prefix(kUtf8Bom.size());
-  }
-  const std::size_t first = body.find_first_not_of(" \t\r\n");
-  return first == std::string_view::npos ? '\0' : body[first];
+  const std::string_view visible = trim(without_bom(body));
+  return visible.empty() ? '\0' : visible.front();
 }
 
 bool is_encoded(std::string_view text) {
@@ -33,25 +30,15 @@ inline bool is_named(const Parameter& parameter, std::string_view name) {
   return parameter.name.size() == name.size() && compare_names(parameter.name, name) == 0;
 }
 
-LocalizedRefusal too_many(std::size_t most) {
-  return refuse(Error::too_large, "The request has more than ", std::to_string(most),
-                " parameters; send fewer, or raise server.limits.parameters.");
-}
-
-LocalizedRefusal unsupported_type() {
-  return refuse(Error::unsupported_body,
-                "This type of body cannot be signed; send JSON, a form or multipart/form-data.");
-}
-
 }  // namespace
 
 Check check_readable(const BodyType& type) {
   if (type.compressed) {
-    return refuse(Error::unsupported_body,
-                  "A signed body cannot have a Content-Encoding; send it uncompressed, and without "
-                  "that header.");
+    return refuse(Error::unsupported_body, msg::signed_body_compressed());
   }
-  return type.kind == BodyType::Kind::other ? unsupported_type() : Check();
+  return type.kind == BodyType::Kind::other
+             ? refuse(Error::unsupported_body, msg::body_type_unsignable())
+             : Check();
 }
 
 void Parameters::clear() {
@@ -74,7 +61,7 @@ Check Parameters::read(std::string_view query, std::string_view body, const Body
     return refusal;
   }
   if (list_.size() > limits.max_parameters) {
-    return too_many(limits.max_parameters);
+    return refuse(Error::too_large, msg::too_many_parameters(limits.max_parameters));
   }
   return merge();
 }
@@ -100,10 +87,8 @@ Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most
     if (encoded && (!decode(name) || !decode(value))) {
       // What stands where a name should may be a bare token.
       return LocalizedRefusal(
-          Error::malformed_request,
-          concat("The parameter ", name_excerpt(name),
-                 " has a broken percent escape; send '%' itself as %25."),
-          contains(name, '%') ? "a parameter's name has a broken percent escape" : "");
+          Error::malformed_request, msg::parameter_broken_escape(name_excerpt(name)),
+          contains(name, '%') ? msg::cause_parameter_name_broken_escape() : Message());
     }
     list_.push_back({name, value, Parameter::Kind::text, in_body});
   }
@@ -116,19 +101,15 @@ Check Parameters::add_json(std::string_view body, BodyReading reading, const Pol
                             reading == BodyReading::with_nested_text};
   switch (read_json_members(body, options, arena_, list_)) {
     case JsonShape::object:
+    case JsonShape::too_many_members:  // `read` refuses those.
       break;
     case JsonShape::not_an_object:
       body_uncovered_ = true;
       break;
     case JsonShape::broken:
-      return refuse(Error::malformed_request,
-                    "The body is not valid JSON; send one JSON value, in UTF-8.");
+      return refuse(Error::malformed_request, msg::json_body_invalid());
     case JsonShape::too_deep:
-      return refuse(Error::too_large, "The JSON body nests deeper than ",
-                    std::to_string(limits.max_json_depth),
-                    " levels; flatten it, or raise server.limits.json-depth.");
-    case JsonShape::too_many_members:
-      return too_many(limits.max_parameters);
+      return refuse(Error::too_large, msg::json_body_too_deep(limits.max_json_depth));
   }
   return std::nullopt;
 }
@@ -142,9 +123,7 @@ Check Parameters::add_body(std::string_view body, const BodyType& type, BodyRead
   const char first = first_visible(body);
   if (type.kind == Kind::form) {
     if (first == '{' || first == '[') {
-      return refuse(Error::ambiguous_request,
-                    "The body looks like JSON but is typed as a form; the Content-Type should be "
-                    "application/json.");
+      return refuse(Error::ambiguous_request, msg::json_typed_as_form());
     }
     return add_form(body, true, limits.max_parameters);
   }
@@ -154,7 +133,7 @@ Check Parameters::add_body(std::string_view body, const BodyType& type, BodyRead
   if (type.kind == Kind::json || (type.kind == Kind::untyped && first == '{')) {
     return add_json(body, reading, limits);
   }
-  return unsupported_type();
+  return refuse(Error::unsupported_body, msg::body_type_unsignable());
 }
 
 bool Parameters::has_nested() const {
@@ -199,14 +178,14 @@ Check Parameters::merge() {
     }
     const Parameter& last = *(end - 1);
     if (body_is_json_ && (end - 2)->in_body) {
-      return refuse(Error::ambiguous_request, "The JSON member ", name_excerpt(last.name),
-                    " is given twice; send it once.");
+      return refuse(Error::ambiguous_request,
+                    msg::json_member_given_twice(name_excerpt(last.name)));
     }
     if (first->in_body != last.in_body) {
       const bool scalar = last.kind <= Parameter::Kind::boolean;
       if (end - first > 2 || !scalar || first->value != last.value) {
-        return refuse(Error::ambiguous_request, "The parameter ", name_excerpt(last.name),
-                      " differs between the query and the body; send it in one place.");
+        return refuse(Error::ambiguous_request,
+                      msg::parameter_differs_in_body(name_excerpt(last.name)));
       }
       // The query's copy stays text to the upstream, so the body's may not be read more loosely.
       if (last.kind == Parameter::Kind::boolean) {
@@ -235,8 +214,7 @@ Check Parameters::read_field(std::string_view name, std::string_view& value) con
   const Parameter* found = find(name);
   value = found != nullptr && found->kind != Parameter::Kind::nested ? found->value : "";
   if (found != nullptr && found != &list_.back() && is_named(found[1], name)) {
-    return refuse(Error::ambiguous_request, "The parameter ", name,
-                  " is given twice; send it once.");
+    return refuse(Error::ambiguous_request, msg::parameter_given_twice(name));
   }
   return std::nullopt;
 }

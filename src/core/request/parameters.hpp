@@ -1,16 +1,32 @@
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string_view>
 #include <vector>
 
 #include "core/check.hpp"
 #include "core/request/body_type.hpp"
-#include "core/request/parameter.hpp"
 #include "saltgate/policy.hpp"
 #include "text/text_arena.hpp"
 
 namespace saltgate {
+
+/// A decoded name and value from a query, a form or the top level of a JSON object.
+struct Parameter {
+  enum class Kind : std::uint8_t { text, number, boolean, null, nested, file };
+
+  std::string_view name;
+  /// A number's text as sent. Empty for `null` and a file, and for `nested` unless asked for.
+  std::string_view value;
+  Kind kind = Kind::text;
+  bool in_body = false;
+  /// A `nested` array of scalars, whose value is their texts joined by commas.
+  bool joined = false;
+  /// Its place in the request, which keeps sorting stable.
+  std::uint32_t position = 0;
+};
 
 /// Which bodies a scheme signs.
 enum class BodyReading {
@@ -74,5 +90,11 @@ class Parameters {
   bool body_is_json_ = false;
   bool arrays_joined_ = false;
 };
+
+/// Appends the parts of a `multipart/form-data` body, pointing into it, and stops once `parts` is
+/// longer than `most`. `attributes` is the rest of the `Content-Type`. Whatever another parser
+/// might split or name differently is refused.
+Check read_multipart(std::string_view body, std::string_view attributes, std::size_t most,
+                     std::vector<Parameter>& parts);
 
 }  // namespace saltgate

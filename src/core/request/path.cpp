@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
+#include "messages/requests.hpp"
 #include "model/pattern.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate {
 namespace {
 
-LocalizedRefusal ambiguous(std::string_view what) {
-  return refuse(Error::ambiguous_request, "The path holds ", what,
-                ", which servers read in different ways; send the plain path.");
+LocalizedRefusal ambiguous(const Message& what) {
+  return refuse(Error::ambiguous_request, msg::path_ambiguous(what));
 }
 
 }  // namespace
@@ -19,29 +19,27 @@ Check RequestPath::read(std::string_view target) {
   query_ = target;
   as_sent_ = take_until(query_, '?');
   if (!as_sent_.starts_with('/') || contains(target, '#')) {
-    return refuse(Error::malformed_request,
-                  "The path must start with '/' and have no '#'; send '#' itself as %23.");
+    return refuse(Error::malformed_request, msg::path_malformed());
   }
   decoded_.resize(as_sent_.size());
   const std::optional<std::string_view> decoded = percent_decode(as_sent_, false, decoded_.data());
   if (!decoded) {
-    return refuse(Error::malformed_request,
-                  "The path has a broken percent escape; send '%' itself as %25.");
+    return refuse(Error::malformed_request, msg::path_broken_escape());
   }
   decoded_.resize(decoded->size());
 
   if (decoded_.size() != as_sent_.size() &&
       std::ranges::count(decoded_, '/') != std::ranges::count(as_sent_, '/')) {
-    return ambiguous("an encoded slash");
+    return ambiguous(msg::path_encoded_slash());
   }
   if (std::ranges::any_of(decoded_,
                           [](char c) { return is_control(c) || c == ';' || c == '\\'; })) {
-    return ambiguous("a semicolon, a backslash or a control character");
+    return ambiguous(msg::path_forbidden_character());
   }
   for (std::string_view rest = this->decoded().substr(1); !rest.empty();) {
     const std::string_view segment = take_until(rest, '/');
     if (segment.empty() || segment == "." || segment == "..") {
-      return ambiguous("'//' or a '.' or '..' segment");
+      return ambiguous(msg::path_dot_segment());
     }
   }
   fold_case(decoded_, folded_);

@@ -86,7 +86,7 @@ void Directory::find_endpoint_routes() {
       continue;
     }
     const std::vector<PatternIndex::Id>& candidates = find_sorted(route_index_, path);
-    // A wider pattern is the API's own, whose limit strangers must not be able to spend.
+    // A wider pattern is the API's own, whose limit unauthenticated clients must not spend.
     const auto own = std::ranges::find_if(candidates, [&](PatternIndex::Id id) {
       const std::string& pattern = rules_[id].route.path;
       return rules_[id].allows("POST") && (pattern.find_first_of("*?{") == std::string::npos ||

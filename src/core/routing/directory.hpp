@@ -35,7 +35,7 @@ struct Caller {
   App app;
   /// Sorted by pattern.
   std::vector<Permission> permissions;
-  /// Set if strangers may hold signatures in its name: it is a front end, or was one until then.
+  /// Set if anyone may be issued signatures in its name: it is a front end, or was until then.
   std::optional<Millis> issued_until;
 
   /// The secret that signs now, or null.

@@ -10,7 +10,7 @@ namespace {
 using Rank = Pattern::Rank;
 
 std::size_t hash_of(std::size_t parent, std::string_view glob) {
-  // Segments are short, and std::hash is slow to start. Strangers add no keys.
+  // Segments are short, and std::hash is slow to start. Clients add no keys.
   constexpr std::uint64_t kLargeOdd = 0x9e3779b97f4a7c15;
   std::uint64_t hash = (parent + 1) * kLargeOdd;
   for (const char letter : glob) {

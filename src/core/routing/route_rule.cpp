@@ -44,6 +44,10 @@ bool RouteRule::has_scheme(const Scheme& scheme) const {
   return std::ranges::find(schemes, &scheme) != schemes.end();
 }
 
+bool RouteRule::signs_replies(const Scheme& scheme) const {
+  return scheme.traits().signs_responses && route.sign_response;
+}
+
 bool RouteRule::has_nonces() const {
   return std::ranges::any_of(schemes, [](const Scheme* each) { return each->traits().has_nonce; });
 }

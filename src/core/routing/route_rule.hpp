@@ -24,6 +24,7 @@ struct RouteRule {
 
   [[nodiscard]] bool is_open() const { return schemes.empty(); }
   [[nodiscard]] bool has_scheme(const Scheme& scheme) const;
+  [[nodiscard]] bool signs_replies(const Scheme& scheme) const;
   [[nodiscard]] bool has_nonces() const;
   [[nodiscard]] bool allows(std::string_view method) const;
   [[nodiscard]] bool is_stricter_than(const RouteRule& other) const;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "messages/verification.hpp"
 #include "text/java_number.hpp"
 
 namespace saltgate {
@@ -56,21 +57,6 @@ bool looks_like_two_fields(std::string_view value, const PairStyle* style) {
   return found != std::string_view::npos;
 }
 
-void write_styled_pairs(std::string& out, std::span<const Parameter> parameters,
-                        const Dialect& dialect) {
-  std::string_view join;
-  for (const Parameter& parameter : parameters) {
-    if (is_signed(parameter, dialect)) {
-      out += join;
-      append_text(out, parameter.name, dialect);
-      out += dialect.style->between;
-      append_text(out, parameter.value, dialect);
-      out += dialect.style->after;
-      join = dialect.style->join;
-    }
-  }
-}
-
 /// Writes short pairs that need no escapes in one pass, and returns whether these were such.
 bool write_bare_pairs(std::string& out, std::span<const Parameter> parameters,
                       const Dialect& dialect) {
@@ -93,24 +79,18 @@ bool write_bare_pairs(std::string& out, std::span<const Parameter> parameters,
   return true;
 }
 
-LocalizedRefusal uncovered(const Parameter& parameter, std::string_view why_and_cure) {
-  return refuse(Error::unsigned_content, "This route is strict, and the signature does not cover ",
-                name_excerpt(parameter.name), ": ", why_and_cure, '.');
-}
-
-LocalizedRefusal uncovered_file(const Parameter& file) {
-  return uncovered(file, "it is a file; upload it to a route that is not strict");
+LocalizedRefusal uncovered(const Parameter& parameter, const Message& why_and_cure) {
+  return refuse(Error::unsigned_content,
+                msg::strict_parameter_uncovered(name_excerpt(parameter.name), why_and_cure));
 }
 
 /// Anyone could have added the unsigned value, and many back ends read only the first or the last.
 LocalizedRefusal partly_signed(const Parameter& left_out) {
-  const std::string_view cure =
-      left_out.kind == Kind::file ? "files are not signed, so give the file a name of its own"
-      : left_out.value.empty()
-          ? "this scheme signs no empty value, so leave the empty one out of the request"
-          : "the client left out zero or false, so sign those values too";
-  return refuse(Error::ambiguous_request, "The parameter ", name_excerpt(left_out.name),
-                " is given both with a signed value and with an unsigned one; ", cure, '.');
+  const std::string name = name_excerpt(left_out.name);
+  return refuse(Error::ambiguous_request,
+                left_out.kind == Kind::file ? msg::partly_signed_file(name)
+                : left_out.value.empty()    ? msg::partly_signed_empty(name)
+                                            : msg::partly_signed_falsy(name));
 }
 
 }  // namespace
@@ -136,29 +116,35 @@ bool holds_separator(std::string_view text, const PairStyle* style) {
                                 text.find_first_of(style->value_ends) != std::string_view::npos;
 }
 
+Message separators_of(const Dialect& dialect) {
+  return dialect.style == nullptr ? msg::separator_ampersand_or_equals()
+                                  : msg::separator_declared();
+}
+
 void write_pairs(std::string& out, std::span<const Parameter> parameters, const Dialect& dialect) {
   out.clear();
-  if (dialect.style != nullptr) {
-    write_styled_pairs(out, parameters, dialect);
-    return;
-  }
-  if (dialect.encoder != nullptr && dialect.skip == Dialect::Skip::none &&
+  const PairStyle* style = dialect.style;
+  if (style == nullptr && dialect.encoder != nullptr && dialect.skip == Dialect::Skip::none &&
       write_bare_pairs(out, parameters, dialect)) {
     return;
   }
+  bool first = true;
   for (const Parameter& parameter : parameters) {
     if (!is_signed(parameter, dialect)) {
       continue;
     }
-    if (!out.empty()) {
-      out += '&';
+    if (!std::exchange(first, false)) {
+      style == nullptr ? out += '&' : out += style->join;
     }
     append_text(out, parameter.name, dialect);
-    out += '=';
+    style == nullptr ? out += '=' : out += style->between;
     if (dialect.java_numbers && parameter.kind == Kind::number) {
       append_java_number(out, parameter.value);
     } else {
       append_text(out, dialect.true_as_one && is_true(parameter) ? "1" : parameter.value, dialect);
+    }
+    if (style != nullptr) {
+      out += style->after;
     }
   }
   if (dialect.trims_final_ampersands) {
@@ -170,9 +156,9 @@ Check check_names(std::span<const Parameter> parameters, const Dialect& dialect)
   const Parameter* previous = nullptr;
   for (const Parameter& parameter : parameters) {
     if (dialect.encoder == nullptr && holds_separator(parameter.name, dialect.style)) {
-      return refuse(Error::ambiguous_request, "The parameter name ", name_excerpt(parameter.name),
-                    " holds ", dialect.style == nullptr ? "'&' or '='" : "a separator",
-                    ", which this scheme cannot sign; rename it.");
+      return refuse(
+          Error::ambiguous_request,
+          msg::name_holds_separator(name_excerpt(parameter.name), separators_of(dialect)));
     }
     if (previous != nullptr && previous->name == parameter.name &&
         is_signed(*previous, dialect) != is_signed(parameter, dialect)) {
@@ -185,9 +171,7 @@ Check check_names(std::span<const Parameter> parameters, const Dialect& dialect)
 
 Check check_covered(const Parameters& parameters, const Dialect& dialect, bool body_hashed) {
   if (parameters.body_uncovered() && !body_hashed) {
-    return refuse(Error::unsigned_content,
-                  "This route is strict, and the signature does not cover the body; send its "
-                  "content as parameters that the scheme signs.");
+    return refuse(Error::unsigned_content, msg::strict_body_uncovered());
   }
   const Parameter* last_signed = nullptr;
   for (const Parameter& parameter : parameters.all()) {
@@ -195,32 +179,31 @@ Check check_covered(const Parameters& parameters, const Dialect& dialect, bool b
       continue;
     }
     if (parameter.kind == Kind::nested) {
-      return uncovered(parameter, "it is an object or an array; send it as JSON text in a string");
+      return uncovered(parameter, msg::uncovered_nested());
     }
     if (parameter.kind == Kind::file) {
-      return uncovered_file(parameter);
+      return uncovered(parameter, msg::uncovered_file());
     }
     if (is_signed(parameter, dialect)) {
       last_signed = &parameter;
     } else if (!parameter.value.empty()) {
-      return uncovered(parameter, "the client left out zero or false; sign those values too");
+      return uncovered(parameter, msg::uncovered_falsy());
     }
     if (dialect.encoder == nullptr && looks_like_two_fields(parameter.value, dialect.style)) {
-      return uncovered(parameter,
-                       concat("its ", dialect.style == nullptr ? "'&' and '='" : "separators",
-                              " could be two fields; encode the value first"));
+      return uncovered(parameter, dialect.style == nullptr ? msg::uncovered_two_fields()
+                                                           : msg::uncovered_two_declared_fields());
     }
   }
   if (dialect.trims_final_ampersands && last_signed != nullptr &&
       last_signed->value.ends_with('&')) {
-    return uncovered(*last_signed, "the client trimmed its final '&'; sign the whole value");
+    return uncovered(*last_signed, msg::uncovered_final_ampersand());
   }
   return std::nullopt;
 }
 
 Check check_no_files(const Parameters& parameters) {
   const auto file = std::ranges::find(parameters.all(), Kind::file, &Parameter::kind);
-  return file == parameters.all().end() ? Check() : uncovered_file(*file);
+  return file == parameters.all().end() ? Check() : uncovered(*file, msg::uncovered_file());
 }
 
 Quirks::Quirks(std::span<const Parameter> parameters) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <string>
 
@@ -9,6 +10,19 @@
 
 // Turns sorted parameters into the text that is signed. Signing and verifying both come here.
 namespace saltgate {
+
+/// How clients percent-encode, the commonest first.
+/// None leaves '+', '%', '&' or '=' bare, so no two of them give one text for different values.
+inline constexpr std::array kClientEncoders = {
+    kRfc3986,
+    PercentEncoder("-_.~", true),        // Go; Python's quote_plus
+    PercentEncoder("-_.*", true),        // Java; Rust's form_urlencoded
+    PercentEncoder("-_.", true),         // PHP
+    PercentEncoder("-_.~*!'()", false),  // JavaScript's encodeURIComponent
+    PercentEncoder("-_.~/", false),      // Python's quote
+    PercentEncoder("-_.*!()", true),     // C#'s WebUtility.UrlEncode
+    PercentEncoder("", false),
+};
 
 /// How pairs are written where that is not `name=value` joined by `&`.
 struct PairStyle {
@@ -49,6 +63,9 @@ void write_pairs(std::string& out, std::span<const Parameter> parameters, const 
 
 /// Whether a name or a nonce, written unencoded, could be read as ending early.
 bool holds_separator(std::string_view text, const PairStyle* style);
+
+/// What a message calls those separators.
+Message separators_of(const Dialect& dialect);
 
 /// Refuses names that would make the written text stand for other parameters too.
 Check check_names(std::span<const Parameter> parameters, const Dialect& dialect);

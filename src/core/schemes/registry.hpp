@@ -28,7 +28,11 @@ class SchemeTable {
   /// Null for an unknown name.
   [[nodiscard]] const Scheme* find(std::string_view name) const;
 
+  /// The built-in ones come first.
+  [[nodiscard]] std::span<const Scheme* const> all() const { return all_; }
+
  private:
+  std::vector<const Scheme*> all_;
   std::vector<std::unique_ptr<const Scheme>> declared_;
 };
 

@@ -13,12 +13,17 @@ std::size_t Inspection::held_bytes() const {
   return bytes;
 }
 
-Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters) {
+std::vector<Header> header_views(const OutgoingRequest& request) {
   std::vector<Header> headers;
   headers.reserve(request.headers.size());
   for (const auto& [name, value] : request.headers) {
     headers.push_back({name, value});
   }
+  return headers;
+}
+
+Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters) {
+  const std::vector<Header> headers = header_views(request);
   BodyType type;
   if (Check refusal =
           read_body_type({request.method, request.target, headers, request.body}, type)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <typeinfo>
@@ -12,12 +13,18 @@
 #include "core/request/path.hpp"
 #include "core/routing/directory.hpp"
 #include "core/schemes/canonical.hpp"
+#include "core/schemes/weakness.hpp"
 #include "core/verify/claims.hpp"
 #include "crypto/digest.hpp"
 #include "saltgate/request.hpp"
 #include "saltgate/signer.hpp"
 
 namespace saltgate {
+
+namespace explain {
+struct Recipes;
+struct SignatureDiagnosis;
+}  // namespace explain
 
 inline constexpr std::size_t kLongestNonce = 128;
 inline constexpr std::size_t kLongestTimestamp = 18;
@@ -77,9 +84,10 @@ struct Inspection {
   mutable std::vector<std::unique_ptr<SchemeState>> states;
 };
 
-enum class Offer { none, unreadable, signature_alone, signature_and_app };
+/// Which of a scheme's fields a request has.
+enum class Presence { none, unreadable, signature_alone, signature_and_app };
 
-/// One way of signing requests. The verifier calls these in the order they stand in.
+/// One way of signing requests. The verifier calls the checks in the order they stand in.
 class Scheme {
  public:
   struct Traits {
@@ -99,6 +107,7 @@ class Scheme {
     bool signs_message = false;
     /// The signature is made from the head alone, which has a digest of the body.
     bool signs_body_by_digest = false;
+    bool takes_public_keys = false;
   };
 
   explicit Scheme(Traits traits) : traits_(std::move(traits)) {}
@@ -107,7 +116,7 @@ class Scheme {
   [[nodiscard]] const Traits& traits() const { return traits_; }
 
   /// Which of this scheme's fields the request has, in what has been read of it.
-  virtual Offer find_offer(Inspection& inspection) const = 0;
+  virtual Presence detect(Inspection& inspection) const = 0;
   [[nodiscard]] virtual bool reads_body(const Inspection& inspection) const = 0;
   /// Whether it reads the body into parameters, rather than only hashing it.
   [[nodiscard]] virtual bool parses_body(const Inspection& inspection) const {
@@ -123,24 +132,39 @@ class Scheme {
   }
   virtual bool matches(Inspection& inspection, const App& app, std::string_view secret) const = 0;
   /// Cause and cure for a signature that does not match.
-  [[nodiscard]] virtual std::string mismatch_advice(const Inspection& inspection) const = 0;
+  [[nodiscard]] virtual Message mismatch_advice(const Inspection& inspection) const = 0;
   /// The work on the body that can wait until the signature has matched.
   virtual Check check_body(Inspection& /*inspection*/) const { return std::nullopt; }
   /// For a strict route: refuses what the matching signature leaves out.
   [[nodiscard]] virtual Check check_coverage(const Inspection& inspection) const = 0;
-  virtual void add_claims(const Inspection& inspection, const Caller& caller,
-                          Claims& claims) const = 0;
+  /// What the request uses up besides its nonce, which the verifier claims.
+  virtual void add_claims(const Inspection& /*inspection*/, const Caller& /*caller*/,
+                          Claims& /*claims*/) const {}
 
   /// Adds the signing fields to a request. Nothing is to be sent after a refusal.
   virtual Check sign(const SignerOptions& options, OutgoingRequest& request) const = 0;
+
+  /// For `saltgate check`: what the scheme leaves open on this route.
+  [[nodiscard]] virtual Weaknesses weaknesses(const RouteRule& rule) const = 0;
+  /// For `explain`. A scheme either describes how its clients sign, for the general search to vary,
+  /// or looks for their mistakes itself.
+  virtual void add_recipes(const Inspection& /*inspection*/, const App& /*app*/,
+                           explain::Recipes& /*recipes*/) const {}
+  virtual void diagnose(Inspection& /*inspection*/, const App& /*app*/, Millis /*now*/,
+                        explain::SignatureDiagnosis& /*diagnosis*/) const {}
 
  private:
   Traits traits_;
 };
 
-inline LocalizedRefusal missing_field(std::string_view kind, std::string_view name) {
-  return refuse(Error::missing_field, "The ", kind, ' ', name, " is missing or empty; send it.");
+/// Nothing unless the text is from one to `most` digits.
+inline std::optional<Millis> parse_digits(std::string_view text,
+                                          std::size_t most = kLongestTimestamp) {
+  return text.size() > most || text.starts_with('-') ? std::nullopt : parse_number<Millis>(text);
 }
+
+/// They point into the request.
+std::vector<Header> header_views(const OutgoingRequest& request);
 
 /// Reads an outgoing request's parameters as the gateway will, at any size.
 Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters);

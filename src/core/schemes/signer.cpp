@@ -1,7 +1,7 @@
 #include "saltgate/signer.hpp"
 
-#include "core/schemes/declared/presets.hpp"
 #include "core/schemes/declared/signed_response.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/schemes/registry.hpp"
 #include "crypto/ed25519.hpp"
 #include "model/validation.hpp"
@@ -20,14 +20,16 @@ SchemeTable schemes_of(const SignerOptions& options) {
 }  // namespace
 
 Signer::Signer(SignerOptions options) : options_(std::move(options)) {
-  if (schemes_of(options_).find(options_.scheme) == nullptr) {
+  const SchemeTable schemes = schemes_of(options_);
+  const Scheme* scheme = schemes.find(options_.scheme);
+  if (scheme == nullptr) {
     throw SigningError(concat(excerpt(options_.scheme), " is no scheme; use one of ",
                               scheme_names(options_.schemes)));
   }
   if (!identifier_problem(options_.app).empty()) {
     throw SigningError("The app code is empty, or has a control character or a space at an end.");
   }
-  if (!options_.private_key.empty() && options_.scheme != "rfc9421") {
+  if (!options_.private_key.empty() && !scheme->traits().takes_public_keys) {
     throw SigningError("Only rfc9421 signs with a private key; choose that scheme, or a secret.");
   }
   if (!options_.private_key.empty() && !ed25519::is_private_key(options_.private_key.reveal())) {

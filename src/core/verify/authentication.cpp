@@ -2,21 +2,20 @@
 
 #include <algorithm>
 
+#include "messages/verification.hpp"
+
 namespace saltgate {
 namespace {
 
-constexpr std::size_t kUsualMessageBytes = 256;
-
-std::string in_seconds(Millis duration) {
-  return concat(std::to_string((duration + kSecond - 1) / kSecond), " s");
+Millis whole_seconds(Millis duration) {
+  return (duration + kSecond - 1) / kSecond;
 }
 
 /// A time that is off by a factor of a thousand was sent in the other unit.
-std::string time_advice(const Scheme::Traits& scheme, Millis signed_at, Millis now) {
+Message time_advice(const Scheme::Traits& scheme, Millis signed_at, Millis now) {
   const bool wrong_unit = signed_at < now / 100 || signed_at / 100 > now;
-  return wrong_unit
-             ? concat("send Unix time in ", scheme.time_unit == 1 ? "milliseconds." : "seconds.")
-             : "sign afresh, and check the client's clock.";
+  return wrong_unit ? msg::advice_time_unit(unit_name(scheme.time_unit))
+                    : msg::advice_check_clock();
 }
 
 Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis now) {
@@ -24,14 +23,12 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
                                      scheme.time_unit, inspection.signed_at)) {
     return refusal;
   }
-  const RouteRule& rule = *inspection.rule;
-  const Millis behind = scheme.has_nonce ? rule.nonce_ttl : rule.ttl;
-  const Millis ahead = scheme.has_nonce ? kNonceWindow : inspection.directory->policy().max_future;
+  const auto [behind, ahead] = clock_tolerance(inspection, scheme);
   const Millis age = now - inspection.signed_at;
   if (age > behind) {
-    return refuse(Error::expired, scheme.time_field, " is ", in_seconds(age), " old, and ",
-                  in_seconds(behind), " is the most allowed; ",
-                  time_advice(scheme, inspection.signed_at, now));
+    return refuse(Error::expired, msg::timestamp_too_old(
+                                      scheme.time_field, whole_seconds(age), whole_seconds(behind),
+                                      time_advice(scheme, inspection.signed_at, now)));
   }
   if (const std::string_view stated = inspection.credentials.expires; !stated.empty()) {
     Millis expires = 0;
@@ -39,14 +36,14 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
       return refusal;
     }
     if (now > expires) {
-      return refuse(Error::expired, "The signature's own expires passed ",
-                    in_seconds(now - expires), " ago; sign afresh, and check the client's clock.");
+      return refuse(Error::expired, msg::signature_own_expiry_passed(whole_seconds(now - expires)));
     }
   }
   if (-age > ahead) {
-    return refuse(Error::not_yet_valid, scheme.time_field, " is ", in_seconds(-age),
-                  " in the future, and ", in_seconds(ahead), " is the most allowed; ",
-                  time_advice(scheme, inspection.signed_at, now));
+    return refuse(
+        Error::not_yet_valid,
+        msg::timestamp_in_future(scheme.time_field, whole_seconds(-age), whole_seconds(ahead),
+                                 time_advice(scheme, inspection.signed_at, now)));
   }
   return std::nullopt;
 }
@@ -61,14 +58,14 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
     verdict.secret = &none;
     return std::nullopt;
   }
-  Message cause = "wrong signature";
+  Message cause;
   if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
     // The work that an app with one MD5 key would cost, so that no answer comes at once.
     static const App nobody;
     scheme.matches(inspection, nobody, "no secret");
     cause = verdict.caller == nullptr ? unknown_app(inspection.credentials.app)
-            : public_key.empty()      ? "the app has no secret"
-                                      : "wrong signature for the app's public key";
+            : public_key.empty()      ? msg::cause_no_usable_secret()
+                                      : msg::cause_wrong_signature_for_public_key();
   } else {
     for (const Key& key : verdict.caller->app.keys) {
       if (is_usable(key, now) &&
@@ -77,12 +74,10 @@ Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
         return std::nullopt;
       }
     }
+    cause = msg::cause_wrong_signature();
   }
-  std::string message;
-  message.reserve(kUsualMessageBytes);
-  append(message, "The signature does not match; check the app code and the secret, and ",
-         scheme.mismatch_advice(inspection), '.');
-  return LocalizedRefusal(Error::bad_signature, std::move(message), std::move(cause));
+  return refuse(Error::bad_signature, msg::signature_mismatch(scheme.mismatch_advice(inspection)),
+                std::move(cause));
 }
 
 Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis now,
@@ -119,6 +114,17 @@ Check check_signed_request(const Directory& apps, const Inspection& inspection, 
              : Check();
 }
 
+void add_claims(const Inspection& inspection, Verdict& verdict) {
+  Claims& claims = verdict.claims;
+  claims.signed_at = inspection.signed_at;
+  if (const std::string_view nonce = inspection.credentials.nonce; !nonce.empty()) {
+    claims.claims.push_back(Claim::within(inspection.directory->nonce_window(),
+                                          inspection.signed_at, Claim::Kind::use_nonce,
+                                          verdict.caller->app.code, nonce));
+  }
+  verdict.scheme->add_claims(inspection, *verdict.caller, claims);
+}
+
 void keep_for_refusal(Verdict& verdict, Millis now) {
   verdict.claims.keep_for_refusal();
   // Whoever stole the secret of a disabled app must not crowd out other apps' nonces.
@@ -131,35 +137,39 @@ void keep_for_refusal(Verdict& verdict, Millis now) {
 
 }  // namespace
 
+Message unit_name(Millis unit) {
+  return unit == 1 ? msg::unit_milliseconds() : msg::unit_seconds();
+}
+
+ClockTolerance clock_tolerance(const Inspection& inspection, const Scheme::Traits& scheme) {
+  return scheme.has_nonce
+             ? ClockTolerance{inspection.rule->nonce_ttl, kNonceWindow}
+             : ClockTolerance{inspection.rule->ttl, inspection.directory->policy().max_future};
+}
+
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time) {
+  const std::optional<Millis> stated = parse_digits(text);
   // With a leading zero allowed, the 0 that ends /orders/10 could move into the time.
-  if (text.empty() || text.size() > kLongestTimestamp || !std::ranges::all_of(text, is_digit) ||
-      (text.size() > 1 && text.front() == '0')) {
-    return refuse(Error::bad_timestamp, field, " is no timestamp; send Unix time in ",
-                  unit == 1 ? "milliseconds" : "seconds",
-                  " as at most 18 digits, with no sign or leading zero.");
+  if (!stated || (text.size() > 1 && text.front() == '0')) {
+    return refuse(Error::bad_timestamp, msg::timestamp_invalid(field, unit_name(unit)));
   }
-  Millis stated = 0;
-  for (const char digit : text) {
-    stated = stated * 10 + (digit - '0');
-  }
-  time = std::min(stated, kNever / 2 / unit) * unit;
+  time = std::min(*stated, kNever / 2 / unit) * unit;
   return std::nullopt;
 }
 
 Message unknown_app(std::string_view code) {
   // A client that has swapped its two keys sends its secret here.
   constexpr std::size_t kShorterThanSecrets = 7;
-  return concat("unknown app ",
-                excerpt(code, code.size() <= kShorterThanSecrets ? code.size() : 3));
+  return msg::cause_unknown_app(
+      excerpt(code, code.size() <= kShorterThanSecrets ? code.size() : 3));
 }
 
 Check check_standing(const App& app, Millis now) {
   if (!app.enabled) {
-    return refuse(Error::app_disabled, "This app is disabled; ask the API's owner to enable it.");
+    return refuse(Error::app_disabled, msg::caller_disabled());
   }
   if (now > app.expires.value_or(kNever)) {
-    return refuse(Error::app_expired, "This app has expired; ask the API's owner to extend it.");
+    return refuse(Error::app_expired, msg::caller_expired());
   }
   return std::nullopt;
 }
@@ -169,8 +179,7 @@ Check check_grants(const Directory& apps, const Caller& caller, const RequestPat
   if (apps.permits(caller, path, now)) {
     return std::nullopt;
   }
-  return refuse(Error::path_not_permitted, "This app may not call ", excerpt(path.as_sent()),
-                "; ask the API's owner to permit the path.");
+  return refuse(Error::path_not_permitted, msg::caller_may_not_call(excerpt(path.as_sent())));
 }
 
 Check check_access(const Directory& apps, const Caller& caller, const RouteRule& rule,
@@ -181,21 +190,16 @@ Check check_access(const Directory& apps, const Caller& caller, const RouteRule&
   }
   // It is not quoted: a client that has mixed up its keys sends its secret here.
   if (!channel.empty() && channel != caller.app.channel_id) {
-    return refuse(Error::channel_mismatch,
-                  "The channel is not this app's; send the one that came with the key.");
+    return refuse(Error::channel_mismatch, msg::caller_channel_differs());
   }
   if (Check refusal = check_grants(apps, caller, path, now)) {
     return refusal;
   }
   if (caller.issued_until && rule.level == Level::backend) {
-    return refuse(Error::path_not_permitted,
-                  "This route is for back ends, and this is a front-end app; call it with an app "
-                  "that keeps its secret.");
+    return refuse(Error::path_not_permitted, msg::route_for_back_ends());
   }
   if (passes_for_issued(caller, scheme)) {
-    return refuse(Error::path_not_permitted,
-                  "What is issued to a front-end app could pass for this scheme's signature; call "
-                  "with an app that keeps its secret.");
+    return refuse(Error::path_not_permitted, msg::scheme_refuses_front_ends());
   }
   return std::nullopt;
 }
@@ -227,8 +231,7 @@ Check authenticate(const Directory& apps, Inspection& inspection, Millis now, Ve
   }
   // Anyone can come by such a signature, and no copy of it passes, so it takes no room.
   if (!passes_for_issued(*verdict.caller, *verdict.scheme)) {
-    verdict.claims.signed_at = inspection.signed_at;
-    verdict.scheme->add_claims(inspection, *verdict.caller, verdict.claims);
+    add_claims(inspection, verdict);
   }
   if (refusal) {
     keep_for_refusal(verdict, now);

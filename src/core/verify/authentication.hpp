@@ -33,6 +33,15 @@ struct Verdict {
   std::string_view channel;
 };
 
+/// How far behind the clock a request's time may be, and how far ahead.
+struct ClockTolerance {
+  Millis behind;
+  Millis ahead;
+};
+
+ClockTolerance clock_tolerance(const Inspection& inspection, const Scheme::Traits& scheme);
+Message unit_name(Millis unit);
+
 /// Reads a timestamp, in that unit, as milliseconds; one far in the future is clamped.
 Check read_timestamp(std::string_view field, std::string_view text, Millis unit, Millis& time);
 

@@ -39,7 +39,7 @@ struct Claim {
   std::string_view key;
   /// It must be remembered up to and including this moment.
   Millis expires;
-  /// Anyone can cause this entry, so it counts against the capacity set aside for strangers.
+  /// Anyone can cause this entry, so it counts against the public capacity.
   bool from_stranger = false;
   /// Salts only: the path that it is for, and its route's pattern.
   std::string_view path;

@@ -5,6 +5,8 @@
 
 #include "core/request/headers.hpp"
 #include "core/request/method_override.hpp"
+#include "messages/requests.hpp"
+#include "messages/verification.hpp"
 
 namespace saltgate {
 namespace {
@@ -13,7 +15,7 @@ constexpr int kUnauthorized = 401;
 constexpr std::size_t kMostKeptBytes = std::size_t{32} * 1024;
 
 Check check_signing_headers_survive(const Request& request) {
-  return check_connection_spares(request.headers, [](std::string_view name) {
+  return check_connection_header(request.headers, [](std::string_view name) {
     return starts_with_ignoring_case(name, "Sign-") || starts_with_ignoring_case(name, "Content-");
   });
 }
@@ -21,9 +23,9 @@ Check check_signing_headers_survive(const Request& request) {
 }  // namespace
 
 LocalizedRefusal no_route(std::string_view method, const RequestPath& path) {
-  return refuse(Error::no_route, "No route serves ", method.substr(0, 20),
-                method.empty() ? "" : " ", excerpt(path.as_sent()),
-                "; check the method, the path and its letter case, or declare the route.");
+  return refuse(Error::no_route,
+                msg::no_route_serves(concat(method.substr(0, 20), method.empty() ? "" : " ",
+                                            excerpt(path.as_sent()))));
 }
 
 Check Verifier::route(const Directory& directory, const Request& request) {
@@ -67,25 +69,25 @@ void Verifier::choose_scheme() {
   if (schemes.size() == 1) {
     return;
   }
-  const Scheme* offered = nullptr;
+  const Scheme* present = nullptr;
   for (const Scheme* scheme : schemes) {
     // Several schemes call their parameter `sign`; between those alone, the app's field decides.
     const bool in_parameters = scheme->traits().fields_in_parameters;
-    if (offered != nullptr && !(in_parameters && offered->traits().fields_in_parameters)) {
+    if (present != nullptr && !(in_parameters && present->traits().fields_in_parameters)) {
       continue;
     }
     // A signature that may be in the unread body holds the choice open until `verify`.
     const bool undecided = inspection_.request->body_unread && in_parameters &&
                            scheme->reads_body(inspection_) &&
                            inspection_.body_type.kind != BodyType::Kind::other;
-    const Offer offer = undecided ? Offer::signature_and_app : scheme->find_offer(inspection_);
-    if (offer == Offer::signature_and_app) {
+    const Presence presence = undecided ? Presence::signature_and_app : scheme->detect(inspection_);
+    if (presence == Presence::signature_and_app) {
       verdict_.scheme = scheme;
       return;
     }
-    if (offer == Offer::signature_alone && offered == nullptr) {
-      verdict_.scheme = offered = scheme;
-    } else if (offer == Offer::unreadable && offered == nullptr) {
+    if (presence == Presence::signature_alone && present == nullptr) {
+      verdict_.scheme = present = scheme;
+    } else if (presence == Presence::unreadable && present == nullptr) {
       verdict_.scheme = scheme;
     }
   }
@@ -104,10 +106,7 @@ Check Verifier::check_method_override(bool body_parsed) {
   if (MethodOverrideSearch body(type);
       body.applies() && (!body_parsed || type.kind == BodyType::Kind::untyped)) {
     if (type.compressed) {
-      return refuse(
-          Error::unsupported_body,
-          "This path's routes differ by method, so its bodies are searched for _method and "
-          "cannot have a Content-Encoding; send the body uncompressed.");
+      return refuse(Error::unsupported_body, msg::method_override_body_compressed());
     }
     verdict_.watch_body = request.body_unread;
     found |= body.found_in(request.body);
@@ -133,7 +132,7 @@ Check Verifier::screen_credentials(Millis now) {
   const Scheme& scheme = *verdict_.scheme;
   const bool in_parameters = scheme.traits().fields_in_parameters;
   if (in_parameters && inspection_.rule->schemes.size() > 1 &&
-      scheme.find_offer(inspection_) != Offer::signature_and_app) {
+      scheme.detect(inspection_) != Presence::signature_and_app) {
     return std::nullopt;
   }
   const BodyType type = std::exchange(inspection_.body_type, {});
@@ -162,14 +161,6 @@ Check Verifier::verify(const Request& request, Millis now) {
   return refusal;
 }
 
-Check Verifier::authenticate_among(const Directory& apps, Millis now) {
-  return authenticate(apps, inspection_, now, verdict_);
-}
-
-void Verifier::claim_if_signed_among(const Directory& apps, Millis now) {
-  claim_if_signed(apps, inspection_, now, verdict_);
-}
-
 Check Verifier::read(const Request& request) {
   inspection_.request = &request;
   inspection_.checkable = false;
@@ -189,8 +180,7 @@ Check Verifier::read(const Request& request) {
   const Scheme& scheme = *verdict_.scheme;
   const bool body_signed = scheme.reads_body(inspection_);
   if (body_signed && request.body_unread) {
-    return refuse(Error::unsigned_content,
-                  "The signature covers the body, which was not passed on for checking.");
+    return refuse(Error::unsigned_content, msg::signed_body_withheld());
   }
   Check refusal = scheme.read(inspection_);
   if (depends_on_method_ && (!refusal || refusal->error == Error::missing_field)) {
@@ -198,11 +188,8 @@ Check Verifier::read(const Request& request) {
       return overridden;
     }
   }
-  if (!refusal && scheme.traits().signs_responses && verdict_.rule->route.sign_response &&
-      !is_utf8(inspection_.credentials.nonce)) {
-    return refuse(
-        Error::malformed_request,
-        "The nonce is not UTF-8 text, so the response cannot repeat it; use letters and digits.");
+  if (!refusal && verdict_.rule->signs_replies(scheme) && !is_utf8(inspection_.credentials.nonce)) {
+    return refuse(Error::malformed_request, msg::nonce_not_utf8());
   }
   return refusal;
 }

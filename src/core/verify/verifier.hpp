@@ -27,9 +27,13 @@ class Verifier {
   /// `verify` in two halves, for apps that are fetched once the request has named one. The second
   /// is for a verdict that has a scheme, and takes the app and its grants from `apps`.
   Check read(const Request& request);
-  Check authenticate_among(const Directory& apps, Millis now);
+  Check authenticate_among(const Directory& apps, Millis now) {
+    return authenticate(apps, inspection_, now, verdict_);
+  }
   /// Takes the second half's place where `read` has refused a request that is `checkable`.
-  void claim_if_signed_among(const Directory& apps, Millis now);
+  void claim_if_signed_among(const Directory& apps, Millis now) {
+    claim_if_signed(apps, inspection_, now, verdict_);
+  }
 
   /// For a caller that settles the claims with the issuer's ledger. A strict, single-use route then
   /// leaves it to the ledger to refuse content that the signature was not issued for.

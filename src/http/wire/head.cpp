@@ -198,7 +198,7 @@ std::string_view key_of(const Head& request) {
 
 Role role_of(std::string_view name) {
   for (const auto& [known, role] : kRoles) {
-    if (reads_like(name, known)) {
+    if (is_same_header(name, known)) {
       // A look-alike of a framing field frames nothing here, and must not do so further on.
       const bool frames = role == Role::content_length || role == Role::transfer_encoding;
       return frames && name[known.find('-')] != '-' ? Role::hop_by_hop : role;

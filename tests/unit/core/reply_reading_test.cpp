@@ -1,8 +1,8 @@
-#include "core/schemes/declared/reply_reading.hpp"
+#include "core/schemes/declared/signed_response.hpp"
 
 #include <gtest/gtest.h>
 
-#include "core/schemes/declared/presets.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/support.hpp"
 
 namespace saltgate::testing {

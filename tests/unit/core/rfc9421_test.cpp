@@ -8,7 +8,7 @@
 #include "core/support.hpp"
 #include "crypto/ed25519.hpp"
 #include "saltgate/guard.hpp"
-#include "text/base64.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate::testing {
 namespace {

@@ -6,8 +6,8 @@
 #include <sstream>
 
 #include "core/issue/issuer.hpp"
-#include "core/schemes/declared/presets.hpp"
 #include "core/schemes/declared/signed_response.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/schemes/header/header_scheme.hpp"
 #include "core/support.hpp"
 #include "core/verify/refusal_text.hpp"
@@ -197,7 +197,8 @@ TEST(Vectors, EveryStringToSignAndSignatureIsReproduced) {
       const std::vector<Parameter> parameters = parameters_of(vector, &sorted.rule(), arena);
       write_pairs(pairs, parameters, dialect);
       EXPECT_EQ(joined(sorted.message(pairs, secret)), member(vector, "string_to_sign"));
-      signature = sorted.signature_of(parameters, dialect, algorithm, secret);
+      signature = to_hex(digest(algorithm, sorted.message(pairs, secret), secret).bytes(),
+                         dialect.upper_case_hex);
       if (scheme == "appid-response") {
         const auto body = sign_response({secret, algorithm, "n1", &dialect}, 200, R"({"id":1})");
         EXPECT_EQ(member(json::parse(body.value()), "sign"), member(vector, "signature"));

@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
-#include "core/schemes/declared/presets.hpp"
 #include "core/schemes/declared/signed_response.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/support.hpp"
 
 namespace saltgate::testing {

@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <iterator>
+#include <optional>
 
-#include "core/schemes/declared/reply_reading.hpp"
+#include "core/schemes/declared/signed_response.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
+#include "messages/verification.hpp"
 
 namespace saltgate {
 namespace {
@@ -48,9 +50,38 @@ std::size_t count_fixed(const SortedRule& rule, const Iterator& first, const Ite
   return static_cast<std::size_t>(part - first);
 }
 
-std::string_view name_of(Slot slot) {
-  return slot == Slot::nonce ? "nonce" : slot == Slot::path ? "path" : "method";
+Message name_of(Slot slot) {
+  return slot == Slot::nonce  ? msg::slot_nonce()
+         : slot == Slot::path ? msg::request_part_path()
+                              : msg::request_part_method();
 }
+
+/// It bounds how long a caller's user can make the ledger hold an entry.
+constexpr Millis kMostRedating = kDay;
+
+/// A time of no more digits can be multiplied by its unit.
+constexpr std::size_t kMostTimeDigits = 15;
+
+/// Follows the names in a string to sign. Any cut has a nonce before its time, and since a nonce
+/// holds no '&', what lies between the two needs a parameter of its own.
+class Cuts {
+ public:
+  explicit Cuts(const SortedRule::Fields& names) : names_(names) {}
+
+  /// Whether some cut could have this next pair as its time.
+  bool could_be_time(std::string_view name) {
+    const bool is_time = name == names_.time;
+    const bool reachable = after_nonce_ || has_filler_;
+    has_filler_ |= after_nonce_ && !is_time;
+    after_nonce_ = name == names_.nonce;
+    return is_time && reachable;
+  }
+
+ private:
+  const SortedRule::Fields& names_;
+  bool after_nonce_ = false;
+  bool has_filler_ = false;
+};
 
 }  // namespace
 
@@ -102,8 +133,7 @@ bool Boundaries::holds_earlier_time(std::string_view text, std::size_t first_pai
     const std::string_view rest = text.substr(at + before_time_.size());
     const std::string_view digits = rest.substr(0, time.size());
     if (digits.size() == time.size() && digits < time && !digits.starts_with('0') &&
-        std::ranges::all_of(digits, is_digit) &&
-        rest.substr(time.size()).starts_with(after_time_) &&
+        parse_digits(digits) && rest.substr(time.size()).starts_with(after_time_) &&
         (at == first_pair || text.substr(0, at).ends_with(join_))) {
       return true;
     }
@@ -111,42 +141,67 @@ bool Boundaries::holds_earlier_time(std::string_view text, std::size_t first_pai
   return false;
 }
 
-bool Boundaries::could_be_continued(const TextTemplate::Message& message) const {
+bool Boundaries::could_be_continued(const TextTemplate::Pieces& message) const {
   // The padding that a continued hash must include always has a zero byte.
   return extendable_ &&
          std::ranges::any_of(message, [](std::string_view piece) { return contains(piece, '\0'); });
 }
 
 Check Boundaries::check(const TextTemplate& text, const TextTemplate::Values& values) const {
-  const TextTemplate::Message message = text.fill(values);
+  const TextTemplate::Pieces message = text.fill(values);
   std::string whole;
   std::size_t first_pair = std::string::npos;
   for (std::size_t at = 0; at < message.count; ++at) {
     const Slot slot = text.parts[at].slot;
     if (message.pieces[at].find_first_of(forbidden_[at]) != std::string_view::npos) {
-      return refuse(Error::ambiguous_request, "The ", name_of(slot),
-                    " holds a separator of this scheme's string to sign; leave it out.");
+      return refuse(Error::ambiguous_request, msg::part_holds_separator(name_of(slot)));
     }
     first_pair = slot == Slot::params ? std::min(first_pair, whole.size()) : first_pair;
     whole += message.pieces[at];
   }
   if (could_be_continued(message)) {
-    return refuse(Error::ambiguous_request,
-                  "A signed value holds a zero byte, which this scheme cannot sign safely; send it "
-                  "as Base64.");
+    return refuse(Error::ambiguous_request, msg::signed_zero_byte());
   }
   if (text.parts.back().slot == Slot::secret && is_wrapped_reply(whole)) {
-    return refuse(Error::ambiguous_request,
-                  "The string to sign is that of a signed reply; sign a request of your own.");
+    return refuse(Error::ambiguous_request, msg::signs_a_reply());
   }
   // A request signed at that time, and since forgotten by the ledger, could be cut up into this
   // one.
   const std::string_view time = values[static_cast<std::size_t>(Slot::time)];
-  if (!time_fixed_ && time.size() <= kLongestTimestamp && std::ranges::all_of(time, is_digit) &&
-      holds_earlier_time(whole, first_pair, time)) {
-    return refuse(Error::ambiguous_request,
-                  "The string to sign also reads as one with an earlier time, after ",
-                  excerpt(before_time_), "; rename or encode the parameter that holds it.");
+  if (!time_fixed_ && parse_digits(time) && holds_earlier_time(whole, first_pair, time)) {
+    return refuse(Error::ambiguous_request, msg::holds_earlier_time(excerpt(before_time_)));
+  }
+  return std::nullopt;
+}
+
+Check check_embedded_times(const SortedRule& rule, const Dialect& dialect, Inspection& inspection) {
+  const std::string_view sent = inspection.credentials.time;
+  const std::optional<Millis> own = parse_digits(sent, kMostTimeDigits);
+  if (!own) {
+    return std::nullopt;
+  }
+  Cuts cuts(rule.fields);
+  for (const Parameter& parameter : inspection.parameters.all()) {
+    if (!is_signed(parameter, dialect)) {
+      continue;
+    }
+    cuts.could_be_time(parameter.name);
+    std::string_view rest = parameter.value;
+    take_until(rest, '&');
+    while (!rest.empty()) {
+      std::string_view time = take_until(rest, '&');
+      if (!cuts.could_be_time(take_until(time, '=')) || time.size() != sent.size()) {
+        continue;
+      }
+      const Millis later =
+          (parse_digits(time, kMostTimeDigits).value_or(0) - *own) * rule.time_unit;
+      sorted_state(inspection).redatable_by =
+          std::clamp(later, sorted_state(inspection).redatable_by, kMostRedating);
+      if (later > kMostRedating) {
+        return refuse(Error::ambiguous_request,
+                      msg::holds_later_time(name_excerpt(parameter.name)));
+      }
+    }
   }
   return std::nullopt;
 }

@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "core/check.hpp"
-#include "core/schemes/declared/text_template.hpp"
+#include "core/schemes/scheme.hpp"
+#include "core/schemes/text_template.hpp"
 
 namespace saltgate {
 
@@ -28,7 +28,7 @@ class Boundaries {
   }
 
   /// Whether a forger could have made the string's hash by continuing another, with no secret.
-  [[nodiscard]] bool could_be_continued(const TextTemplate::Message& message) const;
+  [[nodiscard]] bool could_be_continued(const TextTemplate::Pieces& message) const;
   /// Refuses a request whose string could be a forger's reading of another request.
   [[nodiscard]] Check check(const TextTemplate& text, const TextTemplate::Values& values) const;
 
@@ -47,5 +47,10 @@ class Boundaries {
   /// A plain hash that ends in anything but the secret can be continued without the secret.
   bool extendable_ = false;
 };
+
+/// Under an unencoded preset, a value such as `x&timestamp=…` can let the same string be cut into a
+/// request of that time. Honest callback URLs read so too, so this sets `redatable_by`, for the
+/// signature to be remembered until then, and refuses only a time that is over a day ahead.
+Check check_embedded_times(const SortedRule& rule, const Dialect& dialect, Inspection& inspection);
 
 }  // namespace saltgate

@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "core/request/headers.hpp"
+#include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/schemes/registry.hpp"
 #include "model/validation.hpp"
 
@@ -14,11 +15,6 @@ namespace {
 using Slot = TextTemplate::Slot;
 
 constexpr std::size_t kLongestName = 64;
-constexpr std::array kFormEncoders = {
-    PercentEncoder("-_.*", true),  // Java
-    PercentEncoder("-_.~", true),  // Go, Python
-    PercentEncoder("-_.", true),   // PHP
-};
 
 template <typename... Parts>
 void require(bool holds, const Parts&... problem) {
@@ -40,18 +36,13 @@ bool is_reserved_header(std::string_view name) {
   constexpr auto kNames = std::to_array<std::string_view>(
       {"connection", "expect", "forwarded", "host", "keep-alive", "te", "trailer",
        "transfer-encoding", "upgrade", "via", "x-method-override", "x-real-ip", "x-rewrite-url"});
-  const auto is_like = [&](std::string_view known) { return is_same_header(name, known); };
-  const auto starts_like = [&](std::string_view start) {
-    return is_same_header(name.substr(0, start.size()), start);
-  };
-  return std::ranges::any_of(kNames, is_like) || std::ranges::any_of(kStarts, starts_like) ||
-         (starts_like("sign-") && !is_word(name, "-"));
+  return is_any_header(name, kNames) ||
+         std::ranges::any_of(kStarts, [&](auto start) { return starts_like(name, start); }) ||
+         (starts_like(name, "sign-") && !is_word(name, "-"));
 }
 
 void check_name(std::string_view name) {
-  std::string lower(name);
-  std::ranges::transform(lower, lower.begin(), ascii_lower);
-  require(is_word(name, "-_") && name == lower,
+  require(is_word(name, "-_") && name == to_lower(name),
           "a scheme's name takes up to 64 lower-case letters, digits, '-' and '_'; rename it");
   require(name != kNoScheme && find_scheme(name) == nullptr,
           "a built-in scheme has this name; rename it");
@@ -104,16 +95,14 @@ std::vector<Dialect> dialects_of(const DeclaredScheme& declared, const PairStyle
   const Dialect::Skip skip = declared.skip == Skip::none    ? Dialect::Skip::none
                              : declared.skip == Skip::empty ? Dialect::Skip::empty
                                                             : Dialect::Skip::falsy;
-  if (declared.encode != DeclaredScheme::Encode::form) {
-    const bool encodes = declared.encode == DeclaredScheme::Encode::rfc3986;
-    return {{.skip = skip, .encoder = encodes ? &kRfc3986 : nullptr, .style = style}};
+  const auto with = [&](const PercentEncoder* encoder) {
+    return Dialect{.skip = skip, .encoder = encoder, .style = style};
+  };
+  if (declared.encode == DeclaredScheme::Encode::form) {
+    // Java's, which signs; Go's and Python's; PHP's.
+    return {with(&kClientEncoders[2]), with(&kClientEncoders[1]), with(&kClientEncoders[3])};
   }
-  std::vector<Dialect> dialects;
-  dialects.reserve(kFormEncoders.size());
-  for (const PercentEncoder& encoder : kFormEncoders) {
-    dialects.push_back({.skip = skip, .encoder = &encoder, .style = style});
-  }
-  return dialects;
+  return {with(declared.encode == DeclaredScheme::Encode::rfc3986 ? &kRfc3986 : nullptr)};
 }
 
 void check_hashed(const SortedRule& rule) {
@@ -137,6 +126,19 @@ void check_hashed(const SortedRule& rule) {
   require(Boundaries(rule).show_time(),
           "nothing shows where {time} stands, so other digits could pass for it; put a separator "
           "beside it in `template`, or move it to either end");
+}
+
+constexpr Dialect kNodeAndJava{.upper_case_hex = true};
+constexpr Dialect kNodeWithArrays{.upper_case_hex = true, .joins_arrays = true};
+constexpr Dialect kPhp{
+    .skip = Dialect::Skip::falsy, .true_as_one = true, .trims_final_ampersands = true};
+
+std::vector<Dialect> one_for_each_encoder() {
+  std::vector<Dialect> dialects(kClientEncoders.size());
+  for (std::size_t at = 0; at < dialects.size(); ++at) {
+    dialects[at].encoder = &kClientEncoders[at];
+  }
+  return dialects;
 }
 
 }  // namespace
@@ -196,6 +198,35 @@ std::string strictness_problem(const Route& route, std::span<const DeclaredSchem
     }
   }
   return {};
+}
+
+const SortedScheme& appid_scheme() {
+  static const SortedScheme scheme({
+      .name = "appid",
+      .fields = {.app = "appId", .time = "timestamp", .nonce = "nonce", .signature = "sign"},
+      .time_unit = kSecond,
+      .body = BodyReading::forms_and_json,
+      .text = TextTemplate::parse("{params}{secret}"),
+      .dialects = {kNodeAndJava, kPhp},
+      .signs_responses = true,
+      .array_dialect = kNodeWithArrays,
+  });
+  return scheme;
+}
+
+const SortedScheme& accesskey_scheme() {
+  static const SortedScheme scheme({
+      .name = "accesskey",
+      .fields = {.app = "AccessKeyId",
+                 .time = "timestamp",
+                 .nonce = "nonce",
+                 .signature = "signature",
+                 .other_signature = "sign",
+                 .channel = "channelId"},
+      .text = TextTemplate::parse("{params}&key={secret}"),
+      .dialects = one_for_each_encoder(),
+  });
+  return scheme;
 }
 
 }  // namespace saltgate

@@ -1,12 +1,15 @@
 #include <algorithm>
 #include <array>
 #include <utility>
+#include <vector>
 
 #include "core/request/headers.hpp"
-#include "core/schemes/declared/later_reading.hpp"
+#include "core/schemes/declared/boundaries.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
+#include "crypto/random.hpp"
+#include "messages/verification.hpp"
 
-// How a sorted scheme reads its signing fields.
+// How a sorted scheme reads and writes its signing fields.
 namespace saltgate {
 namespace {
 
@@ -15,8 +18,8 @@ Check read_field_header(std::span<const Header> headers, std::string_view name,
                         std::string_view& value) {
   for (const Header& header : headers) {
     if (is_same_header(header.name, name) && !equals_ignoring_case(header.name, name)) {
-      return refuse(Error::ambiguous_request, "The header ", excerpt(header.name),
-                    " could be taken for ", name, "; send only the latter.");
+      return refuse(Error::ambiguous_request,
+                    msg::field_header_lookalike(excerpt(header.name), name));
     }
   }
   if (Check refusal = check_not_hop_by_hop(headers, name)) {
@@ -26,10 +29,21 @@ Check read_field_header(std::span<const Header> headers, std::string_view name,
 }
 
 /// A query turns a bare '+' into a space.
-Digest decode_base64(std::string_view sent) {
+Digest decode_query_base64(std::string_view sent) {
   std::string text(sent);
   std::ranges::replace(text, ' ', '+');
   return Digest::from_base64(text);
+}
+
+constexpr std::size_t kNonceBytes = 16;
+
+void append_to_query(std::string& target, std::string_view name, std::string_view value) {
+  if (!contains(target, '?')) {
+    target += '?';
+  } else if (!target.ends_with('&') && target.find('?') + 1 != target.size()) {
+    target += '&';
+  }
+  append(target, kRfc3986.encode(name), '=', kRfc3986.encode(value));
 }
 
 }  // namespace
@@ -68,20 +82,21 @@ Check SortedScheme::read_fields(Inspection& inspection) const {
     missing = missing.empty() && value->empty() ? name : missing;
   }
   if (credentials.nonce.size() > kLongestNonce) {
-    return refuse(Error::malformed_request, "The ", names.nonce,
-                  " is longer than 128 bytes; send a shorter one.");
+    return refuse(Error::malformed_request, msg::nonce_field_too_long(names.nonce));
   }
-  return missing.empty() ? Check()
-                         : missing_field(rule_.in_headers ? "header" : "parameter", missing);
+  if (missing.empty()) {
+    return std::nullopt;
+  }
+  return refuse(Error::missing_field, rule_.in_headers ? msg::signing_header_missing(missing)
+                                                       : msg::signing_parameter_missing(missing));
 }
 
 Check SortedScheme::check_separators(const Inspection& inspection) const {
   const Dialect& dialect = rule_.dialects.front();
   if (!encodes() && rule_.fields_in_params &&
       holds_separator(inspection.credentials.nonce, dialect.style)) {
-    return refuse(Error::ambiguous_request, "The ", rule_.fields.nonce, " holds ",
-                  dialect.style == nullptr ? "'&' or '='" : "a separator",
-                  ", which this scheme cannot sign; use letters and digits.");
+    return refuse(Error::ambiguous_request,
+                  msg::nonce_holds_separator(rule_.fields.nonce, separators_of(dialect)));
   }
   return check_names(inspection.parameters.all(), dialect);
 }
@@ -97,14 +112,12 @@ Check SortedScheme::sort_in_fields(Inspection& inspection) const {
     }
     if (rule_.in_headers) {
       if (inspection.parameters.find(name) != nullptr) {
-        return refuse(Error::ambiguous_request, name,
-                      " is both a header and a parameter; send it as a header alone.");
+        return refuse(Error::ambiguous_request, msg::field_in_header_and_parameter(name));
       }
       inspection.parameters.insert(name, value);
     }
     if (!is_signed(*inspection.parameters.find(name), rule_.dialects.front())) {
-      return refuse(Error::missing_field, name,
-                    " is zero or false, which this scheme does not sign; send another value.");
+      return refuse(Error::missing_field, msg::field_is_falsy(name));
     }
   }
   return std::nullopt;
@@ -129,11 +142,11 @@ Check SortedScheme::read_signed_text(Inspection& inspection) const {
     inspection.parameters.remove(sent.signature_field);
   }
   inspection.signature =
-      rule_.base64 ? decode_base64(sent.signature) : Digest::from_hex(sent.signature);
+      rule_.base64 ? decode_query_base64(sent.signature) : Digest::from_hex(sent.signature);
   sorted_state(inspection).redatable_by = 0;
   if (!boundaries_) {
     inspection.checkable = true;
-    return encodes() ? Check() : find_later_reading(rule_, rule_.dialects.front(), inspection);
+    return encodes() ? Check() : check_embedded_times(rule_, rule_.dialects.front(), inspection);
   }
   if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
     return refusal;
@@ -143,9 +156,56 @@ Check SortedScheme::read_signed_text(Inspection& inspection) const {
         to_hex(digest(Algorithm::sha256, std::array{inspection.request->body}).bytes());
   }
   write_pairs(inspection.pairs, inspection.parameters.all(), rule_.dialects.front());
-  const TextTemplate::Values filling = values(inspection, inspection.pairs, {});
+  const TextTemplate::Values filling = values(inspection, {});
   inspection.checkable = !boundaries_->could_be_continued(rule_.text.fill(filling));
   return boundaries_->check(rule_.text, filling);
+}
+
+Check SortedScheme::sign(const SignerOptions& options, OutgoingRequest& request) const {
+  const SortedRule::Fields& names = rule_.fields;
+  const auto add = [&](OutgoingRequest& to, const std::string& name, std::string_view value) {
+    if (name.empty()) {
+      return;
+    }
+    if (rule_.in_headers) {
+      to.headers.emplace_back(name, value);
+    } else {
+      append_to_query(to.target, name, value);
+    }
+  };
+  add(request, names.app, options.app);
+  add(request, names.channel, options.channel.empty() ? options.app : options.channel);
+  add(request, names.time, std::to_string(options.clock() / rule_.time_unit));
+  add(request, names.nonce, options.nonce ? options.nonce() : random_hex(kNonceBytes));
+
+  // A stand-in for the signature, unlike any parameter, meets every check that the gateway makes.
+  OutgoingRequest draft = request;
+  add(draft, names.signature, random_hex(kNonceBytes));
+  if (!rule_.body_gives_params) {
+    draft.body.clear();
+  }
+  const std::vector<Header> headers = header_views(draft);
+  const Request view{draft.method, draft.target, headers, request.body};
+  Inspection inspection{.request = &view};
+  if (Check refusal = inspection.path.read(view.target)) {
+    return refusal;
+  }
+  if (Check refusal = read_outgoing(draft, rule_.body, inspection.parameters)) {
+    return refusal;
+  }
+  if (Check refusal = read_credentials(inspection)) {
+    return refusal;
+  }
+
+  const Dialect& dialect = rule_.dialects.front();
+  const std::string_view secret = options.secret.reveal();
+  write_pairs(inspection.pairs, inspection.parameters.all(), dialect);
+  const Digest signature =
+      digest(rule_.algorithm.value_or(options.algorithm.value_or(App{}.algorithm)),
+             rule_.text.fill(values(inspection, secret)), secret);
+  add(request, names.signature,
+      rule_.base64 ? signature.base64() : to_hex(signature.bytes(), dialect.upper_case_hex));
+  return std::nullopt;
 }
 
 }  // namespace saltgate

@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "core/request/headers.hpp"
-#include "core/schemes/declared/later_reading.hpp"
+#include "core/schemes/declared/boundaries.hpp"
+#include "messages/verification.hpp"
 
 namespace saltgate {
 namespace {
@@ -36,25 +37,16 @@ SortedScheme::SortedScheme(SortedRule rule)
   }
 }
 
-TextTemplate::Values SortedScheme::values(const Inspection& inspection, std::string_view pairs,
-                                          std::string_view secret) {
+TextTemplate::Values SortedScheme::values(const Inspection& inspection, std::string_view secret) {
   const Credentials& sent = inspection.credentials;
-  return {
-      pairs,     secret,     inspection.request->method,        inspection.path.as_sent(), sent.app,
-      sent.time, sent.nonce, sorted_state(inspection).body_hash};
-}
-
-TextTemplate::Message SortedScheme::message(const Inspection& inspection, std::string_view pairs,
-                                            std::string_view secret) const {
-  return rule_.text.fill(values(inspection, pairs, secret));
-}
-
-std::string SortedScheme::signature_of(std::span<const Parameter> parameters,
-                                       const Dialect& dialect, Algorithm algorithm,
-                                       std::string_view secret) const {
-  std::string pairs;
-  write_pairs(pairs, parameters, dialect);
-  return to_hex(digest(algorithm, message(pairs, secret), secret).bytes(), dialect.upper_case_hex);
+  return {inspection.pairs,
+          secret,
+          inspection.request->method,
+          inspection.path.as_sent(),
+          sent.app,
+          sent.time,
+          sent.nonce,
+          sorted_state(inspection).body_hash};
 }
 
 Check SortedScheme::read_parameters(Inspection& inspection) const {
@@ -63,7 +55,7 @@ Check SortedScheme::read_parameters(Inspection& inspection) const {
                                     rule_.body, inspection.directory->policy());
 }
 
-Offer SortedScheme::find_offer(Inspection& inspection) const {
+Presence SortedScheme::detect(Inspection& inspection) const {
   // A fault in the parameters is for `read` to report, if this scheme is the one to decide.
   const Check fault = rule_.in_headers ? Check() : read_parameters(inspection);
   const auto is_present = [&](const std::string& name) {
@@ -74,9 +66,9 @@ Offer SortedScheme::find_offer(Inspection& inspection) const {
     return field != nullptr && !field->value.empty();
   };
   if (!is_present(rule_.fields.signature) && !is_present(rule_.fields.other_signature)) {
-    return fault && fault->error != Error::unsupported_body ? Offer::unreadable : Offer::none;
+    return fault && fault->error != Error::unsupported_body ? Presence::unreadable : Presence::none;
   }
-  return is_present(rule_.fields.app) ? Offer::signature_and_app : Offer::signature_alone;
+  return is_present(rule_.fields.app) ? Presence::signature_and_app : Presence::signature_alone;
 }
 
 bool SortedScheme::reads_body(const Inspection& inspection) const {
@@ -101,7 +93,7 @@ bool SortedScheme::matches(Inspection& inspection, const App& app, std::string_v
     write_pairs(inspection.pairs, parameters, dialect);
     sorted_state(inspection).dialect = &dialect;
     return digest(rule_.algorithm.value_or(app.algorithm),
-                  message(inspection, inspection.pairs, secret), secret)
+                  rule_.text.fill(values(inspection, secret)), secret)
         .matches(inspection.signature);
   };
   const std::vector<Dialect>& dialects = rule_.dialects;
@@ -127,37 +119,22 @@ Check SortedScheme::check_body(Inspection& inspection) const {
   const Dialect& dialect = *sorted_state(inspection).dialect;
   // The arrays have turned out to be part of the string, so they too can hold a time.
   if (dialect.joins_arrays) {
-    return find_later_reading(rule_, dialect, inspection);
+    return check_embedded_times(rule_, dialect, inspection);
   }
   // Which values go unsigned depends on the client's dialect.
   return dialect.skip == Dialect::Skip::falsy ? check_names(inspection.parameters.all(), dialect)
                                               : Check();
 }
 
-std::string SortedScheme::mismatch_advice(const Inspection& inspection) const {
-  // A declared template may hold text that only its clients should know.
-  if (boundaries_) {
-    return concat("build the string to sign as the scheme ", rule_.name, " declares it");
-  }
-  return concat("sign all parameters but ", inspection.credentials.signature_field,
-                ", sorted by name, as ", encodes() ? "percent-encoded" : "unencoded",
-                " k=v joined by '&', then ", rule_.text.parts[1].literal,
-                "<secret>, with the app's algorithm");
-}
-
 Check SortedScheme::check_coverage(const Inspection& inspection) const {
   if (!boundaries_) {
     return check_covered(inspection.parameters, *sorted_state(inspection).dialect);
   }
-  const auto uncovered = [](const auto&... what) {
-    return refuse(Error::unsigned_content,
-                  "This route is strict, and the signature does not cover ", what..., '.');
-  };
   if (!boundaries_->are_clear()) {
-    return uncovered("where each value ends; ask the API's owner for another scheme");
+    return refuse(Error::unsigned_content, msg::strict_boundaries_uncovered());
   }
   if (!reads_body(inspection) && inspection.body_type.kind != BodyType::Kind::absent) {
-    return uncovered("the body; send its content as parameters that the scheme signs");
+    return refuse(Error::unsigned_content, msg::strict_body_uncovered());
   }
   if (rule_.text.has(Slot::params)) {
     return check_covered(inspection.parameters, *sorted_state(inspection).dialect, hashes_body_);
@@ -168,8 +145,7 @@ Check SortedScheme::check_coverage(const Inspection& inspection) const {
         rule_.fields_in_params && !each.name.empty() &&
         (each.name == names.app || each.name == names.time || each.name == names.nonce);
     if (!is_field) {
-      return uncovered(name_excerpt(each.name),
-                       ", as this scheme signs no query; send it in the body");
+      return refuse(Error::unsigned_content, msg::strict_query_uncovered(name_excerpt(each.name)));
     }
   }
   return std::nullopt;
@@ -177,15 +153,12 @@ Check SortedScheme::check_coverage(const Inspection& inspection) const {
 
 void SortedScheme::add_claims(const Inspection& inspection, const Caller& caller,
                               Claims& claims) const {
-  const Window window = inspection.directory->nonce_window();
-  const std::string& app = caller.app.code;
-  claims.claims.push_back(Claim::within(window, inspection.signed_at, Claim::Kind::use_nonce, app,
-                                        inspection.credentials.nonce));
   // Such text can be split into fields in more than one way, each with another nonce or time.
   if (!encodes() || boundaries_) {
     claims.claims.push_back(
-        Claim::within(window, inspection.signed_at + sorted_state(inspection).redatable_by,
-                      Claim::Kind::use_signature, app, inspection.signature.bytes()));
+        Claim::within(inspection.directory->nonce_window(),
+                      inspection.signed_at + sorted_state(inspection).redatable_by,
+                      Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes()));
   }
 }
 

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "core/schemes/declared/boundaries.hpp"
-#include "core/schemes/declared/text_template.hpp"
 #include "core/schemes/scheme.hpp"
+#include "core/schemes/text_template.hpp"
 
 namespace saltgate {
 
@@ -72,29 +72,25 @@ class SortedScheme final : public Scheme {
 
   [[nodiscard]] const SortedRule& rule() const { return rule_; }
   /// The string to sign of a rule that has no other slots, as the presets have not.
-  [[nodiscard]] TextTemplate::Message message(std::string_view pairs,
-                                              std::string_view secret) const {
+  [[nodiscard]] TextTemplate::Pieces message(std::string_view pairs,
+                                             std::string_view secret) const {
     return rule_.text.fill({pairs, secret});
   }
-  /// The string to sign for a request that `read` has passed.
-  [[nodiscard]] TextTemplate::Message message(const Inspection& inspection, std::string_view pairs,
-                                              std::string_view secret) const;
-  /// The signature of sorted parameters, as that dialect's clients spell it.
-  [[nodiscard]] std::string signature_of(std::span<const Parameter> parameters,
-                                         const Dialect& dialect, Algorithm algorithm,
-                                         std::string_view secret) const;
 
-  Offer find_offer(Inspection& inspection) const override;
+  Presence detect(Inspection& inspection) const override;
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override;
   [[nodiscard]] bool parses_body(const Inspection& inspection) const override;
   Check read(Inspection& inspection) const override;
   bool matches(Inspection& inspection, const App& app, std::string_view secret) const override;
-  [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override;
+  [[nodiscard]] Message mismatch_advice(const Inspection& inspection) const override;
   Check check_body(Inspection& inspection) const override;
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override;
   void add_claims(const Inspection& inspection, const Caller& caller,
                   Claims& claims) const override;
   Check sign(const SignerOptions& options, OutgoingRequest& request) const override;
+  [[nodiscard]] Weaknesses weaknesses(const RouteRule& route) const override;
+  void add_recipes(const Inspection& inspection, const App& app,
+                   explain::Recipes& recipes) const override;
 
  private:
   [[nodiscard]] bool encodes() const { return rule_.dialects.front().encoder != nullptr; }
@@ -106,13 +102,15 @@ class SortedScheme final : public Scheme {
   /// For fields that are all there: completes the string to sign, and checks how it can be cut.
   Check read_signed_text(Inspection& inspection) const;
   Check sort_in_fields(Inspection& inspection) const;
-  static TextTemplate::Values values(const Inspection& inspection, std::string_view pairs,
-                                     std::string_view secret);
+  static TextTemplate::Values values(const Inspection& inspection, std::string_view secret);
 
   SortedRule rule_;
   bool hashes_body_;
   /// Unset for a preset, whose rules of ambiguity are the protocol's.
   std::optional<Boundaries> boundaries_;
 };
+
+const SortedScheme& appid_scheme();
+const SortedScheme& accesskey_scheme();
 
 }  // namespace saltgate

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "core/request/json_reader.hpp"
+#include "messages/requests.hpp"
 #include "text/java_number.hpp"
 
 namespace saltgate {
@@ -121,9 +122,8 @@ class Normaliser {
       std::ranges::sort(members, {}, name_of);
     }
     if (const auto twin = std::ranges::adjacent_find(members, {}, name_of); twin != members.end()) {
-      return refuse(Error::ambiguous_request, "The nested JSON member ",
-                    name_excerpt(name_of(*twin).substr(1, twin->name_size - 2)),
-                    " is given twice; send it once.");
+      return refuse(Error::ambiguous_request, msg::nested_member_given_twice(name_excerpt(
+                                                  name_of(*twin).substr(1, twin->name_size - 2))));
     }
     if (!in_order) {
       scratch_.assign(out, start);
@@ -147,13 +147,12 @@ void write_counted(std::string& out, char tag, std::string_view text) {
 
 /// For a body that is valid JSON but no object. The reader gives the text only of members.
 Check write_whole_body(std::string& out, std::string_view body, const Policy& limits) {
-  body.remove_prefix(body.starts_with(kUtf8Bom) ? kUtf8Bom.size() : 0);
-  const std::string wrapped = concat(R"({"":[)", body, "]}");
+  const std::string wrapped = concat(R"({"":[)", without_bom(body), "]}");
   TextArena arena;
   std::vector<Parameter> members;
   if (read_json_members(wrapped, {limits.max_json_depth + 2, 1, true}, arena, members) !=
       JsonShape::object) {
-    return refuse(Error::malformed_request, "The body is not valid JSON; send one JSON value.");
+    return refuse(Error::malformed_request, msg::json_body_not_one_value());
   }
   out += 'b';
   return Normaliser(members.front().value).write_value(out);

@@ -1,10 +1,13 @@
 #include "core/schemes/header/header_scheme.hpp"
-#include "core/verify/refusal_text.hpp"
 
 #include <utility>
 
 #include "core/request/headers.hpp"
 #include "core/schemes/header/content_digest.hpp"
+#include "core/schemes/recipe.hpp"
+#include "core/verify/refusal_text.hpp"
+#include "messages/diagnosis.hpp"
+#include "messages/verification.hpp"
 
 namespace saltgate {
 namespace {
@@ -20,13 +23,13 @@ class HeaderScheme final : public Scheme {
  public:
   HeaderScheme() : Scheme({.name = "header", .time_field = std::string(kTimeHeader)}) {}
 
-  Offer find_offer(Inspection& inspection) const override {
+  Presence detect(Inspection& inspection) const override {
     const std::span<const Header> headers = inspection.request->headers;
     if (find_header(headers, kSignatureHeader).empty()) {
-      return Offer::none;
+      return Presence::none;
     }
-    return find_header(headers, kAppHeader).empty() ? Offer::signature_alone
-                                                    : Offer::signature_and_app;
+    return find_header(headers, kAppHeader).empty() ? Presence::signature_alone
+                                                    : Presence::signature_and_app;
   }
 
   [[nodiscard]] bool reads_body(const Inspection& inspection) const override {
@@ -50,7 +53,8 @@ class HeaderScheme final : public Scheme {
     Check ambiguity = check_names(inspection.parameters.all(), kHeaderDialect);
     for (const auto& [name, value] : fields) {
       if (value->empty() && name != kPathHeader) {
-        return ambiguity ? ambiguity : missing_field("header", name);
+        return ambiguity ? ambiguity
+                         : refuse(Error::missing_field, msg::signing_header_missing(name));
       }
     }
     sent.signature_field = kSignatureHeader;
@@ -75,10 +79,10 @@ class HeaderScheme final : public Scheme {
     }
     return LocalizedRefusal(
         Error::path_mismatch,
-        concat("Sign-path is ", path_excerpt(path),
-               ", but must be this request's path, without its query",
-               rule.is_template ? concat(", or the template ", excerpt(rule.route.path)) : "", '.'),
-        contains(path, '?') ? "Sign-path has a query" : "Sign-path is another path");
+        rule.is_template
+            ? msg::sign_path_differs_from_template(path_excerpt(path), excerpt(rule.route.path))
+            : msg::sign_path_differs(path_excerpt(path)),
+        contains(path, '?') ? msg::cause_sign_path_has_query() : msg::cause_sign_path_differs());
   }
 
   bool matches(Inspection& inspection, const App& /*app*/, std::string_view secret) const override {
@@ -88,30 +92,27 @@ class HeaderScheme final : public Scheme {
             matches_as(kJavaHeaderDialect, inspection, secret));
   }
 
-  [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override {
-    const bool sorted = with_params(inspection);
-    return concat("sign ", sorted ? "sorted parameters + " : "",
-                  "appCode + secret + path + time with ",
-                  to_string(header_algorithm(inspection.directory->policy(), sorted)),
-                  ", the path being ", excerpt(inspection.credentials.path));
+  [[nodiscard]] Message mismatch_advice(const Inspection& inspection) const override {
+    const auto advice =
+        with_params(inspection) ? msg::advice_header_with_params : msg::advice_header;
+    return advice(to_string(algorithm_for(inspection)), excerpt(inspection.credentials.path));
   }
 
   Check check_body(Inspection& inspection) const override {
     if (!inspection.ledger_knows_content || !binds_content(*inspection.rule)) {
       return std::nullopt;
     }
-    Check refusal;
-    if (inspection.parameters.has_nested()) {
-      refusal = read_parameters(inspection, BodyReading::with_nested_text);
-    }
+    Digest& content = header_state(inspection).content;
+    Check refusal = inspection.parameters.has_nested()
+                        ? read_parameters(inspection, BodyReading::with_nested_text)
+                        : Check();
     if (!refusal) {
       refusal = digest_content(inspection.parameters, inspection.request->body,
-                               inspection.directory->policy(), header_state(inspection).content);
+                               inspection.directory->policy(), content);
     }
     if (refusal) {
       // Nothing is issued for such content, so it must use up nothing that was.
-      header_state(inspection).content =
-          digest(Algorithm::sha256, std::array<std::string_view, 1>{"?"});
+      content = digest(Algorithm::sha256, std::array<std::string_view, 1>{"?"});
     }
     return refusal;
   }
@@ -121,9 +122,7 @@ class HeaderScheme final : public Scheme {
       return std::nullopt;
     }
     if (header_state(inspection).path_left_out) {
-      return refuse(Error::unsigned_content,
-                    "This route is strict, and the signature does not cover the path; sign the "
-                    "path after the secret.");
+      return refuse(Error::unsigned_content, msg::strict_path_uncovered());
     }
     return compares_content(inspection)
                ? check_no_files(inspection.parameters)
@@ -182,7 +181,59 @@ class HeaderScheme final : public Scheme {
     return std::nullopt;
   }
 
+  [[nodiscard]] Weaknesses weaknesses(const RouteRule& rule) const override {
+    return with_parameter_weaknesses(
+        rule, rule.with_params ? SignedParameters::unencoded : SignedParameters::none,
+        {{!rule.with_params, 30, "parameters_unsigned",
+          "The query and the body are not signed, so they can be changed. Set `with-params: "
+          "true`."},
+         replayable_if(!rule.single_use),
+         {rule.with_params && !rule.strict, 80, "path_may_be_left_out",
+          "A with-params signature that leaves out the path is accepted, and fits other routes "
+          "too. `strict: true` refuses it."},
+         {rule.is_template && contains(rule.route.path, '{'), 90, "template_fits_any_id",
+          "A signature over a template fits every id. The upstream must check that the id is the "
+          "caller's."}});
+  }
+
+  void add_recipes(const Inspection& inspection, const App& /*app*/,
+                   explain::Recipes& recipes) const override {
+    using explain::Recipe;
+    const auto use_formula = [&policy = inspection.directory->policy()](Recipe& recipe,
+                                                                        bool sorted) {
+      recipe.text =
+          TextTemplate::parse(concat(sorted ? "{params}" : "", "{app}{secret}{path}{time}"));
+      recipe.algorithm = header_algorithm(policy, sorted);
+    };
+    const bool sorted = with_params(inspection);
+    Recipe plain{.path = std::string(inspection.credentials.path),
+                 .time = std::string(inspection.credentials.time)};
+    use_formula(plain, sorted);
+    const auto accept = [&] {
+      recipes.accepted.push_back(in_dialect(plain, kHeaderDialect));
+      recipes.accepted.push_back(in_dialect(plain, kJavaHeaderDialect));
+    };
+    accept();
+    if (may_leave_out_path(inspection)) {
+      plain.path.clear();
+      accept();
+    }
+    recipes.mistakes.push_back(explain::other_formula(
+        sorted ? msg::formula_without_params() : msg::formula_with_params(), [=](Recipe& recipe) {
+          use_formula(recipe, !sorted);
+          recipe.with_unread = true;
+        }));
+  }
+
  private:
+  static Algorithm algorithm_for(const Inspection& inspection) {
+    return header_algorithm(inspection.directory->policy(), with_params(inspection));
+  }
+
+  static bool may_leave_out_path(const Inspection& inspection) {
+    return with_params(inspection) || inspection.directory->policy().path_optional;
+  }
+
   static bool compares_content(const Inspection& inspection) {
     return header_state(inspection).content.size != 0 && binds_content(*inspection.rule);
   }
@@ -198,27 +249,25 @@ class HeaderScheme final : public Scheme {
   }
 
   static bool matches_as(const Dialect& dialect, Inspection& inspection, std::string_view secret) {
-    const Policy& policy = inspection.directory->policy();
+    HeaderState& state = header_state(inspection);
     write_pairs(inspection.pairs, inspection.parameters.all(), dialect);
-    header_state(inspection).dialect = &dialect;
+    state.dialect = &dialect;
     const auto matches_with = [&](const Credentials& credentials) {
-      header_state(inspection).path_left_out = credentials.path.empty();
-      return digest(header_algorithm(policy, with_params(inspection)),
+      state.path_left_out = credentials.path.empty();
+      return digest(algorithm_for(inspection),
                     header_message(inspection.pairs, credentials, secret), secret)
           .matches(inspection.signature);
     };
     const Credentials& sent = inspection.credentials;
-    return matches_with(sent) || ((with_params(inspection) || policy.path_optional) &&
-                                  matches_with({.app = sent.app, .time = sent.time}));
+    return matches_with(sent) ||
+           (may_leave_out_path(inspection) && matches_with({.app = sent.app, .time = sent.time}));
   }
 };
 
 }  // namespace
 
 LocalizedRefusal undeclared_template(std::string_view path) {
-  return refuse(Error::path_mismatch, "The template ", path_excerpt(path),
-                " is not the route for this path; declare it under routes, or sign the request's "
-                "own path.");
+  return refuse(Error::path_mismatch, msg::template_undeclared(path_excerpt(path)));
 }
 
 const Scheme& header_scheme() {

@@ -5,10 +5,36 @@
 #include <iterator>
 
 #include "core/request/headers.hpp"
+#include "messages/rfc9421.hpp"
+#include "text/encoding.hpp"
 #include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
+
+constexpr std::size_t kFewComponents = 12;
+constexpr PercentEncoder kFormEncoder("*-._", false);
+
+/// Names that a back end could take for one another compare equal.
+int compare_names(std::string_view left, std::string_view right) {
+  if (left.size() != right.size()) {
+    return left.size() < right.size() ? -1 : 1;
+  }
+  const auto folded = [](char c) { return is_alphanumeric(c) ? ascii_lower(c) : '-'; };
+  for (std::size_t at = 0; at < left.size(); ++at) {
+    if (left[at] != right[at] && folded(left[at]) != folded(right[at])) {
+      return folded(left[at]) - folded(right[at]);
+    }
+  }
+  return 0;
+}
+
+bool append_reencoded(std::string& out, std::string_view text) {
+  std::string buffer(text.size(), '\0');
+  const auto decoded = percent_decode(text, true, buffer.data());
+  kFormEncoder.append(out, decoded.value_or(""));
+  return decoded.has_value();
+}
 
 /// What a proxy consumes or writes anew, beside X-Forwarded-*.
 constexpr auto kHopFields = std::to_array<std::string_view>(
@@ -33,6 +59,53 @@ bool append_authority(std::string& out, const Request& request, std::string_view
 }
 
 }  // namespace
+
+RequestIndex::RequestIndex(const Request& request, std::size_t components) : request_(request) {
+  if (components <= kFewComponents) {
+    return;
+  }
+  sorted_headers_.assign(request.headers.begin(), request.headers.end());
+  std::ranges::stable_sort(sorted_headers_, [](const Header& left, const Header& right) {
+    return compare_names(left.name, right.name) < 0;
+  });
+}
+
+std::span<const Header> RequestIndex::headers_like(std::string_view name) const {
+  if (sorted_headers_.empty()) {
+    return request_.headers;
+  }
+  const auto first = std::ranges::partition_point(
+      sorted_headers_, [&](const Header& each) { return compare_names(each.name, name) < 0; });
+  return {first, std::find_if(first, sorted_headers_.end(), [&](const Header& each) {
+            return compare_names(each.name, name) != 0;
+          })};
+}
+
+bool RequestIndex::read_query() {
+  for (std::string_view rest = query_of(request_); !rest.empty();) {
+    std::string_view pair = take_until(rest, '&');
+    if (pair.empty()) {
+      continue;
+    }
+    std::string name;
+    if (!append_reencoded(name, take_until(pair, '='))) {
+      query_.clear();
+      return false;
+    }
+    query_.emplace_back(std::move(name), pair);
+  }
+  std::ranges::sort(query_, {}, &decltype(query_)::value_type::first);
+  return true;
+}
+
+bool RequestIndex::append_query_parameter(std::string& out, std::string_view name) {
+  if (query_.empty() && !read_query()) {
+    return false;
+  }
+  const auto found = std::ranges::equal_range(
+      query_, name, {}, [](const auto& each) { return std::string_view(each.first); });
+  return found.size() == 1 && append_reencoded(out, found.front().second);
+}
 
 bool append_field(std::string& out, std::span<const Header> headers, std::string_view name) {
   bool found = false;
@@ -79,17 +152,16 @@ std::size_t count_query_parameters(const Request& request) {
 
 Check check_field_survives(const RequestIndex& request, std::string_view name) {
   if (is_spoofing_header(name) || starts_like(name, "x-forwarded-") ||
-      std::ranges::any_of(kHopFields, [&](auto known) { return reads_like(name, known); })) {
-    return refuse(Error::ambiguous_request, "The signature covers ", excerpt(name),
-                  ", which a proxy drops or rewrites; leave it out of Signature-Input.");
+      is_any_header(name, kHopFields)) {
+    return refuse(Error::ambiguous_request, msg::component_rewritten_by_proxy(excerpt(name)));
   }
   if (Check refusal = check_not_hop_by_hop(request.headers_like("Connection"), name)) {
     return refusal;
   }
   for (const Header& header : request.headers_like(name)) {
-    if (reads_like(header.name, name) && !equals_ignoring_case(header.name, name)) {
-      return refuse(Error::ambiguous_request, "Some back ends take the header ",
-                    excerpt(header.name), " for the signed ", excerpt(name), "; send only one.");
+    if (is_same_header(header.name, name) && !equals_ignoring_case(header.name, name)) {
+      return refuse(Error::ambiguous_request,
+                    msg::component_lookalike(excerpt(header.name), excerpt(name)));
     }
   }
   return std::nullopt;

@@ -5,16 +5,20 @@
 
 #include "core/request/headers.hpp"
 #include "core/schemes/rfc9421/components.hpp"
-#include "text/base64.hpp"
+#include "messages/rfc9421.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate {
 namespace {
 
 constexpr std::string_view kQueryParam = "@query-param";
 
-LocalizedRefusal malformed(std::string_view header, std::string_view problem) {
-  return refuse(Error::malformed_request, "The header ", header, " cannot be read: ", problem,
-                "; write it as RFC 9421 does.");
+LocalizedRefusal malformed(std::string_view header, const Message& problem) {
+  return refuse(Error::malformed_request, msg::structured_header_unreadable(header, problem));
+}
+
+LocalizedRefusal bad_input(const Message& problem) {
+  return malformed("Signature-Input", problem);
 }
 
 /// Empty for anything but a byte sequence that is short enough.
@@ -51,16 +55,16 @@ bool note_derived(std::string_view name, Coverage& covers) {
 
 Check MessageSignature::read_input(std::string_view signature_input, const Request& request) {
   covers = {};
-  if (const std::string_view problem = input_.parse(signature_input); !problem.empty()) {
-    return malformed("Signature-Input", problem);
+  if (const Message problem = input_.parse(signature_input); !problem.empty()) {
+    return bad_input(problem);
   }
   if (input_.members().empty() || input_.members().front().type != sf::Type::list) {
-    return malformed("Signature-Input", "it must start with a label and a list of components");
+    return bad_input(msg::input_without_list());
   }
   const sf::Node& input = input_.members().front();
   const std::span<const sf::Node> components = input_.items(input);
   if (const std::string_view twice = find_repeated(components); !twice.empty()) {
-    return malformed("Signature-Input", concat(excerpt_to("=&?:, ", twice), " is covered twice"));
+    return bad_input(msg::input_component_twice(excerpt_to("=&?:, ", twice)));
   }
   const RequestIndex index(request, components.size());
   for (const sf::Node& component : components) {
@@ -79,22 +83,19 @@ Check MessageSignature::read_component(const sf::Node& component, const RequestI
   const std::string_view name = component.value;
   if (component.type != sf::Type::string ||
       std::ranges::any_of(name, [](char letter) { return letter != ascii_lower(letter); })) {
-    return malformed("Signature-Input", "a component must be a name in lower case, in quotes");
+    return bad_input(msg::input_component_invalid());
   }
   const std::span<const sf::Node> parameters = input_.parameters(component);
   if (name == kQueryParam) {
     const bool named = parameters.size() == 1 && parameters.front().key == "name" &&
                        parameters.front().type == sf::Type::string;
-    return named ? Check() : malformed("Signature-Input", "@query-param takes a name, and no more");
+    return named ? Check() : bad_input(msg::input_query_param_invalid());
   }
   if (!parameters.empty() || !(is_token(name) || note_derived(name, covers))) {
     // Its text may be the value that the client meant to cover.
-    return LocalizedRefusal(
-        Error::malformed_request,
-        concat("The component ", excerpt_to("=&?:, ", component.text),
-               " is not supported; cover headers, @method, @path, @query, @target-uri, "
-               "@request-target, @authority or @scheme with no parameters, or @query-param."),
-        "a component is not supported");
+    return LocalizedRefusal(Error::malformed_request,
+                            msg::component_unsupported(excerpt_to("=&?:, ", component.text)),
+                            msg::cause_component_unsupported());
   }
   covers.content_digest |= name == "content-digest";
   covers.content_type |= name == "content-type";
@@ -110,12 +111,12 @@ Check MessageSignature::read_parameters(const sf::Node& input) {
     const std::string_view key = parameter.key;
     if (key == "created" || key == "expires") {
       if (parameter.type != sf::Type::integer) {
-        return malformed("Signature-Input", concat(key, " must be an integer, with no quotes"));
+        return bad_input(msg::input_needs_integer(key));
       }
       (key == "created" ? created : expires) = parameter.value;
     } else if (key == "keyid" || key == "nonce" || key == "alg") {
       if (parameter.type != sf::Type::string) {
-        return malformed("Signature-Input", concat(key, " must be a string, in quotes"));
+        return bad_input(msg::input_needs_string(key));
       }
       if (key == "alg") {
         alg = parameter.value;
@@ -128,30 +129,18 @@ Check MessageSignature::read_parameters(const sf::Node& input) {
 }
 
 Check MessageSignature::read_signature(std::string_view signature, Digest& bytes) {
-  if (const std::string_view problem = other_.parse(signature); !problem.empty()) {
+  if (const Message problem = other_.parse(signature); !problem.empty()) {
     return malformed("Signature", problem);
   }
   const std::string_view label = input_.members().front().key;
   const sf::Node* member = sf::find(other_.members(), label);
   if (member == nullptr || member->type != sf::Type::bytes) {
-    LocalizedRefusal refusal =
-        malformed("Signature", concat("it has no ", excerpt(label), " in Base64 between colons"));
-    refusal.cause = "Signature has no Base64 under the label of Signature-Input";
+    LocalizedRefusal refusal = malformed("Signature", msg::signature_label_missing(excerpt(label)));
+    refusal.cause = msg::cause_signature_label_missing();
     return refusal;
   }
   bytes = bytes_of(*member);
   return std::nullopt;
-}
-
-bool MessageSignature::append_value(const sf::Node& component, const Request& request,
-                                    RequestIndex& index, std::string_view uri_scheme,
-                                    std::string& out) const {
-  const std::string_view name = component.value;
-  if (name == kQueryParam) {
-    return index.append_query_parameter(out, input_.parameters(component).front().value);
-  }
-  return name.starts_with('@') ? append_derived(out, request, name, uri_scheme)
-                               : append_field(out, index.headers_like(name), name);
 }
 
 std::optional<std::string_view> MessageSignature::write_base(const Request& request,
@@ -163,9 +152,13 @@ std::optional<std::string_view> MessageSignature::write_base(const Request& requ
   for (const sf::Node& component : input_.items(input)) {
     const std::size_t start = out.size();
     append(out, component.text, ": ");
+    const std::string_view name = component.value;
+    const bool found = name == kQueryParam ? index.append_query_parameter(
+                                                 out, input_.parameters(component).front().value)
+                       : name.starts_with('@') ? append_derived(out, request, name, uri_scheme)
+                                               : append_field(out, index.headers_like(name), name);
     // A value with a line break could stand for further lines.
-    if (!append_value(component, request, index, uri_scheme, out) ||
-        out.find('\n', start) != std::string::npos) {
+    if (!found || out.find('\n', start) != std::string::npos) {
       return component.text;
     }
     out += '\n';
@@ -177,7 +170,7 @@ std::optional<std::string_view> MessageSignature::write_base(const Request& requ
 Check MessageSignature::check_content_digest(const Request& request) {
   joined_.clear();
   append_field(joined_, request.headers, "content-digest");
-  if (const std::string_view problem = other_.parse(joined_); !problem.empty()) {
+  if (const Message problem = other_.parse(joined_); !problem.empty()) {
     return malformed("Content-Digest", problem);
   }
   bool checked = false;
@@ -187,14 +180,11 @@ Check MessageSignature::check_content_digest(const Request& request) {
     }
     const Algorithm algorithm = member.key == "sha-256" ? Algorithm::sha256 : Algorithm::sha512;
     if (!digest(algorithm, std::array{request.body}).matches(bytes_of(member))) {
-      return refuse(Error::bad_signature, "The ", member.key,
-                    " in Content-Digest is not the body's; hash the very bytes that are sent.");
+      return refuse(Error::bad_signature, msg::content_digest_differs(member.key));
     }
     checked = true;
   }
-  return checked ? Check()
-                 : refuse(Error::bad_signature,
-                          "Content-Digest has no sha-256 or sha-512; send one of those.");
+  return checked ? Check() : refuse(Error::bad_signature, msg::content_digest_unsupported());
 }
 
 }  // namespace saltgate

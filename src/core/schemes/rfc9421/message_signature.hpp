@@ -55,13 +55,15 @@ class MessageSignature final : public SchemeState {
  private:
   Check read_parameters(const sf::Node& input);
   Check read_component(const sf::Node& component, const RequestIndex& request);
-  bool append_value(const sf::Node& component, const Request& request, RequestIndex& index,
-                    std::string_view uri_scheme, std::string& out) const;
 
   sf::Dictionary input_;
   /// Signature, and then Content-Digest.
   sf::Dictionary other_;
   std::string joined_;
 };
+
+/// Fills in the signature base and, while the signature is `unexplained`, tries the known mistakes.
+void diagnose_message(Inspection& inspection, const App& app, Millis now,
+                      explain::SignatureDiagnosis& diagnosis);
 
 }  // namespace saltgate

@@ -8,7 +8,9 @@
 #include "core/schemes/rfc9421/message_signature.hpp"
 #include "crypto/ed25519.hpp"
 #include "crypto/random.hpp"
-#include "text/base64.hpp"
+#include "messages/rfc9421.hpp"
+#include "messages/verification.hpp"
+#include "text/encoding.hpp"
 
 namespace saltgate {
 namespace {
@@ -59,12 +61,11 @@ bool holds_for_base(Inspection& inspection, std::string_view algorithm, const au
 Check check_nonce_length(std::string_view nonce) {
   return nonce.size() <= kLongestNonce
              ? Check()
-             : refuse(Error::malformed_request, "The nonce is over 128 bytes; send a shorter one.");
+             : refuse(Error::malformed_request, msg::input_nonce_too_long());
 }
 
-LocalizedRefusal not_covered(std::string_view what, std::string_view component) {
-  return refuse(Error::unsigned_content, "The signature does not cover the ", what, "; add \"",
-                component, "\" to the components in Signature-Input.");
+LocalizedRefusal not_covered(const Message& what, std::string_view component) {
+  return refuse(Error::unsigned_content, msg::component_not_covered(what, component));
 }
 
 /// Adds all but the signature itself; `input` gets the value of Signature-Input.
@@ -75,9 +76,7 @@ Check add_fields(const SignerOptions& options, OutgoingRequest& request, std::st
     });
   };
   if (has(kInput) || has(kSignature) || has(kContentDigest)) {
-    return refuse(Error::ambiguous_request,
-                  "The request already has Signature, Signature-Input or Content-Digest; leave "
-                  "those to the signer.");
+    return refuse(Error::ambiguous_request, msg::signer_fields_present());
   }
   input = R"(sig1=("@method" "@path" "@query")";
   if (!request.body.empty()) {
@@ -91,9 +90,7 @@ Check add_fields(const SignerOptions& options, OutgoingRequest& request, std::st
   const bool app_fits = sf::append_string(input, options.app);
   input += ";nonce=";
   if (!app_fits || !sf::append_string(input, nonce) || nonce.empty()) {
-    return refuse(Error::malformed_request,
-                  "Under rfc9421 the app code and the nonce must be printable ASCII, and not "
-                  "empty; use letters and digits.");
+    return refuse(Error::malformed_request, msg::signer_needs_ascii());
   }
   request.headers.emplace_back(kInput, input);
   return check_nonce_length(nonce);
@@ -107,17 +104,18 @@ class Rfc9421Scheme final : public Scheme {
                 .time_unit = kSecond,
                 .has_nonce = true,
                 .signs_message = true,
-                .signs_body_by_digest = true}) {}
+                .signs_body_by_digest = true,
+                .takes_public_keys = true}) {}
 
-  Offer find_offer(Inspection& inspection) const override {
+  Presence detect(Inspection& inspection) const override {
     // Other schemes too may call a header Signature, so that alone leaves the choice open.
     const auto has = [&](std::string_view name) {
       return !find_header(inspection.request->headers, name).empty();
     };
     if (has(kInput) && has(kSignature)) {
-      return Offer::signature_and_app;
+      return Presence::signature_and_app;
     }
-    return has(kInput) || has(kSignature) ? Offer::unreadable : Offer::none;
+    return has(kInput) || has(kSignature) ? Presence::unreadable : Presence::none;
   }
 
   [[nodiscard]] bool reads_body(const Inspection& /*inspection*/) const override { return true; }
@@ -136,7 +134,8 @@ class Rfc9421Scheme final : public Scheme {
       return refusal;
     }
     if (input.empty() || signature.empty()) {
-      return missing_field("header", input.empty() ? kInput : kSignature);
+      return refuse(Error::missing_field,
+                    msg::signing_header_missing(input.empty() ? kInput : kSignature));
     }
     MessageSignature& message = inspection.state<MessageSignature>();
     if (Check refusal = message.read_input(input, request)) {
@@ -154,13 +153,16 @@ class Rfc9421Scheme final : public Scheme {
     if (Check refusal = check_nonce_length(message.nonce)) {
       return refusal;
     }
-    constexpr std::string_view kKind = "Signature-Input parameter";
+
     if (message.created.empty() || message.keyid.empty()) {
-      return missing_field(kKind, message.created.empty() ? "created" : "keyid");
+      return refuse(Error::missing_field,
+                    msg::input_parameter_missing(message.created.empty() ? "created" : "keyid"));
     }
     const bool needs_nonce = inspection.rule->route.single_use.value_or(true);
     inspection.checkable = !needs_nonce || !message.nonce.empty();
-    return inspection.checkable ? Check() : missing_field(kKind, "nonce");
+    return inspection.checkable
+               ? Check()
+               : refuse(Error::missing_field, msg::input_parameter_missing("nonce"));
   }
 
   bool matches(Inspection& inspection, const App& /*app*/, std::string_view secret) const override {
@@ -184,18 +186,17 @@ class Rfc9421Scheme final : public Scheme {
                                          : Check();
   }
 
-  [[nodiscard]] std::string mismatch_advice(const Inspection& inspection) const override {
+  [[nodiscard]] Message mismatch_advice(const Inspection& inspection) const override {
     const MessageSignature& message = inspection.state<MessageSignature>();
     if (message.alg && message.alg != "hmac-sha256" && message.alg != "ed25519") {
-      return concat("sign with hmac-sha256 or ed25519, not ",
-                    excerpt(*message.alg, kLongestAlgorithm));
+      return msg::advice_supported_algorithms(excerpt(*message.alg, kLongestAlgorithm));
     }
     std::string base;
     if (const auto absent = message.write_base(*inspection.request, "https", base)) {
-      return concat("send exactly one value for ", excerpt(*absent), ", which it covers");
+      return msg::advice_send_component(excerpt(*absent));
     }
-    return concat("that the covered components are sent as they were signed",
-                  message.covers.uri_scheme ? ", Host included" : "");
+    return message.covers.uri_scheme ? msg::advice_same_components_and_host()
+                                     : msg::advice_same_components();
   }
 
   [[nodiscard]] Check check_coverage(const Inspection& inspection) const override {
@@ -203,32 +204,35 @@ class Rfc9421Scheme final : public Scheme {
     const Request& request = *inspection.request;
     const bool strict = inspection.rule->strict;
     if (!covers.method) {
-      return not_covered("method", "@method");
+      return not_covered(msg::request_part_method(), "@method");
     }
     if (!covers.path) {
-      return not_covered("path", "@path");
+      return not_covered(msg::request_part_path(), "@path");
     }
     if (!inspection.path.query().empty() && !covers.query && (strict || !covers.query_parameters)) {
-      return not_covered("query", "@query");
+      return not_covered(msg::request_part_query(), "@query");
     }
     if (!request.body.empty() && !covers.content_digest) {
-      return not_covered("body", "content-digest");
+      return not_covered(msg::request_part_body(), "content-digest");
     }
     // The same bytes can mean one thing as JSON and another as a form.
     if (strict && !request.body.empty() && !covers.content_type &&
         !find_header(request.headers, "Content-Type").empty()) {
-      return not_covered("body's type", "content-type");
+      return not_covered(msg::request_part_body_type(), "content-type");
     }
     return std::nullopt;
   }
 
-  void add_claims(const Inspection& inspection, const Caller& caller,
-                  Claims& claims) const override {
-    if (!inspection.credentials.nonce.empty()) {
-      claims.claims.push_back(Claim::within(inspection.directory->nonce_window(),
-                                            inspection.signed_at, Claim::Kind::use_nonce,
-                                            caller.app.code, inspection.credentials.nonce));
-    }
+  [[nodiscard]] Weaknesses weaknesses(const RouteRule& rule) const override {
+    return {{rule.schemes.size() > 1, 20, "migrating",
+             "An app's secret also signs under the route's other schemes, which cover less than "
+             "`rfc9421`. Remove them once their clients have moved."},
+            replayable_if(rule.route.single_use == false)};
+  }
+
+  void diagnose(Inspection& inspection, const App& app, Millis now,
+                explain::SignatureDiagnosis& diagnosis) const override {
+    diagnose_message(inspection, app, now, diagnosis);
   }
 
   Check sign(const SignerOptions& options, OutgoingRequest& request) const override {
@@ -236,11 +240,7 @@ class Rfc9421Scheme final : public Scheme {
     if (Check refusal = add_fields(options, request, input)) {
       return refusal;
     }
-    std::vector<Header> headers;
-    headers.reserve(request.headers.size());
-    for (const auto& [name, value] : request.headers) {
-      headers.push_back({name, value});
-    }
+    const std::vector<Header> headers = header_views(request);
     const Request view{request.method, request.target, headers, request.body};
     BodyType type;
     if (Check refusal = read_body_type(view, type)) {
@@ -252,13 +252,13 @@ class Rfc9421Scheme final : public Scheme {
     }
     std::string base;
     if (const auto broken = message.write_base(view, "https", base)) {
-      return refuse(Error::malformed_request, *broken, " has a line break; remove it.");
+      return refuse(Error::malformed_request, msg::signer_line_break(*broken));
     }
     const Digest signature = options.private_key.empty()
                                  ? hmac(base, options.secret.reveal())
                                  : ed25519::sign(options.private_key.reveal(), base);
     if (signature.size == 0) {
-      return refuse(Error::unavailable, "OpenSSL withholds the algorithm; check its providers.");
+      return refuse(Error::unavailable, msg::signer_algorithm_withheld());
     }
     request.headers.emplace_back(kSignature, byte_sequence("sig1", signature));
     return std::nullopt;

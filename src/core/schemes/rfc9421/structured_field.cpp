@@ -1,8 +1,9 @@
 #include "core/schemes/rfc9421/structured_field.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "text/base64.hpp"
+#include "messages/rfc9421.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -47,17 +48,17 @@ class Dictionary::Parser {
       result_.members_.push_back(member);
       skip_blanks();
       if (!rest_.empty() && (!take(',') || (skip_blanks(), rest_.empty()))) {
-        return fail("members must be parted by single commas");
+        return fail(msg::sf_bad_separator());
       }
     }
     return true;
   }
 
-  std::string_view problem;
+  Message problem;
 
  private:
-  bool fail(std::string_view why) {
-    problem = why;
+  bool fail(Message why) {
+    problem = std::move(why);
     return false;
   }
   [[nodiscard]] bool peek(char letter) const { return rest_.starts_with(letter); }
@@ -83,15 +84,15 @@ class Dictionary::Parser {
 
   bool key(Node& node, std::span<const Node> earlier) {
     if (rest_.empty() || !starts_key(rest_.front())) {
-      return fail("a key must start with a lower-case letter");
+      return fail(msg::sf_bad_key());
     }
     const std::size_t start = out_.size();
     out_ += take_while(continues_key);
     node.key = since(start);
     if (earlier.size() == kMostEntries) {
-      return fail("it has too many keys");
+      return fail(msg::sf_too_many_keys());
     }
-    return find(earlier, node.key) == nullptr || fail("a key is given twice");
+    return find(earlier, node.key) == nullptr || fail(msg::sf_repeated_key());
   }
 
   bool implied_true(Node& node) {
@@ -132,7 +133,7 @@ class Dictionary::Parser {
     node.items.first = result_.items_.size();
     for (skip_spaces(); !take(')'); skip_spaces()) {
       if (node.items.count == kMostEntries) {
-        return fail("a list has too many items");
+        return fail(msg::sf_too_many_items());
       }
       out_ += node.items.count++ == 0 ? "" : " ";
       const std::size_t start = out_.size();
@@ -142,7 +143,7 @@ class Dictionary::Parser {
       }
       result_.items_.push_back(item);
       if (!peek(' ') && !peek(')')) {
-        return fail("a list must have spaces between its items, and end with ')'");
+        return fail(msg::sf_bad_list());
       }
     }
     out_ += ')';
@@ -175,7 +176,7 @@ class Dictionary::Parser {
       rest_.remove_prefix(2);
     } else if (take('@')) {
       out_ += '@';
-      read = number(node) && (node.type == Type::integer || fail("a date has a fraction"));
+      read = number(node) && (node.type == Type::integer || fail(msg::sf_bad_date()));
       node.type = Type::date;
     } else if (take('%') && take('"')) {
       node.type = Type::display_string;
@@ -183,7 +184,7 @@ class Dictionary::Parser {
       closing = 1;
       read = display_string();
     } else {
-      read = fail("a value is missing, or is of no known type");
+      read = fail(msg::sf_bad_value());
     }
     if (read) {
       node.text = since(start);
@@ -199,7 +200,7 @@ class Dictionary::Parser {
     std::string_view fraction = decimal ? take_while(is_digit) : "0";
     if (whole.empty() || whole.size() > (decimal ? 12U : 15U) || fraction.empty() ||
         fraction.size() > 3) {
-      return fail("a number has no digits, or too many");
+      return fail(msg::sf_bad_number());
     }
     whole.remove_prefix(std::min(whole.find_first_not_of('0'), whole.size() - 1));
     while (fraction.size() > 1 && fraction.ends_with('0')) {
@@ -224,7 +225,7 @@ class Dictionary::Parser {
         break;
       }
     }
-    return fail("a string is not closed, not printable ASCII, or has an unknown escape");
+    return fail(msg::sf_bad_string());
   }
 
   bool bytes() {
@@ -233,7 +234,7 @@ class Dictionary::Parser {
     result_.scratch_.resize(encoded.size());
     const auto decoded = decode_base64(encoded, result_.scratch_);
     if (!decoded || !take(':')) {
-      return fail("a byte sequence must be Base64 between colons");
+      return fail(msg::sf_bad_bytes());
     }
     out_ += ':';
     append_base64(out_, *decoded);
@@ -251,7 +252,7 @@ class Dictionary::Parser {
       sound = encoded[at] != '%' || encoded.substr(at, 3).find_first_of("ABCDEF") > 2;
     }
     if (!sound || !decoded) {
-      return fail("a display string must be UTF-8, with escapes in lower case");
+      return fail(msg::sf_bad_display_string());
     }
     out_ += "%\"";
     for (const char letter : *decoded) {
@@ -270,13 +271,13 @@ class Dictionary::Parser {
   std::string_view rest_;
 };
 
-std::string_view Dictionary::parse(std::string_view field) {
+Message Dictionary::parse(std::string_view field) {
   members_.clear();
   items_.clear();
   parameters_.clear();
   canonical_.clear();
   if (field.size() > kLongestField) {
-    return "it is too long";
+    return msg::sf_too_long();
   }
   // Nodes point into this text, so it must never move. Nothing grows more than "a" does, to "a?1".
   if (const std::size_t most = 3 * field.size() + 2; canonical_.capacity() < most) {
@@ -286,7 +287,7 @@ std::string_view Dictionary::parse(std::string_view field) {
   if (!parser.dictionary()) {
     members_.clear();
   }
-  return parser.problem;
+  return std::move(parser.problem);
 }
 
 const Node* find(std::span<const Node> nodes, std::string_view key) {

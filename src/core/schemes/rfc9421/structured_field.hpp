@@ -6,6 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "text/message.hpp"
+
 // Structured Field Values for HTTP (RFC 9651, which takes in RFC 8941).
 namespace saltgate::sf {
 
@@ -38,7 +40,7 @@ class Dictionary {
  public:
   /// Returns what is wrong, or nothing. A repeated key is wrong, though the RFC lets the last win:
   /// not every reader behind us would agree.
-  [[nodiscard]] std::string_view parse(std::string_view field);
+  [[nodiscard]] Message parse(std::string_view field);
 
   [[nodiscard]] std::span<const Node> members() const { return members_; }
   [[nodiscard]] std::span<const Node> items(const Node& list) const {

@@ -32,7 +32,7 @@ struct TextTemplate {
   static constexpr std::size_t kMostParts = 24;
 
   /// The string to sign in pieces, so that the secret is never copied.
-  struct Message {
+  struct Pieces {
     std::array<std::string_view, kMostParts> pieces;
     std::size_t count = 0;
 
@@ -44,7 +44,7 @@ struct TextTemplate {
   static TextTemplate parse(std::string_view text);
 
   [[nodiscard]] bool has(Slot slot) const;
-  [[nodiscard]] Message fill(const Values& values) const;
+  [[nodiscard]] Pieces fill(const Values& values) const;
 
   std::vector<Part> parts;
 };

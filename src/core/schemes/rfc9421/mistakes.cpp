@@ -3,15 +3,18 @@
 #include <utility>
 
 #include "core/request/headers.hpp"
+#include "core/schemes/recipe.hpp"
 #include "core/schemes/rfc9421/message_signature.hpp"
 #include "crypto/ed25519.hpp"
-#include "explain/changes.hpp"
-#include "explain/search.hpp"
-#include "explain/text.hpp"
-#include "text/base64.hpp"
+#include "messages/diagnosis.hpp"
+#include "messages/rfc9421.hpp"
+#include "text/encoding.hpp"
 
-namespace saltgate::explain {
+namespace saltgate {
 namespace {
+
+using explain::Finding;
+using explain::Mistake;
 
 /// A signature base or a key. One with no mistake is right.
 struct Variant {
@@ -22,10 +25,9 @@ struct Variant {
 
 void add_bases(std::vector<Variant>& bases, const std::string& base, const Inspection& inspection) {
   bases.push_back({base});
-  const auto add = [&](std::string text, const char* id, const char* cause) {
+  const auto add = [&](std::string text, const char* id, Message cause) {
     if (text != base) {
-      bases.push_back({std::move(text),
-                       Mistake{id, cause, "Write the base exactly as the string to sign shows."}});
+      bases.push_back({std::move(text), Mistake{id, std::move(cause), msg::cure_write_base()}});
     }
   };
   const auto with_value = [&](std::string_view name, std::string_view right,
@@ -35,22 +37,22 @@ void add_bases(std::vector<Variant>& bases, const std::string& base, const Inspe
   };
   const Request& request = *inspection.request;
   const RequestPath& path = inspection.path;
-  std::string method(request.method);
-  std::ranges::transform(method, method.begin(), ascii_lower);
   const std::string query = concat('?', path.query());
 
-  add(base + '\n', "base_line_ends", "The signature base ends in a newline.");
-  add(with_crlf(base), "base_line_ends", "The signature base has CRLF between its lines.");
-  add(with_value("@method", request.method, method), "method_case", "@method is in lower case.");
-  add(with_value("@query", query, path.query()), "query_mark", "@query lacks its question mark.");
+  add(base + '\n', "base_line_ends", msg::mistake_base_final_newline());
+  add(with_crlf(base), "base_line_ends", msg::mistake_base_crlf());
+  add(with_value("@method", request.method, to_lower(request.method)), "method_case",
+      msg::mistake_method_case());
+  add(with_value("@query", query, path.query()), "query_mark", msg::mistake_query_mark());
   add(with_value("@path", path.as_sent(), request.target), "path_with_query",
-      "@path was signed with the query.");
-  add(with_value("@path", path.as_sent(), path.decoded()), "other_path", "@path was decoded.");
+      msg::mistake_base_path_with_query());
+  add(with_value("@path", path.as_sent(), path.decoded()), "other_path",
+      msg::mistake_base_path_decoded());
   const std::string_view label = "\"@signature-params\": ";
   const std::size_t last_line = base.rfind('\n') + 1;
-  add(base.substr(0, last_line - 1), "signature_params", "The @signature-params line is missing.");
+  add(base.substr(0, last_line - 1), "signature_params", msg::mistake_params_line_missing());
   add(concat(base.substr(0, last_line), label, find_header(request.headers, "Signature-Input")),
-      "signature_params", "@signature-params was signed with its label.");
+      "signature_params", msg::mistake_params_line_labelled());
 }
 
 std::vector<Variant> keys_of(const App& app, Millis now) {
@@ -61,15 +63,15 @@ std::vector<Variant> keys_of(const App& app, Millis now) {
       continue;
     }
     if (!is_usable(key, now)) {
-      keys.push_back({secret, retired_secret()});
+      keys.push_back({secret, explain::retired_secret()});
       continue;
     }
     keys.push_back({secret});
     for (const char* end : {"\n", "\r\n"}) {
-      keys.push_back({secret + end, secret_ending_in("newline")});
+      keys.push_back({secret + end, explain::padded_secret(end)});
     }
-    const Mistake decoded{"secret_decoded", "The secret was decoded from Base64 or hex before use.",
-                          "Use the secret's own characters, as UTF-8, for the key."};
+    const Mistake decoded{"secret_decoded", msg::mistake_secret_decoded(),
+                          msg::cure_secret_decoded()};
     std::string buffer(secret.size(), '\0');
     for (const std::string& bytes : {std::string(decode_base64(secret, buffer).value_or("")),
                                      std::string(Digest::from_hex(secret).bytes())}) {
@@ -79,8 +81,8 @@ std::vector<Variant> keys_of(const App& app, Millis now) {
     }
     for (const Algorithm other : {Algorithm::hmac_sha1, Algorithm::hmac_sha512}) {
       keys.push_back({secret,
-                      Mistake{"algorithm", concat("The client used ", to_string(other), '.'),
-                              "Use hmac-sha256."},
+                      Mistake{"algorithm", msg::mistake_algorithm(to_string(other)),
+                              msg::cure_use_hmac_sha256()},
                       other});
     }
   }
@@ -89,8 +91,8 @@ std::vector<Variant> keys_of(const App& app, Millis now) {
 
 }  // namespace
 
-void search_message(Inspection& inspection, const App& app, const Circumstances& circumstances,
-                    Diagnosis& diagnosis) {
+void diagnose_message(Inspection& inspection, const App& app, Millis now,
+                      explain::SignatureDiagnosis& diagnosis) {
   MessageSignature& message = inspection.state<MessageSignature>();
   const Request& request = *inspection.request;
   const Digest& signature = inspection.signature;
@@ -98,14 +100,13 @@ void search_message(Inspection& inspection, const App& app, const Circumstances&
   diagnosis.algorithm = by_public_key ? "ed25519" : "hmac-sha256";
   if (message.covers.content_digest && message.check_content_digest(request)) {
     diagnosis.mistakes.push_back(
-        {"content_digest", "Content-Digest does not hold the SHA-256 or SHA-512 of this body.",
-         "Hash the very bytes that are sent, and write sha-256=:BASE64: of the hash's bytes."});
+        {"content_digest", msg::mistake_content_digest(), msg::cure_content_digest()});
   }
   std::string base;
   if (const auto absent = message.write_base(request, "https", base)) {
-    diagnosis.mistakes.push_back(
-        {"component_missing", concat("The request lacks ", excerpt(*absent), ", which is covered."),
-         "Send it once, and see that no proxy drops it."});
+    diagnosis.mistakes.push_back({"component_missing",
+                                  msg::mistake_component_missing(excerpt(*absent)),
+                                  msg::cure_component_missing()});
     return;
   }
   diagnosis.string_to_sign = base;
@@ -118,8 +119,7 @@ void search_message(Inspection& inspection, const App& app, const Circumstances&
     add_bases(bases, base, inspection);
   }
   const std::vector<Variant> keys =
-      by_public_key ? std::vector<Variant>{{app.public_key}}
-                    : keys_of(app, circumstances.arrived.value_or(circumstances.now));
+      by_public_key ? std::vector<Variant>{{app.public_key}} : keys_of(app, now);
   for (const Variant& signed_base : bases) {
     for (const Variant& key : keys) {
       const std::string_view text = signed_base.text;
@@ -140,4 +140,4 @@ void search_message(Inspection& inspection, const App& app, const Circumstances&
   }
 }
 
-}  // namespace saltgate::explain
+}  // namespace saltgate

@@ -1,4 +1,4 @@
-#include "core/schemes/declared/text_template.hpp"
+#include "core/schemes/text_template.hpp"
 
 #include <algorithm>
 #include <stdexcept>
@@ -45,8 +45,8 @@ bool TextTemplate::has(Slot slot) const {
   return std::ranges::find(parts, slot, &Part::slot) != parts.end();
 }
 
-TextTemplate::Message TextTemplate::fill(const Values& values) const {
-  Message message;
+TextTemplate::Pieces TextTemplate::fill(const Values& values) const {
+  Pieces message;
   for (const Part& part : parts) {
     message.pieces[message.count++] =
         part.slot == Slot::literal ? part.literal : values[static_cast<std::size_t>(part.slot)];

@@ -1,11 +1,8 @@
-#include "explain/recipe.hpp"
+#include "explain/recipe_writer.hpp"
 
 #include <algorithm>
 #include <tuple>
 #include <utility>
-
-#include "core/schemes/declared/sorted_scheme.hpp"
-#include "core/schemes/header/header_scheme.hpp"
 
 namespace saltgate::explain {
 namespace {
@@ -20,100 +17,57 @@ bool has(const Parameters& sorted, std::string_view name) {
   return std::ranges::binary_search(sorted.all(), name, {}, &Parameter::name);
 }
 
-Recipe in_dialect(Recipe recipe, const Dialect& dialect) {
-  recipe.keeps_empty = dialect.skip == Dialect::Skip::none;
-  recipe.keeps_zero = dialect.skip != Dialect::Skip::falsy;
-  recipe.encoder = dialect.encoder;
-  recipe.true_as = dialect.true_as_one ? "1" : "true";
-  recipe.trims_final_ampersands = dialect.trims_final_ampersands;
-  recipe.numbers = dialect.java_numbers ? Numbers::java_text : Numbers::as_sent;
-  if (dialect.style != nullptr) {
-    recipe.style = *dialect.style;
-  }
-  return recipe;
-}
-
-std::vector<Recipe> header_recipes(const Inspection& inspection) {
-  const Policy& policy = inspection.directory->policy();
-  Recipe recipe{.text = TextTemplate::parse(
-                    concat(with_params(inspection) ? "{params}" : "", "{app}{secret}{path}{time}")),
-                .algorithm = header_algorithm(policy, with_params(inspection)),
-                .path = std::string(inspection.credentials.path),
-                .time = std::string(inspection.credentials.time)};
-  std::vector<Recipe> recipes = {in_dialect(recipe, kHeaderDialect),
-                                 in_dialect(recipe, kJavaHeaderDialect)};
-  if (with_params(inspection) || policy.path_optional) {
-    recipe.path.clear();
-    recipes.push_back(in_dialect(recipe, kHeaderDialect));
-    recipes.push_back(in_dialect(recipe, kJavaHeaderDialect));
-  }
-  return recipes;
-}
-
 std::string value_of(const Parameter& field, const Recipe& recipe) {
   switch (field.kind) {
     case Kind::null:
       return std::string(recipe.null_as.value_or(""));
     case Kind::boolean:
-      return std::string(field.value == "true" ? recipe.true_as : recipe.false_as);
+      return std::string(field.value == "true" ? recipe.booleans.yes : recipe.booleans.no);
     case Kind::number:
-      return respell_number(field.value, recipe.numbers);
+      return respell_number(field.value, recipe.numbers.layout);
     case Kind::nested:
       return recipe.nested == Recipe::Nested::compact
                  ? std::string(field.value)
                  : spaced_json(field.value, recipe.nested == Recipe::Nested::spaced_ascii);
     default:
-      return recipe.numbers_in_text && contains(field.value, '.')
-                 ? respell_number(field.value, recipe.numbers)
+      return recipe.numbers.in_text && contains(field.value, '.')
+                 ? respell_number(field.value, recipe.numbers.layout)
                  : std::string(field.value);
   }
 }
 
+/// Sorts by bytes as the name sorts in natural order, with item2 before item10.
+std::string natural_key(std::string_view name) {
+  std::string key;
+  while (!name.empty()) {
+    const std::size_t digits = std::min(name.find_first_not_of("0123456789"), name.size());
+    if (digits != 0) {
+      append(key, '0', static_cast<char>(std::min<std::size_t>(digits, 127)));
+    }
+    key += name.substr(0, std::max<std::size_t>(digits, 1));
+    name.remove_prefix(std::max<std::size_t>(digits, 1));
+  }
+  return key;
+}
+
 std::string sort_key(const Parameter& field, Order order) {
-  std::string key(field.name);
   switch (order) {
-    case Order::sent:
-      return {};
     case Order::body_first:
       return field.in_body ? "0" : "1";
     case Order::natural:
-      return natural_key(key);
+      return natural_key(field.name);
     case Order::pairs:
-      return concat(key, '=', field.value);
+      return concat(field.name, '=', field.value);
     case Order::lower_case:
-      std::ranges::transform(key, key.begin(), ascii_lower);
-      return key;
+      return to_lower(field.name);
     case Order::upper_case:
-      std::ranges::transform(key, key.begin(), [](char letter) {
-        return letter >= 'a' && letter <= 'z' ? static_cast<char>(letter - 'a' + 'A') : letter;
-      });
-      return key;
+      return to_upper(field.name);
     default:
-      return key;
+      return {};
   }
 }
 
 }  // namespace
-
-std::vector<Recipe> accepted_recipes(const Inspection& inspection, const Scheme& scheme,
-                                     const App& app) {
-  if (&scheme == &header_scheme()) {
-    return header_recipes(inspection);
-  }
-  std::vector<Recipe> recipes;
-  if (const auto* sorted = dynamic_cast<const SortedScheme*>(&scheme)) {
-    const SortedRule& rule = sorted->rule();
-    const Recipe recipe{.text = rule.text,
-                        .algorithm = rule.algorithm.value_or(app.algorithm),
-                        .path = std::string(inspection.path.as_sent()),
-                        .time = std::string(inspection.credentials.time),
-                        .time_field = rule.fields.time};
-    for (const Dialect& dialect : rule.dialects) {
-      recipes.push_back(in_dialect(recipe, dialect));
-    }
-  }
-  return recipes;
-}
 
 RecipeWriter::RecipeWriter(const Inspection& inspection) : inspection_(inspection) {
   const Policy& policy = inspection.directory->policy();
@@ -240,7 +194,7 @@ std::string RecipeWriter::string_to_sign(const Recipe& recipe) {
   std::string out;
   for (const std::string_view piece :
        recipe.text.fill({params, secret, inspection_.request->method, path, sent.app, recipe.time,
-                         sent.nonce, sorted_state(inspection_).body_hash})) {
+                         sent.nonce, recipe.body_hash})) {
     out += piece;
   }
   return out;
