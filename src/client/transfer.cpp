@@ -7,6 +7,7 @@
 #include <new>
 #include <stdexcept>
 
+#include "core/request/headers.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate {
@@ -56,12 +57,11 @@ bool has_body(const OutgoingRequest& request) {
 
 std::vector<std::string> curl_headers(const OutgoingRequest& request) {
   std::vector<std::string> lines;
-  bool has_type = false;
+  lines.reserve(request.headers.size() + 1);
   for (const auto& [name, value] : request.headers) {
     lines.push_back(concat(name, ": ", value));
-    has_type = has_type || equals_ignoring_case(name, "Content-Type");
   }
-  if (has_body(request) && !has_type) {
+  if (has_body(request) && header_of(request, "Content-Type") == nullptr) {
     lines.emplace_back("Content-Type:");
   }
   return lines;

@@ -19,11 +19,6 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kKeyBytes = 32;
 
-/// DER has one encoding for each, so the key always follows these bytes (RFC 8410).
-constexpr auto kPublicPrefix = "\x30\x2a\x30\x05\x06\x03\x2b\x65\x70\x03\x21\x00"sv;
-constexpr auto kPrivatePrefix =
-    "\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20"sv;
-
 struct Release {
   void operator()(EVP_PKEY* key) const { EVP_PKEY_free(key); }
   void operator()(EVP_MD_CTX* context) const { EVP_MD_CTX_free(context); }
@@ -37,43 +32,46 @@ const unsigned char* as_bytes(std::string_view text) {
   return reinterpret_cast<const unsigned char*>(text.data());
 }
 
+/// How a kind of key is written.
+struct KeyFormat {
+  std::string_view begin;
+  std::string_view end;
+  /// DER has one encoding for each kind, so the key always follows these bytes (RFC 8410).
+  std::string_view prefix;
+  bool may_be_bare;
+};
+
+constexpr KeyFormat kPublic{"-----BEGIN PUBLIC KEY-----", "-----END PUBLIC KEY-----",
+                            "\x30\x2a\x30\x05\x06\x03\x2b\x65\x70\x03\x21\x00"sv, true};
+constexpr KeyFormat kPrivate{"-----BEGIN PRIVATE KEY-----", "-----END PRIVATE KEY-----",
+                             "\x30\x2e\x02\x01\x00\x30\x05\x06\x03\x2b\x65\x70\x04\x22\x04\x20"sv,
+                             false};
+
 /// The bytes in a key's text, wiped when they go.
 class Decoded {
  public:
-  Decoded(std::string_view text, std::string_view begin, std::string_view end) {
+  Decoded(std::string_view text, const KeyFormat& format) {
+    const auto& [begin, end, prefix, may_be_bare] = format;
     text = trim(text);
     if (text.size() > begin.size() + end.size() && text.starts_with(begin) && text.ends_with(end)) {
       text = trim(text.substr(begin.size(), text.size() - begin.size() - end.size()));
     }
-    bytes_ = decode_base64(text, storage_).value_or("");
+    const std::string_view bytes = decode_base64(text, storage_).value_or("");
+    if ((may_be_bare && bytes.size() == kKeyBytes) ||
+        (bytes.size() == prefix.size() + kKeyBytes && bytes.starts_with(prefix))) {
+      raw_ = bytes.substr(bytes.size() - kKeyBytes);
+    }
   }
   Decoded(const Decoded&) = delete;
   Decoded& operator=(const Decoded&) = delete;
   ~Decoded() { OPENSSL_cleanse(storage_.data(), storage_.size()); }
 
-  /// The key that follows this prefix, or nothing.
-  [[nodiscard]] std::string_view after(std::string_view prefix) const {
-    const bool fits = bytes_.size() == prefix.size() + kKeyBytes && bytes_.starts_with(prefix);
-    return fits ? bytes_.substr(prefix.size()) : "";
-  }
+  /// Empty if the text is no such key.
+  [[nodiscard]] std::string_view raw() const { return raw_; }
 
  private:
   std::array<char, 48> storage_{};
-  std::string_view bytes_;
-};
-
-struct PublicKey : Decoded {
-  explicit PublicKey(std::string_view text)
-      : Decoded(text, "-----BEGIN PUBLIC KEY-----", "-----END PUBLIC KEY-----") {}
-  [[nodiscard]] std::string_view raw() const {
-    return after("").empty() ? after(kPublicPrefix) : after("");
-  }
-};
-
-struct PrivateKey : Decoded {
-  explicit PrivateKey(std::string_view text)
-      : Decoded(text, "-----BEGIN PRIVATE KEY-----", "-----END PRIVATE KEY-----") {}
-  [[nodiscard]] std::string_view raw() const { return after(kPrivatePrefix); }
+  std::string_view raw_{storage_.data(), 0};
 };
 
 /// OpenSSL takes any 32 bytes for a key, yet anyone can sign for a point of order 1, 2, 4 or 8.
@@ -116,7 +114,7 @@ Message public_key_problem(std::string_view key) {
   if (is_private_key(key) || contains_ignoring_case(key, "PRIVATE KEY")) {
     return msg::key_is_private();
   }
-  const PublicKey decoded(key);
+  const Decoded decoded(key, kPublic);
   if (decoded.raw().empty()) {
     return msg::key_is_not_ed25519();
   }
@@ -124,11 +122,11 @@ Message public_key_problem(std::string_view key) {
 }
 
 bool is_private_key(std::string_view key) {
-  return !PrivateKey(key).raw().empty();
+  return !Decoded(key, kPrivate).raw().empty();
 }
 
 Digest sign(std::string_view private_key, std::string_view message) {
-  const PrivateKey decoded(private_key);
+  const Decoded decoded(private_key, kPrivate);
   const std::unique_ptr<EVP_PKEY, Release> key(EVP_PKEY_new_raw_private_key(
       EVP_PKEY_ED25519, nullptr, as_bytes(decoded.raw()), decoded.raw().size()));
   const std::unique_ptr<EVP_MD_CTX, Release> context(EVP_MD_CTX_new());
@@ -144,7 +142,7 @@ Digest sign(std::string_view private_key, std::string_view message) {
 }
 
 bool verify(std::string_view public_key, std::string_view message, const Digest& signature) {
-  const PublicKey decoded(public_key);
+  const Decoded decoded(public_key, kPublic);
   const std::unique_ptr<EVP_PKEY, Release> key(EVP_PKEY_new_raw_public_key(
       EVP_PKEY_ED25519, nullptr, as_bytes(decoded.raw()), decoded.raw().size()));
   const std::unique_ptr<EVP_MD_CTX, Release> context(EVP_MD_CTX_new());

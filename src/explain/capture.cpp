@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/request/headers.hpp"
 #include "explain/spelling.hpp"
 #include "http/wire/parser.hpp"
 #include "messages/captures.hpp"
@@ -24,13 +25,6 @@ std::string as_utf8(std::string_view bytes) {
     throw CaptureError(msg::capture_damaged());
   }
   return std::move(*text);
-}
-
-std::string* header_of(OutgoingRequest& request, std::string_view name) {
-  const auto found = std::ranges::find_if(request.headers, [&](const auto& header) {
-    return equals_ignoring_case(header.first, name);
-  });
-  return found == request.headers.end() ? nullptr : &found->second;
 }
 
 /// Turns a URL into a target and a Host header.

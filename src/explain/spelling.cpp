@@ -1,6 +1,5 @@
 #include "explain/spelling.hpp"
 
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -92,13 +91,7 @@ void lower_escapes(std::string& encoded) {
 
 Transcoder::Transcoder(const char* from, const char* to) {
   if (iconv_t handle = iconv_open(to, from); reinterpret_cast<std::intptr_t>(handle) != -1) {
-    handle_ = handle;
-  }
-}
-
-Transcoder::~Transcoder() {
-  if (handle_) {
-    iconv_close(*handle_);
+    handle_.reset(handle);
   }
 }
 
@@ -110,7 +103,7 @@ std::optional<std::string> Transcoder::convert(std::string_view text) {
   char* to = output.data();
   std::size_t unread = input.size();
   std::size_t room = output.size();
-  if (!handle_ || iconv(*handle_, &from, &unread, &to, &room) != 0) {
+  if (!handle_ || iconv(handle_.get(), &from, &unread, &to, &room) != 0) {
     return std::nullopt;
   }
   output.resize(output.size() - room);

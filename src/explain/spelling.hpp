@@ -1,6 +1,7 @@
 #pragma once
 
 #include <iconv.h>
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -22,15 +23,12 @@ void lower_escapes(std::string& encoded);
 class Transcoder {
  public:
   Transcoder(const char* from, const char* to);
-  Transcoder(const Transcoder&) = delete;
-  Transcoder& operator=(const Transcoder&) = delete;
-  ~Transcoder();
 
   /// Nothing if the text cannot be converted, or the system lacks either encoding.
   std::optional<std::string> convert(std::string_view text);
 
  private:
-  std::optional<iconv_t> handle_;
+  std::unique_ptr<void, int (*)(iconv_t)> handle_{nullptr, iconv_close};
 };
 
 }  // namespace saltgate::explain

@@ -1,6 +1,5 @@
 #include "saltgate/guard.hpp"
 
-#include <algorithm>
 #include <array>
 #include <stdexcept>
 #include <utility>

@@ -5,7 +5,6 @@
 #include <memory_resource>
 #include <mutex>
 #include <stdexcept>
-#include <string>
 #include <unordered_set>
 #include <utility>
 

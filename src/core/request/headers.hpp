@@ -1,14 +1,25 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "core/check.hpp"
 #include "messages/requests.hpp"
 #include "saltgate/request.hpp"
+#include "saltgate/signer.hpp"
 #include "text/header_names.hpp"
 
 namespace saltgate {
+
+/// The first value of a header, or null.
+inline const std::string* header_of(const OutgoingRequest& request, std::string_view name) {
+  const auto found = std::ranges::find_if(request.headers, [&](const auto& header) {
+    return equals_ignoring_case(header.first, name);
+  });
+  return found == request.headers.end() ? nullptr : &found->second;
+}
 
 /// Reads a header that must not be repeated. `value` is left empty if there is none.
 inline Check read_single_header(std::span<const Header> headers, std::string_view name,

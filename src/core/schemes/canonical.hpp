@@ -6,6 +6,7 @@
 
 #include "core/check.hpp"
 #include "core/request/parameters.hpp"
+#include "saltgate/declared_scheme.hpp"
 #include "text/encoding.hpp"
 
 // Turns sorted parameters into the text that is signed. Signing and verifying both come here.
@@ -36,12 +37,8 @@ struct PairStyle {
 
 /// How one family of clients writes its parameters.
 struct Dialect {
-  enum class Skip {
-    none,
-    empty,
-    /// What PHP's `array_filter` drops: "", "0", zero and `false`.
-    falsy,
-  };
+  /// `falsy` is what PHP's `array_filter` drops: "", "0", zero and `false`.
+  using Skip = DeclaredScheme::Skip;
 
   Skip skip = Skip::none;
   /// Null where nothing is encoded.

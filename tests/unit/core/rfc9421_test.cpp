@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/schemes/rfc9421/message_signature.hpp"
 #include "core/support.hpp"
 #include "crypto/ed25519.hpp"
 #include "saltgate/guard.hpp"

@@ -1,9 +1,11 @@
 #include "core/verify/verifier.hpp"
 
 #include <gtest/gtest.h>
+#include <map>
 
 #include "core/schemes/declared/signed_response.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
+#include "core/schemes/registry.hpp"
 #include "core/support.hpp"
 
 namespace saltgate::testing {
@@ -122,6 +124,51 @@ TEST(Verifier, KeepsDecodedTextButNoLongStringToSign) {
   };
   EXPECT_LT(held_after('x'), 10'000U);
   EXPECT_NEAR(static_cast<double>(held_after('+')), 105'000, 5'000);
+}
+
+TEST(Verifier, CountsWhatASchemeKeeps) {
+  const Directory directory({}, {make_app()}, {{"/a", {}, {"rfc9421"}}});
+  OutgoingRequest request = Signer(signing_as("rfc9421")).sign({.target = "/a"});
+  const std::size_t usual = Verification(directory, request).verifier.held_bytes();
+  request.headers.back().second += concat(", other=\"", std::string(8000, 'x'), '"');
+  const Verification padded(directory, request);
+  EXPECT_EQ(name_of(padded.refusal), "ok");
+  EXPECT_GT(padded.verifier.held_bytes(), usual + 8000);
+}
+
+TEST(Access, HasTheRulesOfChannelsGrantsAndFrontEnds) {
+  const auto access = [](const App& app, std::string_view channel) {
+    const Directory directory({}, {app},
+                              {{.path = "/a", .schemes = {"accesskey"}, .level = Level::backend}});
+    const RouteRule& rule = directory.rules().front();
+    RequestPath path;
+    EXPECT_FALSE(path.read("/a"));
+    return name_of(check_access(directory, directory.callers().front(), rule, *rule.schemes.front(),
+                                path, channel, kNow));
+  };
+  App app = make_app();
+  EXPECT_EQ(access(app, "app1"), "ok");
+  EXPECT_EQ(access(app, ""), "ok");
+  EXPECT_EQ(access(app, "other"), "channel_mismatch");
+  EXPECT_EQ(access(make_app("app1", "/b"), "app1"), "path_not_permitted");
+  app.front_end = true;
+  EXPECT_EQ(access(app, "app1"), "path_not_permitted");
+  app.enabled = false;
+  EXPECT_EQ(access(app, "other"), "app_disabled");
+}
+
+TEST(Schemes, EachWarningHasARankOfItsOwn) {
+  const SchemeTable table({});
+  std::map<int, std::string_view> names;
+  std::map<std::string_view, int> ranks;
+  for (const Scheme* scheme : table.all()) {
+    for (const Weakness& each :
+         scheme->weaknesses(RouteRule({"/a", {}, {scheme->traits().name}}, {}))) {
+      EXPECT_EQ(names.emplace(each.rank, each.name).first->second, each.name);
+      EXPECT_EQ(ranks.emplace(each.name, each.rank).first->second, each.rank);
+    }
+  }
+  EXPECT_GE(names.size(), 11U);
 }
 
 TEST(Verifier, ANonceIsAtMost128Bytes) {

@@ -62,27 +62,6 @@ constexpr Millis kMostRedating = kDay;
 /// A time of no more digits can be multiplied by its unit.
 constexpr std::size_t kMostTimeDigits = 15;
 
-/// Follows the names in a string to sign. Any cut has a nonce before its time, and since a nonce
-/// holds no '&', what lies between the two needs a parameter of its own.
-class Cuts {
- public:
-  explicit Cuts(const SortedRule::Fields& names) : names_(names) {}
-
-  /// Whether some cut could have this next pair as its time.
-  bool could_be_time(std::string_view name) {
-    const bool is_time = name == names_.time;
-    const bool reachable = after_nonce_ || has_filler_;
-    has_filler_ |= after_nonce_ && !is_time;
-    after_nonce_ = name == names_.nonce;
-    return is_time && reachable;
-  }
-
- private:
-  const SortedRule::Fields& names_;
-  bool after_nonce_ = false;
-  bool has_filler_ = false;
-};
-
 }  // namespace
 
 std::string separators_in(std::string_view text) {
@@ -180,17 +159,26 @@ Check check_embedded_times(const SortedRule& rule, const Dialect& dialect, Inspe
   if (!own) {
     return std::nullopt;
   }
-  Cuts cuts(rule.fields);
+  // Follows the names in the string, and says whether some cut could have the next pair as its
+  // time. A cut has a nonce before its time, and since a nonce holds no '&', what lies between the
+  // two needs a parameter of its own.
+  auto could_be_time = [&, after_nonce = false, has_filler = false](std::string_view name) mutable {
+    const bool is_time = name == rule.fields.time;
+    const bool reachable = after_nonce || has_filler;
+    has_filler |= after_nonce && !is_time;
+    after_nonce = name == rule.fields.nonce;
+    return is_time && reachable;
+  };
   for (const Parameter& parameter : inspection.parameters.all()) {
     if (!is_signed(parameter, dialect)) {
       continue;
     }
-    cuts.could_be_time(parameter.name);
+    could_be_time(parameter.name);
     std::string_view rest = parameter.value;
     take_until(rest, '&');
     while (!rest.empty()) {
       std::string_view time = take_until(rest, '&');
-      if (!cuts.could_be_time(take_until(time, '=')) || time.size() != sent.size()) {
+      if (!could_be_time(take_until(time, '=')) || time.size() != sent.size()) {
         continue;
       }
       const Millis later =

@@ -91,12 +91,8 @@ PairStyle style_of(const DeclaredScheme& declared) {
 }
 
 std::vector<Dialect> dialects_of(const DeclaredScheme& declared, const PairStyle* style) {
-  using Skip = DeclaredScheme::Skip;
-  const Dialect::Skip skip = declared.skip == Skip::none    ? Dialect::Skip::none
-                             : declared.skip == Skip::empty ? Dialect::Skip::empty
-                                                            : Dialect::Skip::falsy;
   const auto with = [&](const PercentEncoder* encoder) {
-    return Dialect{.skip = skip, .encoder = encoder, .style = style};
+    return Dialect{.skip = declared.skip, .encoder = encoder, .style = style};
   };
   if (declared.encode == DeclaredScheme::Encode::form) {
     // Java's, which signs; Go's and Python's; PHP's.

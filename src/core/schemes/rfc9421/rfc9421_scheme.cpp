@@ -1,6 +1,5 @@
 #include "core/schemes/rfc9421/rfc9421_scheme.hpp"
 
-#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -70,20 +69,18 @@ LocalizedRefusal not_covered(const Message& what, std::string_view component) {
 
 /// Adds all but the signature itself; `input` gets the value of Signature-Input.
 Check add_fields(const SignerOptions& options, OutgoingRequest& request, std::string& input) {
-  const auto has = [&](std::string_view name) {
-    return std::ranges::any_of(request.headers, [&](const auto& header) {
-      return equals_ignoring_case(header.first, name);
-    });
-  };
+  const auto has = [&](std::string_view name) { return header_of(request, name) != nullptr; };
   if (has(kInput) || has(kSignature) || has(kContentDigest)) {
     return refuse(Error::ambiguous_request, msg::signer_fields_present());
   }
   input = R"(sig1=("@method" "@path" "@query")";
   if (!request.body.empty()) {
     append(input, R"( "content-digest")", has("Content-Type") ? R"( "content-type")" : "");
-    const std::array<std::string_view, 1> body{request.body};
-    request.headers.emplace_back(kContentDigest,
-                                 byte_sequence("sha-256", digest(Algorithm::sha256, body)));
+
+    request.headers.emplace_back(
+        kContentDigest,
+        byte_sequence("sha-256",
+                      digest(Algorithm::sha256, std::array{std::string_view(request.body)})));
   }
   const std::string nonce = options.nonce ? options.nonce() : random_hex(kNonceBytes);
   append(input, ");created=", std::to_string(options.clock() / kSecond), ";keyid=");
