@@ -47,7 +47,7 @@ inline bool starts_like(std::string_view name, std::string_view start) {
 }
 
 /// Whether a back end could take this name for one of those.
-inline bool is_any_header(std::string_view name, std::span<const std::string_view> known) {
+inline bool reads_like_any(std::string_view name, std::span<const std::string_view> known) {
   return std::ranges::any_of(known,
                              [&](std::string_view each) { return is_same_header(each, name); });
 }
@@ -58,7 +58,7 @@ inline bool is_spoofing_header(std::string_view name) {
       std::to_array<std::string_view>({"x-http-method-override", "x-http-method",
                                        "x-method-override", "x-original-url", "x-rewrite-url"});
   if (starts_like(name, "x-")) {
-    return starts_like(name, "x-sign-") || is_any_header(name, kOverrides);
+    return starts_like(name, "x-sign-") || reads_like_any(name, kOverrides);
   }
   // Another spelling of a header that we checked.
   return (starts_like(name, "sign-") || starts_like(name, "content-")) &&

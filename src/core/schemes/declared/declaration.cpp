@@ -36,7 +36,7 @@ bool is_reserved_header(std::string_view name) {
   constexpr auto kNames = std::to_array<std::string_view>(
       {"connection", "expect", "forwarded", "host", "keep-alive", "te", "trailer",
        "transfer-encoding", "upgrade", "via", "x-method-override", "x-real-ip", "x-rewrite-url"});
-  return is_any_header(name, kNames) ||
+  return reads_like_any(name, kNames) ||
          std::ranges::any_of(kStarts, [&](auto start) { return starts_like(name, start); }) ||
          (starts_like(name, "sign-") && !is_word(name, "-"));
 }

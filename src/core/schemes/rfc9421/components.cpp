@@ -152,7 +152,7 @@ std::size_t count_query_parameters(const Request& request) {
 
 Check check_field_survives(const RequestIndex& request, std::string_view name) {
   if (is_spoofing_header(name) || starts_like(name, "x-forwarded-") ||
-      is_any_header(name, kHopFields)) {
+      reads_like_any(name, kHopFields)) {
     return refuse(Error::ambiguous_request, msg::component_rewritten_by_proxy(excerpt(name)));
   }
   if (Check refusal = check_not_hop_by_hop(request.headers_like("Connection"), name)) {
