@@ -3,7 +3,6 @@
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include <atomic>
 #include <chrono>
 #include <memory>
 #include <string>
@@ -15,9 +14,7 @@ namespace saltgate::log {
 namespace {
 
 constexpr std::size_t kQueuedMessages = 1024;
-constexpr std::chrono::seconds kPatience{5};
-
-std::atomic<bool> has_written = false;
+constexpr std::chrono::seconds kLongestFlush{5};
 
 struct Output {
   Output() { logger->set_pattern("%Y-%m-%dT%H:%M:%S.%e%z %l: %v"); }
@@ -41,19 +38,15 @@ void write(spdlog::level::level_enum level, std::string_view message) {
   for (const char letter : message) {
     line += is_control(letter) ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
   }
-  has_written = true;
   output().logger->log(level, line);
 }
 
 }  // namespace
 
 void catch_up() {
-  if (!has_written) {
-    return;
-  }
   // Once this request has left the queue, all that came before it is written.
   output().logger->flush();
-  const auto give_up = std::chrono::steady_clock::now() + kPatience;
+  const auto give_up = std::chrono::steady_clock::now() + kLongestFlush;
   while (output().writer->queue_size() != 0 && std::chrono::steady_clock::now() < give_up) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }

@@ -10,7 +10,8 @@ void info(std::string_view message);
 void warn(std::string_view message);
 void error(std::string_view message);
 
-/// Waits, for a few seconds at most, until the messages so far are written.
+/// Waits, for a few seconds at most, until the messages so far are written. It also starts the
+/// thread that writes them, which a server needs before memory runs short.
 void catch_up();
 
 }  // namespace saltgate::log

@@ -9,6 +9,7 @@
 
 #include "base/log.hpp"
 #include "base/memory_reserve.hpp"
+#include "base/steady_time.hpp"
 #include "http/server/worker.hpp"
 
 namespace saltgate::http {
@@ -24,7 +25,7 @@ constexpr std::size_t kSpareDescriptors = 32;
 constexpr std::size_t kFewestConnections = 16;
 constexpr std::size_t kLowestCeiling = std::size_t{4} * 1024 * 1024;
 
-constexpr Millis kShortestRest = 2;
+constexpr Millis kShortestRoundGap = 2;
 /// A round that a worker has not answered in this time holds back no other.
 constexpr Millis kLongestRound = kSecond;
 
@@ -119,11 +120,11 @@ void Budget::make_room(Resource resource, std::size_t wanted) {
       ++round->awaited;
       worker->loop().post([this, round, index, worker] {
         std::vector<EvictionCandidate> found = worker->survey(round->shortage);
-        const std::lock_guard adding(mutex_);
         for (EvictionCandidate& candidate : found) {
           candidate.worker = index;
-          round->candidates.push_back(candidate);
         }
+        const std::lock_guard adding(mutex_);
+        round->candidates.insert(round->candidates.end(), found.begin(), found.end());
         if (--round->awaited == 0) {
           conclude(*round);
         }
@@ -136,7 +137,8 @@ void Budget::conclude(Round& round) {
   const Shortage shortage = round.shortage;
   Shedding& state = shedding(shortage.resource);
   const Millis now = steady_time();
-  state.next_round_at = now + kShortestRest + static_cast<Millis>(round.candidates.size() / 250);
+  state.next_round_at =
+      now + kShortestRoundGap + static_cast<Millis>(round.candidates.size() / 250);
 
   const std::vector<EvictionCandidate> evictions =
       choose_evictions(std::move(round.candidates), excess(shortage.resource, round.wanted));
