@@ -59,7 +59,7 @@ saltgate_library(cli FOLDERS cli EXCEPT cli/main.cpp
   PUBLIC saltgate_config
   PRIVATE saltgate_admin saltgate_alerts saltgate_client saltgate_redis saltgate_sql
           Boost::json Boost::url)
-saltgate_embed(saltgate_cli cli/demo/page.hpp saltgate::cli::demo::page_file
+saltgate_embed(saltgate_cli cli/demo/shop.hpp saltgate::cli::demo::page_file
   cli/demo/page/* ../sdk/browser/saltgate.js)
 
 add_executable(saltgate cli/main.cpp)

@@ -52,6 +52,11 @@ class Linter:
                 self._run(["phpcbf", "--standard=PSR12"], files, success=(0, 1))
             self._check(["phpcs", "--standard=PSR12"], files)
 
+    def lua(self) -> None:
+        if files := self._ending(".lua"):
+            # The version that Redis runs.
+            self._check(["luacheck", "--std=lua51", "--max-line-length=100"], files)
+
     def shell(self) -> None:
         if files := self._ending(".sh", ".ci/run", "postinst", "prerm", "postrm"):
             self._format([self._tools.from_pypi("shfmt")], files, check=["-d"], rewrite=["-w"])
@@ -112,7 +117,7 @@ def main() -> int:
     build = options.build.resolve()
     os.chdir(ROOT)
     linter = Linter(files or whole_tree(), build, options.jobs, options.format)
-    for language in (linter.python, linter.web, linter.php, linter.shell, linter.cpp):
+    for language in (linter.python, linter.web, linter.php, linter.lua, linter.shell, linter.cpp):
         language()
     if linter.failed:
         print(f"Failed: {', '.join(linter.failed)}. `make format` mends what formatters report.")

@@ -8,6 +8,7 @@
 
 #include "saltgate/time.hpp"
 #include "text/json_writer.hpp"
+#include "text/message.hpp"
 
 namespace saltgate::alerts {
 
@@ -40,8 +41,8 @@ struct Subject {
 
 struct Alert {
   Subject subject;
-  /// One line, in English.
-  std::string message;
+  /// One line.
+  Message message;
   bool resolved = false;
   Millis time = 0;
 };

@@ -51,7 +51,7 @@ std::optional<Batch> Outbox::take(Millis now, Millis interval) {
     if (in_flight_.size() == kMostInBatch || bytes >= kMostBytes) {
       break;
     }
-    bytes += entry.alert.message.size();
+    bytes += entry.alert.message.english().size();
     batch.alerts.push_back(entry.alert);
     in_flight_.push_back(std::move(entry));
   }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstdint>
+#include <deque>
 #include <map>
 #include <memory>
 #include <span>
@@ -7,7 +9,6 @@
 #include <vector>
 
 #include "alerts/alert.hpp"
-#include "alerts/refusal_window.hpp"
 #include "base/time_zone.hpp"
 #include "config/alerts.hpp"
 #include "core/routing/directory.hpp"
@@ -15,6 +16,28 @@
 #include "monitor/monitor.hpp"
 
 namespace saltgate::alerts {
+
+/// Turns totals that run from the start into the refusals of the last while.
+class RefusalWindow {
+ public:
+  /// For each app and each route, the refusals by their name.
+  using Counts = std::map<Subject, std::map<std::string, std::uint64_t>>;
+
+  /// A refusal is forgotten up to a tenth of the window early.
+  const Counts& advance(std::span<const monitor::CallCount> totals, Millis window, Millis now);
+  void skip(std::span<const monitor::CallCount> totals);
+
+ private:
+  struct Slice {
+    Millis start;
+    Counts counts;
+  };
+
+  Counts totals_;
+  std::deque<Slice> slices_;
+  /// The sum of the slices.
+  Counts recent_;
+};
 
 /// The gateway at one moment.
 struct Observation {
@@ -44,7 +67,7 @@ class Rules {
   void find_refusals(const Observation& seen, const config::Alerts& settings,
                      std::vector<Alert>& found);
 
-  Firing troubles_;
+  Firing incidents_;
   Firing certificates_;
   Firing expiries_;
   RefusalWindow window_;

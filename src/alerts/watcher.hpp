@@ -1,6 +1,6 @@
 #pragma once
 
-#include <memory>
+#include <thread>
 
 namespace saltgate::gateway {
 class Gateway;
@@ -9,15 +9,7 @@ class Gateway;
 namespace saltgate::alerts {
 
 /// Watches a gateway, which must outlive it, and sends the alerts that its settings ask for. It
-/// works on threads of its own, and follows a reload.
-class Watcher {
- public:
-  explicit Watcher(const gateway::Gateway& gateway);
-  ~Watcher();
-
- private:
-  class Impl;
-  std::unique_ptr<Impl> impl_;
-};
+/// follows a reload, and ends with the thread that is returned.
+std::jthread watch(const gateway::Gateway& gateway);
 
 }  // namespace saltgate::alerts

@@ -70,12 +70,12 @@ void History::close_step(const std::vector<Reading>& totals, Millis now) {
 
 std::vector<History::Step> History::steps(const std::vector<Reading>& totals) {
   std::vector<Step> all;
-  for (Millis time = step_start_ - kKept + Monitor::kStep; time <= step_start_;
-       time += Monitor::kStep) {
+  for (Millis time = step_start_ - kKept + kHistoryStep; time <= step_start_;
+       time += kHistoryStep) {
     all.push_back({time});
   }
   for (const Step& step : steps_) {
-    all[static_cast<std::size_t>((step.time - all.front().time) / Monitor::kStep)] = step;
+    all[static_cast<std::size_t>((step.time - all.front().time) / kHistoryStep)] = step;
   }
   all.back().readings = growth(totals);
   return all;

@@ -6,10 +6,29 @@
 #include <unordered_map>
 #include <vector>
 
-#include "monitor/monitor.hpp"
 #include "monitor/series.hpp"
+#include "saltgate/time.hpp"
 
 namespace saltgate::monitor {
+
+inline constexpr Millis kHistoryStep = 10 * kSecond;
+
+/// `app` and `route` are from the directory. They are empty if unknown, or past a bound.
+struct CallCount {
+  /// The app that the calls named. Those that were refused may not have come from it.
+  std::string app;
+  std::string route;
+  /// "ok", "issued" and the like, or a refusal's name.
+  std::string verdict;
+  bool refused = false;
+  std::uint64_t count = 0;
+};
+
+/// The calls of one step of time, which starts at `time`.
+struct Period {
+  Millis time = 0;
+  std::vector<CallCount> counts;
+};
 
 struct Reading {
   const Series* series;
@@ -36,7 +55,7 @@ class History {
   [[nodiscard]] std::vector<Step> steps(const std::vector<Reading>& totals);
 
  private:
-  static Millis step_of(Millis time) { return time - time % Monitor::kStep; }
+  static Millis step_of(Millis time) { return time - time % kHistoryStep; }
   std::vector<Reading> growth(const std::vector<Reading>& totals);
 
   Millis step_start_;

@@ -1,9 +1,12 @@
 #include "monitor/kept_refusal.hpp"
 
 #include <algorithm>
+#include <unordered_map>
+#include <utility>
 
 #include "core/request/body_type.hpp"
 #include "core/verify/verifier.hpp"
+#include "messages/monitor.hpp"
 #include "monitor/confidential_fields.hpp"
 #include "text/strings.hpp"
 
@@ -40,7 +43,7 @@ KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::
       refusal_(seen.refusal),
       body_unread_(seen.request.body_unread) {
   for (Message* message : {&refusal_.message, &refusal_.cause}) {
-    message->edit([](std::string_view text) { return std::string(cut(text, kLongestMessage)); });
+    message->edit([](std::string_view text) { return cut(text, kLongestMessage); });
   }
   const Request& request = seen.request;
   if (request.method.empty()) {
@@ -179,14 +182,14 @@ std::string KeptRefusal::shown_request() const {
   return masking.shown();
 }
 
-std::string KeptRefusal::shown(std::string_view text, bool is_signed_text) const {
+std::string KeptRefusal::shown(std::string_view text, bool is_string_to_sign) const {
   if (text.empty() || too_much_to_hide_) {
     return std::string(text.empty() ? text : kMask);
   }
   Masking masking(text);
   CopyFinder copies = find_hidden(0);
   masking.hide_copies(copies);
-  if (is_signed_text) {
+  if (is_string_to_sign) {
     const std::vector<bool> found = copies.found();
     const std::string plain = Unescaped(text).text;
     for (std::size_t index = 0; index < hidden_.size(); ++index) {
@@ -200,7 +203,7 @@ std::string KeptRefusal::shown(std::string_view text, bool is_signed_text) const
   return masking.shown();
 }
 
-explain::Diagnosis KeptRefusal::diagnose(const Directory& judge, Millis now) const {
+explain::Diagnosis KeptRefusal::diagnose(const Directory& rules, Millis now) const {
   std::vector<Header> headers;
   headers.reserve(headers_.size());
   for (const auto& [name, value] : headers_) {
@@ -208,10 +211,10 @@ explain::Diagnosis KeptRefusal::diagnose(const Directory& judge, Millis now) con
   }
   const Request request{at(method_), at(target_), headers, body_cut_ ? "" : at(body_),
                         body_cut_ || body_unread_};
-  if (Verifier verifier; !verifier.route(judge, request) && verifier.verdict().needs_body) {
+  if (Verifier verifier; !verifier.route(rules, request) && verifier.verdict().needs_body) {
     return {.route = summary.route, .app = summary.app};
   }
-  return explain::diagnose(judge, request, {now, summary.time});
+  return explain::diagnose(rules, request, {now, summary.time});
 }
 
 ExplainedRefusal KeptRefusal::explain(const Directory& in_force, Millis now) const {
@@ -238,26 +241,89 @@ ExplainedRefusal KeptRefusal::explain(const Directory& in_force, Millis now) con
     note.edit(masked);
   }
   if (body_cut_) {
-    notes.emplace_back(
-        "Only the start of the body was kept, so a signature over it cannot be checked. Paste the "
-        "whole request to have it explained.");
+    notes.push_back(msg::kept_body_cut());
   }
   if (body_unread_) {
-    notes.emplace_back(
-        "The gateway did not read the body, so a mistake in signing it cannot be found. Paste the "
-        "whole request to have it explained.");
+    notes.push_back(msg::kept_body_unread());
   }
   if (!removed_headers_.empty()) {
-    notes.push_back(
-        concat("These headers were not kept, so a signature that needs them cannot be checked: ",
-               removed_headers_, '.'));
+    notes.push_back(msg::kept_without_headers(removed_headers_));
   }
   if (!directory) {
-    notes.emplace_back(
-        "Apps or routes have changed since this request, and it was diagnosed by the present "
-        "ones.");
+    notes.push_back(msg::kept_under_older_directory());
   }
   return result;
+}
+
+void RecentRefusals::add(std::vector<std::shared_ptr<KeptRefusal>> batch) {
+  if (batch.empty()) {
+    return;
+  }
+  std::ranges::sort(batch, {}, &KeptRefusal::kept_at);
+  for (std::shared_ptr<KeptRefusal>& kept : batch) {
+    kept->summary.id = ++last_id_;
+    kept_.push_back(std::move(kept));
+    if (kept_.size() > kRoom) {
+      make_room();
+    }
+  }
+  // A directory can be large, so only the latest is held on to.
+  const Directory* latest = kept_.back()->directory.get();
+  for (const auto& kept : kept_) {
+    if (kept->directory && kept->directory.get() != latest) {
+      mask(*kept);
+      kept->directory.reset();
+    }
+  }
+  if (searched_.get() != latest) {
+    secrets_.reset();
+    searched_.reset();
+  }
+}
+
+// Drops the oldest of the commonest kind from the source that has the most.
+void RecentRefusals::make_room() {
+  std::unordered_map<std::size_t, std::size_t> of_source;
+  std::unordered_map<std::size_t, std::size_t> of_kind;
+  for (const auto& kept : kept_) {
+    ++of_source[kept->source];
+    ++of_kind[kept->source ^ kept->kind];
+  }
+  kept_.erase(std::ranges::max_element(kept_, {}, [&](const auto& kept) {
+    return std::pair(of_source[kept->source], of_kind[kept->source ^ kept->kind]);
+  }));
+}
+
+void RecentRefusals::mask(KeptRefusal& kept) {
+  if (kept.masked()) {
+    return;
+  }
+  if (!secrets_ || searched_.get() != kept.directory.get()) {
+    secrets_.emplace(*kept.directory);
+    searched_ = kept.directory;
+  }
+  kept.mask(*secrets_);
+}
+
+std::vector<RefusedCall> RecentRefusals::list() {
+  std::vector<RefusedCall> calls;
+  calls.reserve(kept_.size());
+  for (const auto& kept : kept_) {
+    mask(*kept);
+    calls.push_back(kept->summary);
+  }
+  std::ranges::reverse(calls);
+  return calls;
+}
+
+std::optional<KeptRefusal> RecentRefusals::find(std::uint64_t id) {
+  for (const auto& kept : kept_) {
+    if (kept->summary.id == id) {
+      mask(*kept);
+      return *kept;
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace saltgate::monitor

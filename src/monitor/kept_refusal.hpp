@@ -2,17 +2,43 @@
 
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "explain/diagnosis.hpp"
 #include "monitor/masking.hpp"
-#include "monitor/monitor.hpp"
 #include "monitor/recorder.hpp"
 
 namespace saltgate::monitor {
+
+/// Safe to show to an operator, but a client's own text: `method`, `path` and `cause` hold any
+/// bytes.
+struct RefusedCall {
+  std::uint64_t id = 0;
+  Millis time = 0;
+  std::string address;
+  /// The app that it named, if the directory has it.
+  std::string app;
+  std::string route;
+  std::string method;
+  std::string path;
+  std::string error;
+  int status = 0;
+  Message cause;
+};
+
+struct ExplainedRefusal {
+  RefusedCall call;
+  /// As HTTP, with whatever is confidential masked.
+  std::string request;
+  /// Unset if the request's head could not be read or kept whole.
+  std::optional<explain::Diagnosis> diagnosis;
+};
 
 /// A refused request, without its credential headers. The worker only copies it; masking and
 /// diagnosis are left until someone looks.
@@ -57,8 +83,8 @@ class KeptRefusal {
   /// Of the hidden values that are at least so long.
   [[nodiscard]] CopyFinder find_hidden(std::size_t shortest) const;
   [[nodiscard]] std::string shown_request() const;
-  [[nodiscard]] std::string shown(std::string_view text, bool is_signed_text = false) const;
-  [[nodiscard]] explain::Diagnosis diagnose(const Directory& judge, Millis now) const;
+  [[nodiscard]] std::string shown(std::string_view text, bool is_string_to_sign = false) const;
+  [[nodiscard]] explain::Diagnosis diagnose(const Directory& rules, Millis now) const;
 
   LocalizedRefusal refusal_;
   /// The request as HTTP.
@@ -77,6 +103,30 @@ class KeptRefusal {
   bool too_much_to_hide_ = false;
   std::vector<Hidden> hidden_;
   std::size_t hidden_bytes_ = 0;
+};
+
+/// The refusals that can still be looked at. When it is full, whoever has the most there gives way.
+/// For one thread at a time.
+class RecentRefusals {
+ public:
+  static constexpr std::size_t kRoom = 256;
+
+  void add(std::vector<std::shared_ptr<KeptRefusal>> batch);
+  /// Newest first.
+  std::vector<RefusedCall> list();
+  /// A masked copy.
+  std::optional<KeptRefusal> find(std::uint64_t id);
+
+ private:
+  void make_room();
+  void mask(KeptRefusal& kept);
+
+  /// Oldest first.
+  std::vector<std::shared_ptr<KeptRefusal>> kept_;
+  std::uint64_t last_id_ = 0;
+  /// The finder is for this directory.
+  std::shared_ptr<const Directory> searched_;
+  std::optional<SecretFinder> secrets_;
 };
 
 }  // namespace saltgate::monitor

@@ -1,13 +1,12 @@
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <array>
 #include <initializer_list>
-#include <iterator>
 #include <tuple>
 #include <utility>
 
-#include "monitor/monitor_impl.hpp"
+#include "monitor/monitor.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -46,7 +45,13 @@ class Exposition {
       append_label_value(text_, text);
       text_ += '"';
     }
-    fmt::format_to(std::back_inserter(text_), "{} {}\n", labels.size() == 0 ? "" : "}", value);
+    text_ += fmt::format("{} {}\n", labels.size() == 0 ? "" : "}", value);
+  }
+
+  /// A family of one sample, with no labels.
+  void single(std::string_view name, std::string_view type, std::string_view help, auto value) {
+    family(name, type, help);
+    sample(value);
   }
 
   std::string take() { return std::move(text_); }
@@ -81,7 +86,7 @@ void write_histogram(Exposition& out, const Series& series,
   for (std::size_t bucket = 0; bucket <= kLatencyBounds.size(); ++bucket) {
     count += counters[bucket];
     const std::string bound = bucket < kLatencyBounds.size()
-                                  ? fmt::to_string(in_seconds(kLatencyBounds[bucket]))
+                                  ? fmt::format("{}", in_seconds(kLatencyBounds[bucket]))
                                   : "+Inf";
     out.sample(count, {route, result, {"le", bound}}, "_bucket");
   }
@@ -90,14 +95,13 @@ void write_histogram(Exposition& out, const Series& series,
 }
 
 void write_load(Exposition& out, const Health& health) {
-  out.family("buffered_bytes", "gauge", "Memory held for requests and replies.");
-  out.sample(health.buffered_bytes.used);
-  out.family("buffered_bytes_limit", "gauge", "The most that may be held.");
-  out.sample(health.buffered_bytes.limit);
-  out.family("connections", "gauge", "Open client connections, but for the admin listener's.");
-  out.sample(health.connections.used);
-  out.family("connections_limit", "gauge", "The most that may be open.");
-  out.sample(health.connections.limit);
+  out.single("buffered_bytes", "gauge", "Memory held for requests and replies.",
+             health.buffered_bytes.used);
+  out.single("buffered_bytes_limit", "gauge", "The most that may be held.",
+             health.buffered_bytes.limit);
+  out.single("connections", "gauge", "Open client connections, but for the admin listener's.",
+             health.connections.used);
+  out.single("connections_limit", "gauge", "The most that may be open.", health.connections.limit);
   out.family("shed_total", "counter", "Connections that were closed to make room for others.");
   out.sample(health.buffered_bytes.shed, {{"limit", "buffered-bytes"}});
   out.sample(health.connections.shed, {{"limit", "connections"}});
@@ -108,9 +112,9 @@ void write_health(Exposition& out, const Health& health) {
   for (const Health::Store& store : health.stores) {
     out.sample(store.healthy ? 1 : 0, {{"store", store.name}});
   }
-  out.family("snapshot_age_seconds", "gauge",
-             "How long ago the apps, routes and grants in force were last known to be current.");
-  out.sample(in_seconds(health.snapshot_age * 1000));
+  out.single("snapshot_age_seconds", "gauge",
+             "How long ago the apps, routes and grants in force were last known to be current.",
+             in_seconds(health.snapshot_age * 1000));
   if (!health.ledger.empty()) {
     out.family("ledger_entries", "gauge", "Nonces, signatures and salts in the state folder.");
     for (const Health::LedgerPool& pool : health.ledger) {
@@ -128,28 +132,23 @@ void write_health(Exposition& out, const Health& health) {
       out.sample(certificate.expires / kSecond, {{"listener", certificate.listener}});
     }
   }
-  out.family("log_lines_dropped_total", "counter", "Access log lines that could not be written.");
-  out.sample(health.dropped_log_lines);
+  out.single("log_lines_dropped_total", "counter", "Access log lines that could not be written.",
+             health.dropped_log_lines);
 }
 
 }  // namespace
 
 std::string metrics_text(const Monitor& monitor, const Health& health) {
-  Monitor::Impl& state = *monitor.impl_;
-  const std::lock_guard lock(state.mutex);
+  const std::lock_guard lock(monitor.mutex_);
   Exposition out;
-
-  std::vector<Reading> calls;
-  state.read(state.tables.authenticated, &Recorder::authenticated, calls);
-  state.read(state.tables.unauthenticated, &Recorder::unauthenticated, calls);
-  write_calls(out, std::move(calls));
+  write_calls(out, monitor.read(monitor.tables_.unauthenticated, &Recorder::unauthenticated));
 
   out.family("call_duration_seconds", "histogram",
              "From a request's head to the end of its answer, the upstream's time included.");
-  for (const Series* series : state.tables.latency.all()) {
+  for (const Series* series : monitor.tables_.latency.all()) {
     std::array<std::uint64_t, kHistogramSize> counters{};
     for (std::size_t place = 0; place < kHistogramSize; ++place) {
-      counters[place] = state.sum(&Recorder::latency, series->number * kHistogramSize + place);
+      counters[place] = monitor.sum(&Recorder::latency, series->number * kHistogramSize + place);
     }
     write_histogram(out, *series, counters);
   }
@@ -157,7 +156,7 @@ std::string metrics_text(const Monitor& monitor, const Health& health) {
   out.family("refusals_not_kept_total", "counter",
              "Refusals that sampling left out of the list of recent ones.");
   std::uint64_t skipped = 0;
-  for (const Recorder& recorder : state.recorders) {
+  for (const Recorder& recorder : monitor.recorders_) {
     skipped += recorder.refusals.skipped();
   }
   out.sample(skipped);

@@ -1,70 +1,62 @@
 #include "monitor/monitor.hpp"
 
-#include <chrono>
-#include <condition_variable>
 #include <new>
 #include <utility>
 
-#include "monitor/monitor_impl.hpp"
+#include "base/sleep.hpp"
 
 namespace saltgate::monitor {
 namespace {
 
-constexpr std::chrono::milliseconds kCollectEvery{500};
+constexpr Millis kCollectEvery = 500;
 
 }  // namespace
 
-Monitor::Impl::Impl(Clock time_source)
-    : clock(std::move(time_source)),
-      history(clock()),
-      collector([this](const std::stop_token& stop) { run(stop); }) {}
+Monitor::Monitor(Clock clock)
+    : clock_(std::move(clock)), collector_([this](const std::stop_token& stop) { run(stop); }) {}
 
-std::uint64_t Monitor::Impl::sum(Counters Recorder::* counters, std::size_t place) const {
+std::uint64_t Monitor::sum(Counters Recorder::* counters, std::size_t place) const {
   std::uint64_t total = 0;
-  for (const Recorder& recorder : recorders) {
+  for (const Recorder& recorder : recorders_) {
     total += (recorder.*counters).at(place);
   }
   return total;
 }
 
-void Monitor::Impl::read(const SeriesTable& table, Counters Recorder::* counters,
-                         std::vector<Reading>& out) const {
-  for (const Series* series : table.all()) {
-    out.push_back({series, sum(counters, series->number)});
-  }
-}
-
-std::vector<Reading> Monitor::Impl::totals() const {
+std::vector<Reading> Monitor::read(const SeriesTable& others, Counters Recorder::* counters) const {
   std::vector<Reading> readings;
-  read(tables.authenticated, &Recorder::authenticated, readings);
-  read(tables.by_claimed_app, &Recorder::by_claimed_app, readings);
+  for (const Series* series : tables_.authenticated.all()) {
+    readings.push_back({series, sum(&Recorder::authenticated, series->number)});
+  }
+  for (const Series* series : others.all()) {
+    readings.push_back({series, sum(counters, series->number)});
+  }
   return readings;
 }
 
-void Monitor::Impl::advance_history() {
-  if (const Millis now = clock(); history.is_due(now)) {
-    history.close_step(totals(), now);
+void Monitor::advance_history() const {
+  if (const Millis now = clock_(); history_.is_due(now)) {
+    history_.close_step(running_totals(), now);
   }
 }
 
-void Monitor::Impl::collect_refusals() {
+void Monitor::collect_refusals() const {
   std::vector<std::shared_ptr<KeptRefusal>> batch;
   {
-    const std::lock_guard lock(mutex);
-    for (Recorder& recorder : recorders) {
-      recorder.refusals.empty_into(batch);
+    const std::lock_guard lock(mutex_);
+    for (Recorder& recorder : recorders_) {
+      recorder.refusals.drain_into(batch);
     }
   }
-  refusals.add(std::move(batch));
+  refusals_.add(std::move(batch));
 }
 
-void Monitor::Impl::run(const std::stop_token& stop) {
-  std::condition_variable_any stopped;
-  std::unique_lock lock(refusals_mutex);
-  while (!stopped.wait_for(lock, stop, kCollectEvery, [&] { return stop.stop_requested(); })) {
+void Monitor::run(const std::stop_token& stop) {
+  while (sleep_unless_stopped(stop, kCollectEvery)) {
     try {
+      const std::lock_guard lock(refusals_mutex_);
       collect_refusals();
-      const std::lock_guard history_lock(mutex);
+      const std::lock_guard history_lock(mutex_);
       advance_history();
     } catch (const std::bad_alloc&) {  // NOLINT(bugprone-empty-catch)
       // Some samples are lost, and the next round starts afresh.
@@ -72,27 +64,23 @@ void Monitor::Impl::run(const std::stop_token& stop) {
   }
 }
 
-Monitor::Monitor(Clock clock) : impl_(std::make_unique<Impl>(std::move(clock))) {}
-
-Monitor::~Monitor() = default;
-
 Recorder& Monitor::add_recorder() {
-  const std::lock_guard lock(impl_->mutex);
-  return impl_->recorders.emplace_back(impl_->tables);
+  const std::lock_guard lock(mutex_);
+  return recorders_.emplace_back(tables_);
 }
 
 // In both, the adding up is done after the lock is given up, since a scrape needs that too.
 std::vector<CallCount> Monitor::totals() const {
-  std::unique_lock lock(impl_->mutex);
-  const std::vector<Reading> readings = impl_->totals();
+  std::unique_lock lock(mutex_);
+  const std::vector<Reading> readings = running_totals();
   lock.unlock();
   return to_counts(readings);
 }
 
 std::vector<Period> Monitor::history() const {
-  std::unique_lock lock(impl_->mutex);
-  impl_->advance_history();
-  const std::vector<History::Step> steps = impl_->history.steps(impl_->totals());
+  std::unique_lock lock(mutex_);
+  advance_history();
+  const std::vector<History::Step> steps = history_.steps(running_totals());
   lock.unlock();
   std::vector<Period> periods;
   periods.reserve(steps.size());
@@ -103,17 +91,17 @@ std::vector<Period> Monitor::history() const {
 }
 
 std::vector<RefusedCall> Monitor::refusals() const {
-  const std::lock_guard lock(impl_->refusals_mutex);
-  impl_->collect_refusals();
-  return impl_->refusals.list();
+  const std::lock_guard lock(refusals_mutex_);
+  collect_refusals();
+  return refusals_.list();
 }
 
 std::optional<ExplainedRefusal> Monitor::refusal(std::uint64_t id,
                                                  const Directory& directory) const {
-  std::unique_lock lock(impl_->refusals_mutex);
-  const std::optional<KeptRefusal> kept = impl_->refusals.find(id);
+  std::unique_lock lock(refusals_mutex_);
+  const std::optional<KeptRefusal> kept = refusals_.find(id);
   lock.unlock();
-  return kept ? std::optional(kept->explain(directory, impl_->clock())) : std::nullopt;
+  return kept ? std::optional(kept->explain(directory, clock_())) : std::nullopt;
 }
 
 }  // namespace saltgate::monitor

@@ -1,70 +1,30 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
+#include <list>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
+#include <thread>
 #include <vector>
 
 #include "core/routing/directory.hpp"
-#include "explain/diagnosis.hpp"
 #include "monitor/health.hpp"
+#include "monitor/history.hpp"
+#include "monitor/kept_refusal.hpp"
+#include "monitor/recorder.hpp"
 #include "saltgate/time.hpp"
 
 // What the gateway has seen, for metrics, alerts and the console.
 namespace saltgate::monitor {
 
-class Recorder;
-
-/// `app` and `route` are from the directory. They are empty if unknown, or past a bound.
-struct CallCount {
-  /// The app that the calls named. Those that were refused may not have come from it.
-  std::string app;
-  std::string route;
-  /// "ok", "issued" and the like, or a refusal's name.
-  std::string verdict;
-  bool refused = false;
-  std::uint64_t count = 0;
-};
-
-/// The calls of one step of time, which starts at `time`.
-struct Period {
-  Millis time = 0;
-  std::vector<CallCount> counts;
-};
-
-/// Safe to show to an operator, but a client's own text: `method`, `path` and `cause` hold any
-/// bytes.
-struct RefusedCall {
-  std::uint64_t id = 0;
-  Millis time = 0;
-  std::string address;
-  /// The app that it named, if the directory has it.
-  std::string app;
-  std::string route;
-  std::string method;
-  std::string path;
-  std::string error;
-  int status = 0;
-  Message cause;
-};
-
-struct ExplainedRefusal {
-  RefusedCall call;
-  /// As HTTP, with whatever is confidential masked.
-  std::string request;
-  /// Unset if the request's head could not be read or kept whole.
-  std::optional<explain::Diagnosis> diagnosis;
-};
-
 /// Any thread may call any function. None makes a worker wait.
 class Monitor {
  public:
-  static constexpr Millis kStep = 10 * kSecond;
+  static constexpr Millis kStep = kHistoryStep;
 
   explicit Monitor(Clock clock);
-  ~Monitor();
 
   /// One worker's way to record its calls, valid for as long as the monitor.
   Recorder& add_recorder();
@@ -83,8 +43,31 @@ class Monitor {
  private:
   friend std::string metrics_text(const Monitor& monitor, const Health& health);
 
-  struct Impl;
-  std::unique_ptr<Impl> impl_;
+  // These need `mutex_`.
+  [[nodiscard]] std::uint64_t sum(Counters Recorder::* counters, std::size_t place) const;
+  /// Of the authenticated calls, and of the others as that table has them.
+  [[nodiscard]] std::vector<Reading> read(const SeriesTable& others,
+                                          Counters Recorder::* counters) const;
+  [[nodiscard]] std::vector<Reading> running_totals() const {
+    return read(tables_.by_claimed_app, &Recorder::by_claimed_app);
+  }
+  void advance_history() const;
+
+  /// Needs `refusals_mutex_`.
+  void collect_refusals() const;
+  void run(const std::stop_token& stop);
+
+  Clock clock_;
+  Tables tables_;
+  /// Guards the list of recorders and the history. No call takes it.
+  mutable std::mutex mutex_;
+  mutable std::list<Recorder> recorders_;
+  mutable History history_{clock_()};
+  /// Apart, and taken first, so that masking does not hold up a scrape.
+  mutable std::mutex refusals_mutex_;
+  mutable RecentRefusals refusals_;
+  /// Last, so that it stops first.
+  std::jthread collector_;
 };
 
 inline constexpr std::string_view kMetricsType = "text/plain; version=0.0.4; charset=utf-8";

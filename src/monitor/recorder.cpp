@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <functional>
 #include <utility>
+
 #include "monitor/kept_refusal.hpp"
 
 namespace saltgate::monitor {
@@ -22,10 +23,7 @@ std::string_view network_of(std::string_view address) {
 
 }  // namespace
 
-RefusalInbox::RefusalInbox(std::atomic<std::size_t>& waiting) : waiting_(waiting) {}
-RefusalInbox::~RefusalInbox() = default;
-
-bool RefusalInbox::admits(std::size_t source, std::size_t kind, Millis now) {
+bool RefusalSampler::admits(std::size_t source, std::size_t kind, Millis now) {
   Millis& spent_until = spent_until_[(source + kind % kKindsOfOneSource) % spent_until_.size()];
   // The upper end matters when the clock is set back.
   spent_until = std::clamp(spent_until, now, now + kBurst * kPace);
@@ -36,7 +34,7 @@ bool RefusalInbox::admits(std::size_t source, std::size_t kind, Millis now) {
   return true;
 }
 
-void RefusalInbox::offer(const SeenRefusal& seen) {
+void RefusalSampler::offer(const SeenRefusal& seen) {
   const std::hash<std::string_view> hash;
   const std::size_t source = hash(network_of(seen.address));
   const std::size_t kind = hash(seen.app) + static_cast<std::size_t>(seen.refusal.error);
@@ -52,7 +50,7 @@ void RefusalInbox::offer(const SeenRefusal& seen) {
   written_.store(written + 1, std::memory_order_release);
 }
 
-void RefusalInbox::empty_into(std::vector<std::shared_ptr<KeptRefusal>>& out) {
+void RefusalSampler::drain_into(std::vector<std::shared_ptr<KeptRefusal>>& out) {
   const std::size_t written = written_.load(std::memory_order_acquire);
   const std::size_t read = read_.load(std::memory_order_relaxed);
   out.reserve(out.size() + (written - read));
@@ -72,7 +70,7 @@ Recorder::Recorder(Tables& tables)
       tables_(tables),
       histograms_(tables.authenticated.capacity()) {}
 
-// All refusals share one histogram, or a stranger could choose which routes get one.
+// All refusals share one histogram, or an unauthenticated client could choose which routes get one.
 std::size_t Recorder::find_histogram(const Labels& labels) {
   return tables_.latency.number(
       {.route = labels.refused ? "" : labels.route, .refused = labels.refused});

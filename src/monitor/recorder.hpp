@@ -34,23 +34,22 @@ struct SeenRefusal {
 };
 
 /// Samples one worker's refusals, and hands them to another thread without a lock.
-class RefusalInbox {
+class RefusalSampler {
  public:
   /// How many refusals of one kind from one address are kept at once, and then how often one is.
   static constexpr Millis kBurst = 32;
   static constexpr Millis kPace = 250;
 
-  /// So many may wait in all inboxes together.
+  /// So many may wait in all samplers together.
   static constexpr std::size_t kMostWaiting = 256;
 
-  /// All inboxes share the count of `waiting` refusals.
-  explicit RefusalInbox(std::atomic<std::size_t>& waiting);
-  ~RefusalInbox();
+  /// All samplers share the count of `waiting` refusals.
+  explicit RefusalSampler(std::atomic<std::size_t>& waiting) : waiting_(waiting) {}
 
   /// For the worker. What is passed over costs two hashes, and no copy.
   void offer(const SeenRefusal& seen);
   /// For one other thread at a time.
-  void empty_into(std::vector<std::shared_ptr<KeptRefusal>>& out);
+  void drain_into(std::vector<std::shared_ptr<KeptRefusal>>& out);
   [[nodiscard]] std::uint64_t skipped() const { return skipped_.load(); }
 
  private:
@@ -72,7 +71,8 @@ inline constexpr std::array<std::int64_t, 14> kLatencyBounds = {
 /// A histogram's counters: one for each bound, one for the rest, and the sum.
 inline constexpr std::size_t kHistogramSize = kLatencyBounds.size() + 2;
 
-/// Each has its own room, so that what strangers send cannot crowd out what apps send.
+/// Each has its own room, so that what unauthenticated clients send cannot crowd out what apps
+/// send.
 struct Tables {
   /// Calls whose signature held.
   SeriesTable authenticated{16'000};
@@ -103,7 +103,7 @@ class Recorder {
   Counters unauthenticated;
   Counters by_claimed_app;
   Counters latency;
-  RefusalInbox refusals;
+  RefusalSampler refusals;
 
  private:
   std::size_t find_histogram(const Labels& labels);

@@ -46,7 +46,7 @@ std::size_t SeriesTable::number(Labels labels) {
   const Series* series = find_or_add(labels, room_);
   if (series == nullptr) {
     labels.route = kOverflow;
-    series = find_or_add(labels, capacity() - kLastResorts);
+    series = find_or_add(labels, capacity() - kOverflowSeries);
   }
   if (series == nullptr) {
     labels.app = labels.app.empty() ? "" : kOverflow;

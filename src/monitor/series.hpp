@@ -45,14 +45,14 @@ class SeriesTable {
 
   /// Always below `capacity`.
   std::size_t number(Labels labels);
-  [[nodiscard]] std::size_t capacity() const { return room_ + room_ / 4 + kLastResorts; }
+  [[nodiscard]] std::size_t capacity() const { return room_ + room_ / 4 + kOverflowSeries; }
   /// Whether only one set of labels is given this number.
   [[nodiscard]] bool is_exact(std::size_t number) const { return number < room_; }
   [[nodiscard]] std::vector<const Series*> all() const;
 
  private:
   /// Far more than there are verdicts.
-  static constexpr std::size_t kLastResorts = 256;
+  static constexpr std::size_t kOverflowSeries = 256;
 
   /// Adds it if there are fewer than `most`; else it may return null.
   const Series* find_or_add(const Labels& labels, std::size_t most);

@@ -46,7 +46,7 @@ def start(root, tmp_path):
 
 def test_it_names_its_libraries_and_is_stripped(package, root):
     depends = output("dpkg-deb", "--field", package, "Depends")
-    for library in ("libc6", "libssl3", "libcurl4", "libsoci-core", "libhiredis"):
+    for library in ("libc6", "libssl3", "libcurl4", "libsqlite3", "libhiredis"):
         assert library in depends
     program = root / "usr/bin/saltgate"
     assert ".symtab" not in output("readelf", "--sections", program)

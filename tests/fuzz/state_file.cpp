@@ -54,10 +54,10 @@ void run(std::string_view input) {
   static const Scratch scratch;
   static const Folder folder(scratch.path);
   folder.write("shard-00", patched_shard(input));
-  Census census(1000, 1000);
+  Occupancy occupancy(1000, 1000);
   std::optional<Shard> shard;
   try {
-    shard.emplace(folder, 0, kSeal, census);
+    shard.emplace(folder, 0, kSeal, occupancy);
   } catch (const std::runtime_error&) {
     return;
   }
@@ -67,9 +67,9 @@ void run(std::string_view input) {
     return;
   }
   shard->put(live);
-  census.add(live);
+  occupancy.adjust(live, +1);
   shard->clean(kNow + kSecond);
-  shard.emplace(folder, 0, kSeal, census);
+  shard.emplace(folder, 0, kSeal, occupancy);
   require(!shard->find(live.fingerprint()).empty(), "a file that opens keeps what is added to it");
 }
 

@@ -7,6 +7,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/output/terminal.hpp"
+#include "cli/process.hpp"
 #include "config/address.hpp"
 #include "crypto/random.hpp"
 
@@ -46,13 +47,9 @@ routes:
 )");
 }
 
-std::string starter_dotenv(config::ListenAddress listen, std::string_view secret) {
-  // An address that means "every interface" is none to connect to.
-  if (listen.host == "0.0.0.0" || listen.host == "::") {
-    listen.host = listen.host == "::" ? "::1" : "127.0.0.1";
-  }
+std::string starter_dotenv(const config::ListenAddress& listen, std::string_view secret) {
   return concat("ACCESS_KEY_ID=", kApp, "\nSECRET_KEY=", secret, "\nCHANNEL_ID=", kApp,
-                "\nAPI_BASE_URL=http://", config::to_string(listen),
+                "\nAPI_BASE_URL=http://", config::to_string(local_address(listen)),
                 "\nSIGN_SCHEME=rfc9421\nSIGN_ALGORITHM=hmac-sha256\n");
 }
 

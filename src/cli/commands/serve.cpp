@@ -1,5 +1,7 @@
 #include <malloc.h>
+#include <unistd.h>
 
+#include <chrono>
 #include <exception>
 #include <optional>
 #include <thread>
@@ -10,10 +12,8 @@
 #include "base/log.hpp"
 #include "base/memory_reserve.hpp"
 #include "cli/commands/commands.hpp"
-#include "cli/exit_on_stop.hpp"
 #include "cli/output/terminal.hpp"
 #include "cli/process.hpp"
-#include "cli/service_manager.hpp"
 #include "config/address.hpp"
 #include "config/load.hpp"
 #include "config/warnings/warnings.hpp"
@@ -23,7 +23,7 @@
 namespace saltgate::cli {
 namespace {
 
-constexpr std::string_view kServing = "Serving";
+constexpr std::string_view kServing = "READY=1\nSTATUS=Serving";
 
 /// The file, with the flags over it.
 config::Settings load_settings(const ServeOptions& options) {
@@ -56,17 +56,19 @@ void prepare_memory() {
 
 void reload(gateway::Gateway& gateway, std::optional<admin::Server>& admin_server,
             const ServeOptions& options) {
-  notify_reloading();
+  const auto now =
+      std::chrono::steady_clock::now().time_since_epoch() / std::chrono::microseconds(1);
+  notify_systemd(concat("RELOADING=1\nMONOTONIC_USEC=", std::to_string(now)));
   try {
     const http::ServerTls admin_tls = gateway.reload(load_settings(options));
     if (admin_server) {
       admin_server->follow_reload(admin_tls);
     }
     log::info("reloaded " + options.config);
-    notify_ready(kServing);
+    notify_systemd(kServing);
   } catch (const std::exception& error) {
     log::error(concat("the reload failed, and nothing has changed: ", error.what()));
-    notify_ready("Serving as before, since the last reload failed; see the log");
+    notify_systemd(concat(kServing, " as before, since the last reload failed; see the log"));
   }
 }
 
@@ -81,15 +83,15 @@ void drain(gateway::Gateway& gateway, std::optional<admin::Server>& admin_server
     if (admin_server) {
       admin_server->drain(stop);
     }
-    raise_stop_signal();
+    kill(getpid(), SIGTERM);
   });
-  wait_for_stop_signal();
+  wait_for_signal({SIGINT, SIGTERM});
 }
 
 }  // namespace
 
 int run_serve(const ServeOptions& options) {
-  hold_reload_signal();
+  hold_signals({SIGHUP});
   config::Settings settings = load_settings(options);
   if (settings.dev) {
     tell(
@@ -104,7 +106,7 @@ int run_serve(const ServeOptions& options) {
   std::optional<ExitOnStop> starting(std::in_place);
   gateway::Gateway gateway(std::move(settings));
   starting.reset();
-  const alerts::Watcher watcher(gateway);
+  const std::jthread alerting = alerts::watch(gateway);
   std::optional<admin::Server> admin_server;
   if (const std::optional<config::Admin> block = gateway.settings()->admin) {
     const std::uint16_t port = admin_server.emplace(gateway).port();
@@ -115,14 +117,14 @@ int run_serve(const ServeOptions& options) {
          config::to_url({proxy->listen.host, gateway.forward_auth_port()}, proxy->tls.has_value()));
   }
   announce_listening({host, gateway.port()}, gateway.settings()->tls.has_value());
-  notify_ready(kServing);
+  notify_systemd(kServing);
 
-  Order order = wait_for_order();
-  for (; order == Order::reload; order = wait_for_order()) {
+  int signal = 0;
+  while ((signal = wait_for_signal({SIGHUP, SIGINT, SIGTERM})) == SIGHUP) {
     reload(gateway, admin_server, options);
   }
-  notify_stopping();
-  if (order == Order::drain) {
+  notify_systemd("STOPPING=1\nSTATUS=Stopping");
+  if (signal == SIGTERM) {
     drain(gateway, admin_server);
   }
   // Or the admin listener's threads would wait for the database to the end of their timeout.

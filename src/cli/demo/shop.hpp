@@ -1,23 +1,20 @@
 #pragma once
 
-#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string_view>
 
-#include "cli/demo/orders.hpp"
-#include "http/server/server.hpp"
+namespace saltgate::http {
+class Server;
+}
 
 namespace saltgate::cli::demo {
 
 /// The service that the demo protects: the orders API and the page, on a free loopback port.
 /// Like any upstream, it knows nothing of signatures and learns the caller from `X-Sign-App`.
-class Shop {
- public:
-  Shop();
+std::unique_ptr<http::Server> start_shop();
 
-  [[nodiscard]] std::uint16_t port() const { return server_.port(); }
-
- private:
-  Orders orders_;
-  http::Server server_;
-};
+/// The bytes of a file of page/, which the build compiles in; nothing for an unknown name.
+std::optional<std::string_view> page_file(std::string_view name);
 
 }  // namespace saltgate::cli::demo

@@ -42,11 +42,7 @@ std::string shell_word(std::string_view text) {
   if (!text.empty() && std::ranges::all_of(text, is_plain)) {
     return std::string(text);
   }
-  std::string word = "'";
-  for (const char& letter : text) {
-    word += letter == '\'' ? std::string_view("'\\''") : std::string_view(&letter, 1);
-  }
-  return word + "'";
+  return concat('\'', replace_all(text, "'", "'\\''"), '\'');
 }
 
 std::string curl_line(std::string_view origin, const OutgoingRequest& request) {

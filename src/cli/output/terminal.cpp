@@ -7,13 +7,14 @@
 #include <cstdio>
 #include <cwchar>
 #include <system_error>
+
 #include "text/encoding.hpp"
 
 namespace saltgate::cli {
 namespace {
 
 /// Controls, line separators, and the marks that turn the direction of writing.
-bool steers_terminal(char32_t code) {
+bool is_terminal_control(char32_t code) {
   return code < 0x20 || (code >= 0x7f && code <= 0x9f) || code == 0x61c || code == 0x200e ||
          code == 0x200f || (code >= 0x2028 && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
 }
@@ -60,7 +61,7 @@ std::string harmless(std::string_view text) {
   while (!text.empty()) {
     const CodePoint code = first_code_point(text);
     std::array<char, 12> escape{};
-    if (code.size != 0 && !steers_terminal(code.value)) {
+    if (code.size != 0 && !is_terminal_control(code.value)) {
       out += text.substr(0, code.size);
     } else if (code.size > 1) {
       std::snprintf(escape.data(), escape.size(), "\\u%04x", static_cast<unsigned>(code.value));

@@ -7,10 +7,22 @@
 #include <span>
 #include <string_view>
 #include <vector>
+
 #include "base/event_loop.hpp"
 #include "core/verify/claims.hpp"
 
 namespace saltgate::store {
+
+constexpr bool is_salt(const Claim& claim) {
+  return claim.kind == Claim::Kind::issue_salt || claim.kind == Claim::Kind::use_salt;
+}
+constexpr bool is_issue(const Claim& claim) {
+  return claim.kind == Claim::Kind::issue_salt || claim.kind == Claim::Kind::issue_signature;
+}
+/// The use of a nonce or signature: only the entry that it leaves stops a replay.
+constexpr bool stops_replay(const Claim& claim) {
+  return !is_salt(claim) && !is_issue(claim);
+}
 
 struct Settlement {
   enum class Result {

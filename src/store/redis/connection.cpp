@@ -8,12 +8,12 @@
 #include <cerrno>
 
 #include "base/steady_time.hpp"
-#include "store/redis/command.hpp"
+#include "store/redis/protocol.hpp"
 
 namespace saltgate::store::redis {
 
-Connection::Connection(const Url& url, Millis patience) : patience_(patience) {
-  const timeval timeout{patience / kSecond, patience % kSecond * 1000};
+Connection::Connection(const Url& url, Millis timeout_ms) : timeout_(timeout_ms) {
+  const timeval timeout{timeout_ms / kSecond, timeout_ms % kSecond * 1000};
   context_.reset(redisConnectWithTimeout(url.host.c_str(), url.port, timeout));
   if (!context_ || context_->err != 0) {
     throw Failure(kUnreachable, context_ ? context_->errstr : "out of memory");
@@ -36,13 +36,13 @@ void Connection::log_in(const Url& url) {
     require(command({"AUTH", url.password.reveal()}), kWrongPassword);
   }
   if (url.database != 0) {
-    require(command({"SELECT", Decimal(url.database).text()}), kWrongDatabase);
+    require(command({"SELECT", Decimal(url.database)}), kWrongDatabase);
   }
   call(command({"PING"}));
 }
 
 Reply Connection::ask(std::string_view request) {
-  const Millis due = steady_time() + patience_;
+  const Millis due = steady_time() + timeout_;
   while (send(request)) {
     if (request.empty()) {
       return await_reply();
@@ -61,13 +61,13 @@ Reply unless_error(Reply reply) {
 }
 
 Reply Connection::await_reply() {
-  const Millis due = steady_time() + patience_;
+  const Millis due = steady_time() + timeout_;
   for (bool open = true;; open = receive()) {
     if (Reply reply = next_reply()) {
       return reply;
     }
     if (garbled() || !open) {
-      throw Failure(garbled() ? kGarbled : kClosed);
+      throw Failure(garbled() ? kProtocolError : kClosed);
     }
     await(POLLIN, due);
   }
@@ -77,7 +77,7 @@ void Connection::await(short event, Millis due) const {
   pollfd polled{descriptor(), event, 0};
   const Millis left = due - steady_time();
   if (left <= 0 || ::poll(&polled, 1, static_cast<int>(left)) == 0) {
-    throw Failure(kSilent);
+    throw Failure(kTimedOut);
   }
 }
 

@@ -7,7 +7,7 @@
 #include <string_view>
 
 #include "saltgate/time.hpp"
-#include "store/redis/fault.hpp"
+#include "store/redis/protocol.hpp"
 #include "store/redis/url.hpp"
 
 namespace saltgate::store::redis {
@@ -37,9 +37,9 @@ inline constexpr Millis kConnectionAge = 5 * kSecond;
 /// comes; the reads and writes are ours, so that they have deadlines and raise no SIGPIPE.
 class Connection {
  public:
-  // These block, each for about `patience` at most (a name look-up aside), and throw Failure.
+  // These block, each for about `timeout_ms` at most (a name look-up aside), and throw Failure.
 
-  Connection(const Url& url, Millis patience);
+  Connection(const Url& url, Millis timeout_ms);
   /// The reply may be an error.
   Reply ask(std::string_view request);
   /// An error reply is thrown.
@@ -62,7 +62,7 @@ class Connection {
   void await(short event, Millis due) const;
 
   std::unique_ptr<redisContext, void (*)(redisContext*)> context_{nullptr, redisFree};
-  Millis patience_;
+  Millis timeout_;
 };
 
 }  // namespace saltgate::store::redis

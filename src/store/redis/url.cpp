@@ -1,10 +1,10 @@
 #include "store/redis/url.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <limits>
 #include <stdexcept>
 
+#include "base/url.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -19,12 +19,11 @@ constexpr std::string_view kScheme = "redis://";
 }
 
 int number(std::string_view text, int least, int most, std::string_view complaint) {
-  int value = 0;
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (error != std::errc() || end != text.data() + text.size() || value < least || value > most) {
+  const std::optional<int> value = parse_number<int>(text);
+  if (!value || *value < least || *value > most) {
     fail(complaint);
   }
-  return value;
+  return *value;
 }
 
 Secret decoded(std::string_view text) {
@@ -34,15 +33,6 @@ Secret decoded(std::string_view text) {
     fail("write a % in the user or password as %25");
   }
   return Secret(*plain);
-}
-
-void read_account(std::string_view text, Url& url) {
-  const std::size_t colon = text.find(':');
-  if (colon == std::string_view::npos) {
-    fail("put a colon before the password");
-  }
-  url.user = decoded(text.substr(0, colon)).reveal();
-  url.password = decoded(text.substr(colon + 1));
 }
 
 void read_address(std::string_view text, Url& url) {
@@ -67,10 +57,10 @@ void read_address(std::string_view text, Url& url) {
 }  // namespace
 
 std::string Url::describe() const {
-  return concat(contains(host, ':') ? concat("[", host, "]") : host, ":", std::to_string(port), "/",
-                std::to_string(database));
+  return concat(join_host(host, port), '/', std::to_string(database));
 }
 
+// Not by split_url: a password here may hold anything unescaped, and an IPv6 address a zone.
 Url parse_url(std::string_view text) {
   if (!text.starts_with(kScheme)) {
     fail(text.starts_with("rediss://")
@@ -81,17 +71,21 @@ Url parse_url(std::string_view text) {
   Url url;
   // The last one, so that no piece of a password is ever taken for a host and logged.
   if (const std::size_t at = text.rfind('@'); at != std::string_view::npos) {
-    read_account(text.substr(0, at), url);
+    std::string_view account = text.substr(0, at);
+    if (!contains(account, ':')) {
+      fail("put a colon before the password");
+    }
+    url.user = decoded(take_until(account, ':')).reveal();
+    url.password = decoded(account);
     text.remove_prefix(at + 1);
   }
   if (text.find_first_of("?#") != std::string_view::npos) {
     fail("it takes no options after ? or #");
   }
-  const std::size_t slash = text.find('/');
-  read_address(text.substr(0, slash), url);
-  if (slash != std::string_view::npos && slash + 1 < text.size()) {
-    url.database = number(text.substr(slash + 1), 0, std::numeric_limits<int>::max(),
-                          "the database must be a number from 0 up");
+  read_address(take_until(text, '/'), url);
+  if (!text.empty()) {
+    url.database =
+        number(text, 0, std::numeric_limits<int>::max(), "the database must be a number from 0 up");
   }
   return url;
 }

@@ -13,14 +13,15 @@ constexpr Millis kInterval = 30 * kSecond;
 using Texts = std::vector<std::string>;
 
 void add(Outbox& outbox, Kind kind, const std::string& name, bool resolved = false) {
-  outbox.add(std::vector<Alert>{{{kind, name}, name + (resolved ? " ok" : ""), resolved}});
+  outbox.add(std::vector<Alert>{
+      {{kind, name}, Message::verbatim(name + (resolved ? " ok" : "")), resolved}});
 }
 
 Texts take(Outbox& outbox, Millis now) {
   Texts texts;
   for (const Batch batch = outbox.take(now, kInterval).value_or(Batch{});
        const Alert& alert : batch.alerts) {
-    texts.push_back(alert.message);
+    texts.push_back(alert.message.english());
   }
   return texts;
 }
@@ -80,7 +81,7 @@ TEST(Outbox, AFloodIsBoundedAndLetsTheUrgentThrough) {
   add(outbox, Kind::store_down, "redis");
   const Batch batch = outbox.take(0, kInterval).value_or(Batch{});
   ASSERT_EQ(batch.alerts.size(), Outbox::kMostInBatch);
-  EXPECT_EQ(batch.alerts.front().message, "redis");
+  EXPECT_EQ(batch.alerts.front().message.english(), "redis");
   EXPECT_EQ(batch.dropped, 5);
 }
 

@@ -19,7 +19,7 @@ class AlertRules : public testing::Test {
     Texts texts;
     for (const Alert& alert :
          rules.observe(seen, settings, TimeZone::named("UTC").value_or(TimeZone()))) {
-      texts.push_back((alert.resolved ? "resolved: " : "") + alert.message);
+      texts.push_back((alert.resolved ? "resolved: " : "") + alert.message.english());
     }
     return texts;
   }

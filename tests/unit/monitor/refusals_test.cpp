@@ -208,23 +208,23 @@ TEST_F(Refusals, ThatOverlapTooMuchAreHiddenWhole) {
 
 TEST_F(Refusals, ThatWaitAreBoundedForAllWorkersTogether) {
   std::atomic<std::size_t> waiting = 0;
-  RefusalInbox first(waiting);
-  RefusalInbox second(waiting);
+  RefusalSampler first(waiting);
+  RefusalSampler second(waiting);
   const Request request{"GET", "/"};
   const LocalizedRefusal refusal(Error::no_route, "None.");
   const auto offer_many = [&] {
     for (int call = 0; call < 400; ++call) {
-      for (RefusalInbox* inbox : {&first, &second}) {
+      for (RefusalSampler* inbox : {&first, &second}) {
         inbox->offer({request, refusal, directory, now += kSecond, "127.0.0.1"});
       }
     }
     std::vector<std::shared_ptr<KeptRefusal>> taken;
-    first.empty_into(taken);
-    second.empty_into(taken);
+    first.drain_into(taken);
+    second.drain_into(taken);
     return taken.size();
   };
-  EXPECT_EQ(offer_many(), RefusalInbox::kMostWaiting);
-  EXPECT_EQ(offer_many(), RefusalInbox::kMostWaiting);
+  EXPECT_EQ(offer_many(), RefusalSampler::kMostWaiting);
+  EXPECT_EQ(offer_many(), RefusalSampler::kMostWaiting);
 }
 
 TEST_F(Refusals, HideASecretThatHasSinceBeenReplacedAndLetTheOldDirectoryGo) {
@@ -259,9 +259,9 @@ TEST_F(Refusals, AFloodIsSampledAndPushesOutOnlyItself) {
   for (int call = 0; call < 1000; ++call) {
     refuse({.target = "/noisy"}, "2001:db8::" + std::to_string(call));
   }
-  EXPECT_EQ(monitor.refusals().size(), 1 + RefusalInbox::kBurst);
+  EXPECT_EQ(monitor.refusals().size(), 1 + RefusalSampler::kBurst);
   for (int call = 0; call < 300; ++call) {
-    now += RefusalInbox::kPace;
+    now += RefusalSampler::kPace;
     refuse({.target = "/noisy"}, "2001:db8::1");
   }
   EXPECT_EQ(monitor.refusals().size(), 256);

@@ -2,7 +2,6 @@
 
 #include "redis/redis_server.hpp"
 #include "store/ledger/redis/redis_ledger.hpp"
-#include "store/ledger/redis/session.hpp"
 #include "store/ledger_suite.hpp"
 #include "text/strings.hpp"
 
@@ -203,7 +202,7 @@ TEST_F(RedisLedger, QueueIsBoundedAndAllOfItIsAnswered) {
   Node node(*this);
   const auto session = node.ledger->open_session(node.client.loop);
   const Claims claims{{node.client.nonce("n")}, {}, kThen};
-  constexpr std::size_t kMost = store::redis::Session::kMaxPending;
+  constexpr std::size_t kMost = store::redis::kMaxPending;
   Tally tally;
   for (std::size_t count = 0; count < kMost; ++count) {
     ASSERT_FALSE(session->settle(claims, kThen, tally));

@@ -13,7 +13,7 @@
 #include <thread>
 
 #include "base/steady_time.hpp"
-#include "store/redis/command.hpp"
+#include "store/redis/protocol.hpp"
 
 namespace saltgate::testing {
 namespace {

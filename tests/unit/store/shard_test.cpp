@@ -64,8 +64,8 @@ TEST(Shard, RecoversFromAKillAtEveryInstruction) {
   std::vector<std::string> states;
   {
     Shard::create(folder, 0, 0, std::nullopt);
-    Census census(1000, 0);
-    Shard shard(folder, 0, 0, census);
+    Occupancy occupancy(1000, 0);
+    Shard shard(folder, 0, 0, occupancy);
     for (const Entry entry : entries) {
       shard.put(entry);
     }
@@ -81,22 +81,22 @@ TEST(Shard, RecoversFromAKillAtEveryInstruction) {
     SCOPED_TRACE(number);
     std::filesystem::remove(temporary.path / "shard-00");
     folder.write("shard-00", states[number]);
-    Census census(kEntries + 1, 0);
-    const Shard shard(folder, 0, 0, census);
+    Occupancy occupancy(kEntries + 1, 0);
+    Shard shard(folder, 0, 0, occupancy);
 
     int held = shard.find(added.fingerprint()).empty() ? 0 : 1;
     for (const Entry entry : entries) {
       const Entry found = shard.find(entry.fingerprint());
       if (found.empty()) {
         ASSERT_EQ(entry.expires(), kStart);
-        ASSERT_TRUE(shard.may_have_lost(entry, kStart));
+        ASSERT_TRUE(shard.retention().may_have_dropped(entry.space(), entry.expires()));
       } else {
         ASSERT_EQ(found.cell().second, entry.cell().second);
         ++held;
       }
     }
     int room = 0;
-    while (census.admit(added)) {
+    while (occupancy.admit(added)) {
       ++room;
     }
     ASSERT_EQ(held + room, kEntries + 1) << "an entry is there twice";

@@ -22,13 +22,15 @@ class EmbeddedLedger final : public FolderLedger {
   explicit EmbeddedLedger(const EmbeddedOptions& options)
       : state_(options), clock_(options.clock) {}
 
-  std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override;
+  std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override {
+    return std::make_unique<Session>(*this, loop);
+  }
 
   std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
     std::vector<std::int64_t> counts;
     counts.reserve(quotas.size());
     for (const Quota& quota : quotas) {
-      const embedded::Address address = state_.fingerprinter().address(quota);
+      const embedded::Address address = state_.fingerprinter.address(quota);
       embedded::Shard& shard = state_.shard(address.shard);
       const std::lock_guard lock(shard);
       counts.push_back(static_cast<std::int64_t>(shard.find(address.fingerprint).calls()));
@@ -38,33 +40,57 @@ class EmbeddedLedger final : public FolderLedger {
 
   [[nodiscard]] bool healthy() const override {
     const Millis now = clock_();
-    return std::ranges::none_of(state_.shards(), [&](const auto& shard) {
+    return std::ranges::none_of(state_.shards, [&](const auto& shard) {
       return shard->failed_at() != 0 && std::abs(now - shard->failed_at()) < kUnhealthyFor;
     });
   }
 
-  [[nodiscard]] std::optional<LedgerFill> fill() const override {
-    return LedgerFill{state_.census().held_by_apps(), state_.census().held_by_strangers()};
-  }
+  [[nodiscard]] std::optional<LedgerFill> fill() const override { return state_.occupancy.fill(); }
 
   [[nodiscard]] Millis horizon() const override {
     Millis latest = 0;
-    for (const auto& shard : state_.shards()) {
+    for (const auto& shard : state_.shards) {
       const std::lock_guard lock(*shard);
-      latest = std::max(latest, shard->horizon());
+      latest = std::max(latest, shard->retention().horizon());
     }
     return latest;
   }
 
   void forget_until(Millis moment) override {
-    for (const auto& shard : state_.shards()) {
+    for (const auto& shard : state_.shards) {
       const std::lock_guard lock(*shard);
-      shard->forget_until(moment);
+      shard->retention().note_wiped(moment);
     }
   }
 
  private:
-  class Session;
+  class Session final : public LedgerSession {
+   public:
+    Session(EmbeddedLedger& ledger, EventLoop& loop)
+        : ledger_(ledger), transaction_(ledger.state_), timer_(loop.timer()) {
+      ++ledger_.session_count_;
+      schedule_cleaning();
+    }
+    ~Session() override { --ledger_.session_count_; }
+
+    std::optional<Settlement> settle(const Claims& claims, Millis now,
+                                     Waiter& /*waiter*/) override {
+      return transaction_.settle(claims, now);
+    }
+
+   private:
+    // The sessions share the work, so that its pace does not depend on the number of threads.
+    void schedule_cleaning() {
+      timer_->after(kCleaningInterval * ledger_.session_count_, [this] {
+        ledger_.clean_next_shard();
+        schedule_cleaning();
+      });
+    }
+
+    EmbeddedLedger& ledger_;
+    embedded::Transaction transaction_;
+    std::unique_ptr<EventLoop::Timer> timer_;
+  };
 
   void clean_next_shard() {
     embedded::Shard& shard = state_.shard(next_to_clean_++ % embedded::kShardCount);
@@ -78,37 +104,6 @@ class EmbeddedLedger final : public FolderLedger {
   std::atomic<std::size_t> next_to_clean_ = 0;
   std::atomic<Millis> session_count_ = 0;
 };
-
-class EmbeddedLedger::Session final : public LedgerSession {
- public:
-  Session(EmbeddedLedger& ledger, EventLoop& loop)
-      : ledger_(ledger), transaction_(ledger.state_), timer_(loop.timer()) {
-    ++ledger_.session_count_;
-    schedule_cleaning();
-  }
-  ~Session() override { --ledger_.session_count_; }
-
-  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& /*waiter*/) override {
-    return transaction_.settle(claims, now);
-  }
-
- private:
-  // The sessions share the work, so that its pace does not depend on the number of threads.
-  void schedule_cleaning() {
-    timer_->after(kCleaningInterval * ledger_.session_count_, [this] {
-      ledger_.clean_next_shard();
-      schedule_cleaning();
-    });
-  }
-
-  EmbeddedLedger& ledger_;
-  embedded::Transaction transaction_;
-  std::unique_ptr<EventLoop::Timer> timer_;
-};
-
-std::unique_ptr<LedgerSession> EmbeddedLedger::open_session(EventLoop& loop) {
-  return std::make_unique<Session>(*this, loop);
-}
 
 }  // namespace
 

@@ -14,7 +14,7 @@ struct EmbeddedOptions {
   std::filesystem::path folder;
   /// Live nonces and signatures. Beyond it, a quarter as much again is kept for apps that hold few.
   std::size_t nonce_capacity = 0;
-  /// Live entries that strangers caused.
+  /// Live entries that unauthenticated clients caused.
   std::size_t public_capacity = 0;
   /// For cleaning up between requests. It must be the clock that `settle` is given its time from.
   Clock clock = system_time;

@@ -29,14 +29,14 @@ class Entry {
   explicit Entry(Cell cell) : cell_(cell) {}
 
   /// A nonce, or a signature that was used without having been issued.
-  static Entry spent(std::uint64_t fingerprint, Millis expires, bool from_stranger,
+  static Entry spent(std::uint64_t fingerprint, Millis expires, bool is_public,
                      std::uint16_t owner) {
-    return claim(fingerprint, expires, kPresent | (from_stranger ? kStranger : 0), owner);
+    return claim(fingerprint, expires, kPresent | (is_public ? kPublic : 0), owner);
   }
 
-  static Entry issued(std::uint64_t fingerprint, Millis expires, bool from_stranger,
+  static Entry issued(std::uint64_t fingerprint, Millis expires, bool is_public,
                       std::uint16_t owner, std::uint64_t uses_left) {
-    return claim(fingerprint, expires, kPresent | kIssued | (from_stranger ? kStranger : 0),
+    return claim(fingerprint, expires, kPresent | kIssued | (is_public ? kPublic : 0),
                  uses_left << kShortOwnerBits | (owner & kShortOwner));
   }
 
@@ -65,21 +65,20 @@ class Entry {
   [[nodiscard]] std::uint64_t calls() const { return cell_.second >> 1 & kMaxCalls; }
 
   // All but counters.
-  [[nodiscard]] bool from_stranger() const { return (cell_.second & kStranger) != 0; }
+  [[nodiscard]] bool is_public() const { return (cell_.second & kPublic) != 0; }
   [[nodiscard]] bool was_issued() const { return (cell_.second & kIssued) != 0; }
   [[nodiscard]] std::uint64_t uses_left() const {
     return was_issued() ? detail() >> kShortOwnerBits : 0;
   }
-  /// Stands for the app. Issued entries have only a byte for it, so all of strangers' use just
-  /// that.
+  /// Stands for the app. Issued entries have only a byte for it, so all public ones use just that.
   [[nodiscard]] std::uint16_t owner() const {
-    return static_cast<std::uint16_t>(was_issued() || from_stranger() ? detail() & kShortOwner
-                                                                      : detail());
+    return static_cast<std::uint16_t>(was_issued() || is_public() ? detail() & kShortOwner
+                                                                  : detail());
   }
 
  private:
   static constexpr std::uint64_t kPresent = 1;
-  static constexpr std::uint64_t kStranger = 2;
+  static constexpr std::uint64_t kPublic = 2;
   static constexpr std::uint64_t kIssued = 4;
   static constexpr int kDetailShift = 3;
   static constexpr std::uint64_t kDetail = (std::uint64_t{1} << 19) - 1;

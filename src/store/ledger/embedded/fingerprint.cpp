@@ -5,6 +5,8 @@
 #include <bit>
 #include <stdexcept>
 
+#include "store/ledger/ledger.hpp"
+
 namespace saltgate::store::embedded {
 namespace {
 
@@ -23,18 +25,10 @@ std::string_view bytes_of(const Words& words) {
   return {reinterpret_cast<const char*>(words.data()), sizeof words};
 }
 
-Space space_of(Claim::Kind kind) {
-  switch (kind) {
-    case Claim::Kind::use_signature:
-    case Claim::Kind::issue_signature:
-      return Space::signature;
-    case Claim::Kind::use_salt:
-    case Claim::Kind::issue_salt:
-      return Space::salt;
-    case Claim::Kind::use_nonce:
-      break;
-  }
-  return Space::nonce;
+Space space_of(const Claim& claim) {
+  return is_salt(claim)                         ? Space::salt
+         : claim.kind == Claim::Kind::use_nonce ? Space::nonce
+                                                : Space::signature;
 }
 
 }  // namespace
@@ -49,7 +43,7 @@ Key Fingerprinter::random_key() {
 }
 
 Address Fingerprinter::address(const Claim& claim) const {
-  return address(space_of(claim.kind), claim.app, claim.key);
+  return address(space_of(claim), claim.app, claim.key);
 }
 
 Address Fingerprinter::content_address(const Claim& claim) const {

@@ -35,17 +35,17 @@ void Shard::create(const Folder& folder, std::size_t number, std::uint64_t seal,
   const std::string name = file_name(number);
   std::optional<ShardFile> file = ShardFile::draft(folder, name, seal, kFirstSlot);
   if (file && wiped) {
-    losses::note_wiped(*file, *wiped);
+    Retention(*file).note_wiped(*wiped);
   }
   if (!file || !ShardFile::publish(folder, name)) {
     folder.throw_unusable(name, errno);
   }
 }
 
-Shard::Shard(const Folder& folder, std::size_t number, std::uint64_t seal, Census& census)
+Shard::Shard(const Folder& folder, std::size_t number, std::uint64_t seal, Occupancy& occupancy)
     : file_(ShardFile::open(folder, file_name(number), seal)),
       folder_(folder),
-      census_(census),
+      occupancy_(occupancy),
       number_(number),
       name_(file_name(number)),
       seal_(seal) {
@@ -59,7 +59,7 @@ Shard::Shard(const Folder& folder, std::size_t number, std::uint64_t seal, Censu
   finish_interrupted_erase();
   for (std::size_t index = kFirstSlot; index < file_.size(); ++index) {
     if (const Entry entry = at(index); !entry.empty()) {
-      census_.add(entry);
+      occupancy_.adjust(entry, +1);
       earliest_ = std::min(earliest_, entry.expires());
     }
   }
@@ -72,7 +72,7 @@ void Shard::put(Entry entry) {
   file_.set(index, entry.cell());
 }
 
-std::string_view Shard::obstacle() const {
+std::string_view Shard::growth_failure() const {
   switch (failure_) {
     case ENOSPC:
     case EDQUOT:
@@ -143,8 +143,8 @@ void Shard::erase(std::size_t hole) {
 }
 
 void Shard::drop_at(std::size_t index, Millis now) {
-  losses::note_dropped(file_, at(index), now);
-  census_.remove(at(index));
+  retention().note_dropped(at(index), now);
+  occupancy_.adjust(at(index), -1);
   erase(index);
 }
 

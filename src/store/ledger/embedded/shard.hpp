@@ -10,12 +10,11 @@
 #include <string>
 #include <string_view>
 
-#include "store/ledger/embedded/census.hpp"
 #include "store/ledger/embedded/entry.hpp"
 #include "store/ledger/embedded/folder.hpp"
-#include "store/ledger/embedded/losses.hpp"
+#include "store/ledger/embedded/occupancy.hpp"
+#include "store/ledger/embedded/retention.hpp"
 #include "store/ledger/embedded/shard_file.hpp"
-#include "store/ledger/embedded/windows.hpp"
 
 namespace saltgate::store::embedded {
 
@@ -29,7 +28,7 @@ class alignas(64) Shard {
                      std::optional<Millis> wiped);
 
   /// Opens the file, finishes what a killed process left undone, and counts the entries.
-  Shard(const Folder& folder, std::size_t number, std::uint64_t seal, Census& census);
+  Shard(const Folder& folder, std::size_t number, std::uint64_t seal, Occupancy& occupancy);
 
   void lock() { mutex_.lock(); }
   void unlock() { mutex_.unlock(); }
@@ -43,20 +42,9 @@ class alignas(64) Shard {
   }
   /// An empty entry if there is none. What is found may have expired.
   [[nodiscard]] Entry find(std::uint64_t fingerprint) const { return at(probe(fingerprint)); }
-  [[nodiscard]] bool may_have_lost(Entry entry, Millis signed_at) const {
-    return losses::may_include(file_, entry, signed_at);
-  }
-  [[nodiscard]] bool has_forgotten(Millis signed_at) const {
-    return losses::was_wiped(file_, signed_at);
-  }
-  void forget_until(Millis moment) { losses::note_wiped(file_, moment); }
-  [[nodiscard]] Millis horizon() const { return windows::horizon(file_); }
-  [[nodiscard]] bool may_have_outlived(const Claim& claim, Space space, Millis now) const {
-    return windows::may_have_outlived(file_, claim, space, now);
-  }
-  void note_window(const Claim& claim) { windows::note(file_, claim); }
+  Retention retention() { return Retention(file_); }
 
-  /// Adds the entry, or replaces the one with its fingerprint. The caller tells the census.
+  /// Adds the entry, or replaces the one with its fingerprint. The caller counts it.
   void put(Entry entry);
   /// Removes an expired entry.
   void drop(std::uint64_t fingerprint, Millis now) { drop_at(probe(fingerprint), now); }
@@ -66,7 +54,7 @@ class alignas(64) Shard {
   }
   [[nodiscard]] bool is_crowded(std::size_t more) const { return (used_ + more) * 5 > slots() * 4; }
   /// Why it could not grow. It points to static text.
-  [[nodiscard]] std::string_view obstacle() const;
+  [[nodiscard]] std::string_view growth_failure() const;
   /// When its file last could not be replaced, or 0. It needs no lock.
   [[nodiscard]] Millis failed_at() const { return failed_at_; }
 
@@ -77,7 +65,7 @@ class alignas(64) Shard {
   bool clean(Millis now);
 
  private:
-  static constexpr std::size_t kFirstSlot = windows::kEnd;
+  static constexpr std::size_t kFirstSlot = Retention::kCells;
 
   [[nodiscard]] std::size_t slots() const { return file_.size() - kFirstSlot; }
   [[nodiscard]] Entry at(std::size_t index) const { return Entry(file_[index]); }
@@ -115,7 +103,7 @@ class alignas(64) Shard {
   int failure_ = 0;
 
   const Folder& folder_;
-  Census& census_;
+  Occupancy& occupancy_;
   std::size_t number_;
   std::string name_;
   std::uint64_t seal_;

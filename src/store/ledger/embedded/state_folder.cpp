@@ -44,7 +44,7 @@ void make_private_folder(const fs::path& path) {
   throw_unusable(path, errno);
 }
 
-Descriptor lock(const fs::path& path) {
+Descriptor lock_folder(const fs::path& path) {
   make_private_folder(path);
   const Folder folder(path);
   Descriptor file = folder.open("lock", O_RDWR | O_CREAT);
@@ -120,29 +120,25 @@ std::string boot_id() {
 }  // namespace
 
 StateFolder::StateFolder(const EmbeddedOptions& options)
-    : lock_(lock(options.folder)),
-      folder_(find_or_create_ledger(options.folder)),
-      fingerprinter_(read_key(folder_)),
-      census_(options.nonce_capacity, options.public_capacity) {
-  open_shards(options.clock);
-}
-
-// A power cut leaves files half written, and the gateway has to come back from one unattended.
-// Without a restart of the machine nothing explains damage, and the operator must decide.
-void StateFolder::open_shards(const Clock& clock) {
+    : lock(lock_folder(options.folder)),
+      folder(find_or_create_ledger(options.folder)),
+      fingerprinter(read_key(folder)),
+      occupancy(options.nonce_capacity, options.public_capacity) {
+  // A power cut leaves files half written, and the gateway has to come back from one unattended.
+  // Without a restart of the machine nothing explains damage, and the operator must decide.
   const std::string boot = boot_id();
-  const bool rebooted = folder_.read("boot") != boot;
+  const bool rebooted = folder.read("boot") != boot;
   std::size_t wiped = 0;
   for (std::size_t number = 0; number < kShardCount; ++number) {
-    const std::uint64_t seal = fingerprinter_.seal(number);
+    const std::uint64_t seal = fingerprinter.seal(number);
     try {
-      shards_.push_back(std::make_unique<Shard>(folder_, number, seal, census_));
+      shards.push_back(std::make_unique<Shard>(folder, number, seal, occupancy));
     } catch (const Damaged&) {
       if (!rebooted) {
         throw;
       }
-      Shard::create(folder_, number, seal, clock());
-      shards_.push_back(std::make_unique<Shard>(folder_, number, seal, census_));
+      Shard::create(folder, number, seal, options.clock());
+      shards.push_back(std::make_unique<Shard>(folder, number, seal, occupancy));
       ++wiped;
     }
   }
@@ -153,7 +149,7 @@ void StateFolder::open_shards(const Clock& clock) {
         wiped, kShardCount));
   }
   if (rebooted) {
-    folder_.write("boot", boot);
+    folder.write("boot", boot);
   }
 }
 

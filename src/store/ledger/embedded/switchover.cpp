@@ -2,11 +2,13 @@
 
 #include <fmt/core.h>
 #include <unistd.h>
+
 #include <atomic>
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
 #include <utility>
+
 #include "base/log.hpp"
 #include "store/ledger/embedded/folder.hpp"
 
@@ -72,8 +74,7 @@ class GuardSession final : public LedgerSession {
     uses_.clear();
     uses_.signed_at = claims.signed_at;
     for (const Claim& claim : claims.claims) {
-      if ((claim.kind == Claim::Kind::use_nonce || claim.kind == Claim::Kind::use_signature) &&
-          wanted(claim)) {
+      if (stops_replay(claim) && wanted(claim)) {
         // The folder does not know what was issued for which content.
         uses_.claims.emplace_back(claim).content = {};
       }

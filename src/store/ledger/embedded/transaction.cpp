@@ -12,7 +12,7 @@ namespace {
 using Result = Settlement::Result;
 
 constexpr std::string_view kFull = "the ledger is full of live nonces and signatures";
-constexpr std::string_view kFullOfStrangers = "the ledger is full of issued salts and signatures";
+constexpr std::string_view kPublicFull = "the ledger is full of issued salts and signatures";
 constexpr std::string_view kIssuedTooOften = "the same salt or signature was issued too many times";
 
 static_assert(kShardCount <= 64, "A set of shards is one word");
@@ -47,13 +47,13 @@ class Locks {
 };
 
 bool is_over_capacity(const Settlement& settlement) {
-  return settlement.cause == kFull || settlement.cause == kFullOfStrangers;
+  return settlement.cause == kFull || settlement.cause == kPublicFull;
 }
 
 /// The entry stays with the capacity that first counted it, and its life only gets longer.
 Entry with_uses(Entry entry, std::uint64_t uses_left, Millis expires) {
-  return Entry::issued(entry.fingerprint(), std::max(entry.expires(), expires),
-                       entry.from_stranger(), entry.owner(), uses_left);
+  return Entry::issued(entry.fingerprint(), std::max(entry.expires(), expires), entry.is_public(),
+                       entry.owner(), uses_left);
 }
 
 }  // namespace
@@ -61,14 +61,14 @@ Entry with_uses(Entry entry, std::uint64_t uses_left, Millis expires) {
 Settlement Transaction::settle(const Claims& claims, Millis now) {
   addresses_.clear();
   for (const Claim& claim : claims.claims) {
-    addresses_.push_back(state_.fingerprinter().address(claim));
+    addresses_.push_back(state_.fingerprinter.address(claim));
   }
   for (const Quota& quota : claims.quotas) {
-    addresses_.push_back(state_.fingerprinter().address(quota));
+    addresses_.push_back(state_.fingerprinter.address(quota));
   }
   for (const Claim& claim : claims.claims) {
     if (!claim.content.empty()) {
-      addresses_.push_back(state_.fingerprinter().content_address(claim));
+      addresses_.push_back(state_.fingerprinter.content_address(claim));
     }
   }
   involved_ = 0;
@@ -131,7 +131,7 @@ Settlement Transaction::attempt(const Claims& claims, Millis now) {
     return room;
   }
   for (std::size_t index = 0; !claims.dry_run && index < claims.claims.size(); ++index) {
-    state_.shard(addresses_[index].shard).note_window(claims.claims[index]);
+    state_.shard(addresses_[index].shard).retention().note_window(claims.claims[index]);
   }
   commit(now);
   return settlement;
@@ -140,11 +140,10 @@ Settlement Transaction::attempt(const Claims& claims, Millis now) {
 Result Transaction::stage(const Claim& claim, const Address& address, Millis signed_at,
                           Millis now) {
   // A request may expire on its way here. The entry that it left before must still stop it.
-  const bool stops_replay =
-      claim.kind == Claim::Kind::use_nonce || claim.kind == Claim::Kind::use_signature;
-  Entry& entry = change_for(address, stops_replay ? std::min(now, claim.expires) : now).entry;
+  Entry& entry =
+      change_for(address, stops_replay(claim) ? std::min(now, claim.expires) : now).entry;
 
-  if (claim.kind == Claim::Kind::issue_signature || claim.kind == Claim::Kind::issue_salt) {
+  if (is_issue(claim)) {
     if (entry.uses_left() == Entry::kMaxUses) {
       return Result::unavailable;
     }
@@ -155,27 +154,28 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
                 : with_uses(entry, entry.was_issued() ? entry.uses_left() + 1 : 0, claim.expires);
     return Result::accepted;
   }
-  const Shard& shard = state_.shard(address.shard);
+  const Retention retention = state_.shard(address.shard).retention();
   if (!entry.empty()) {
     if (entry.uses_left() == 0) {
-      return stops_replay ? Result::replayed : Result::salt_used;
+      return is_salt(claim) ? Result::salt_used : Result::replayed;
     }
     // The uses that are left here may have been spent in another ledger.
-    if (shard.has_forgotten(signed_at)) {
+    if (retention.was_wiped(signed_at)) {
       return Result::forgotten;
     }
     entry = with_uses(entry, entry.uses_left() - 1, claim.expires);
     return Result::accepted;
   }
-  if (!stops_replay) {
+  if (is_salt(claim)) {
     return Result::salt_unknown;
   }
   entry = Entry::spent(address.fingerprint, claim.expires, claim.from_stranger, address.owner);
-  if (shard.may_have_lost(entry, signed_at)) {
+  if (retention.was_wiped(signed_at) ||
+      retention.may_have_dropped(entry.space(), entry.expires())) {
     return Result::forgotten;
   }
-  return shard.may_have_outlived(claim, entry.space(), now) ? Result::past_former_window
-                                                            : Result::accepted;
+  return retention.may_have_outlived(claim, entry.space(), now) ? Result::past_former_window
+                                                                : Result::accepted;
 }
 
 Result Transaction::stage_content(const Claim& claim, const Address& signature,
@@ -184,7 +184,7 @@ Result Transaction::stage_content(const Claim& claim, const Address& signature,
     const Entry stored = state_.shard(address.shard).find(address.fingerprint);
     return stored.was_issued() && stored.expires() >= std::min(now, claim.expires);
   };
-  if (claim.kind == Claim::Kind::issue_signature || was_issued(content)) {
+  if (is_issue(claim) || was_issued(content)) {
     return stage(claim, content, signed_at, now);
   }
   return claim.only_as_issued || was_issued(signature) ? Result::other_content : Result::accepted;
@@ -216,28 +216,28 @@ Transaction::Change& Transaction::change_for(const Address& address, Millis live
 }
 
 Settlement Transaction::reserve_room() {
-  Settlement refusal;
+  std::string_view failure;
   for (const Change& change : changes_) {
     const Shard& shard = state_.shard(change.shard);
     if (change.is_new() && shard.is_crowded(changes_.size())) {
       crowded_ |= bit(change.shard);
       if (!shard.has_room(changes_.size())) {
-        refusal = Settlement::unavailable(shard.obstacle());
+        failure = shard.growth_failure();
       }
     }
   }
-  if (refusal.result != Result::accepted) {
-    return refusal;
+  if (!failure.empty()) {
+    return Settlement::unavailable(failure);
   }
 
   for (auto change = changes_.begin(); change != changes_.end(); ++change) {
-    if (change->is_new() && !state_.census().admit(change->entry)) {
+    if (change->is_new() && !state_.occupancy.admit(change->entry)) {
       for (auto admitted = changes_.begin(); admitted != change; ++admitted) {
         if (admitted->is_new()) {
-          state_.census().remove(admitted->entry);
+          state_.occupancy.adjust(admitted->entry, -1);
         }
       }
-      return Settlement::unavailable(change->entry.from_stranger() ? kFullOfStrangers : kFull);
+      return Settlement::unavailable(change->entry.is_public() ? kPublicFull : kFull);
     }
   }
   return {};
@@ -249,8 +249,8 @@ void Transaction::commit(Millis now) {
     if (change.expired) {
       shard.drop(change.stored.fingerprint(), now);
     } else if (!change.stored.empty() && change.stored.owner() != change.entry.owner()) {
-      state_.census().add(change.entry);
-      state_.census().remove(change.stored);
+      state_.occupancy.adjust(change.entry, +1);
+      state_.occupancy.adjust(change.stored, -1);
     }
     shard.put(change.entry);
   }

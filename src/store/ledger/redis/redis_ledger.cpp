@@ -1,51 +1,296 @@
 #include "store/ledger/redis/redis_ledger.hpp"
 
 #include <algorithm>
-#include <charconv>
-#include <limits>
+#include <deque>
+#include <memory>
 #include <stdexcept>
+#include <string>
+#include <utility>
 
-#include "store/ledger/redis/keeper.hpp"
+#include "base/steady_time.hpp"
+#include "store/ledger/ledger.hpp"
 #include "store/ledger/redis/script.hpp"
-#include "store/ledger/redis/session.hpp"
+#include "store/ledger/redis/supervisor.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::redis {
 namespace {
 
+/// One worker's pipeline to Redis. A waiter may settle again, but must not destroy the session.
+class Session final : public LedgerSession {
+ public:
+  Session(Supervisor& supervisor, EventLoop& loop)
+      : supervisor_(supervisor), loop_(loop), timer_(loop.timer()) {}
+  ~Session() override { supervisor_.cancel_request(this); }
+
+  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override;
+
+ private:
+  struct Pending {
+    const Claims* claims;
+    Waiter* waiter;
+    Millis now;
+    /// By the steady clock.
+    Millis due;
+    bool with_source = false;
+  };
+
+  /// Runs `work` on the loop, unless the session has gone by then. Any thread may call it.
+  void post(auto work) {
+    loop_.post([alive = std::weak_ptr(alive_), work] {
+      if (!alive.expired()) {
+        work();
+      }
+    });
+  }
+
+  void encode(const Pending& pending);
+  void flush();
+  void replace_connection();
+  void request_connection();
+  void adopt(std::shared_ptr<ScriptConnection> connection);
+  void await_replies();
+  /// False if the connection is gone afterwards.
+  bool read_replies();
+  void answer(const redisReply& reply);
+  void watch_deadline(Millis delay);
+  void check_deadline();
+  /// Drops the connection and fails all that waits: what may have run is never sent again.
+  void fail_all(const Fault& fault);
+  void disconnect();
+
+  Supervisor& supervisor_;
+  EventLoop& loop_;
+  const Options& options_ = supervisor_.options();
+
+  std::shared_ptr<ScriptConnection> connection_;
+  std::unique_ptr<EventLoop::Watch> watch_;
+  std::unique_ptr<EventLoop::Timer> timer_;
+  /// In the order of their replies. Without a connection, none has been encoded yet.
+  std::deque<Pending> pending_;
+  std::string unsent_;
+  /// How many of the last in `pending_` have had no byte sent.
+  std::size_t unsent_count_ = 0;
+  bool flush_posted_ = false;
+  bool awaiting_room_ = false;
+  bool connection_requested_ = false;
+  bool timer_running_ = false;
+  std::shared_ptr<bool> alive_ = std::make_shared<bool>();
+};
+
+constexpr Fault kBacklog{"too many requests are waiting for Redis"};
+constexpr Fault kReplaced{"Redis failed or moved while the request was on its way"};
+
+Settlement unavailable(const Fault& fault) {
+  return Settlement::unavailable(fault.cause);
+}
+
+std::optional<Settlement> Session::settle(const Claims& claims, Millis now, Waiter& waiter) {
+  if (claims.empty()) {
+    return Settlement{};
+  }
+  if (const Fault* outage = supervisor_.outage()) {
+    return unavailable(*outage);
+  }
+  if (pending_.size() >= kMaxPending) {
+    return unavailable(kBacklog);
+  }
+  pending_.push_back({&claims, &waiter, now, steady_time() + options_.deadline});
+  if (connection_) {
+    encode(pending_.back());
+  } else {
+    request_connection();
+  }
+  if (!timer_running_) {
+    watch_deadline(options_.deadline);
+  }
+  return std::nullopt;
+}
+
+void Session::encode(const Pending& pending) {
+  const std::string_view sha = pending.with_source ? std::string_view() : connection_->sha;
+  script::write_settle(unsent_,
+                       {sha, pending.now, supervisor_.known_marker(), options_.public_capacity},
+                       *pending.claims);
+  ++unsent_count_;
+  if (!std::exchange(flush_posted_, true)) {
+    post([this] {
+      flush_posted_ = false;
+      flush();
+    });
+  }
+}
+
+void Session::flush() {
+  if (!connection_ || awaiting_room_) {
+    return;
+  }
+  if (connection_->generation != supervisor_.generation()) {
+    replace_connection();
+    return;
+  }
+  unsent_count_ = 0;
+  std::string_view rest = unsent_;
+  if (!connection_->send(rest)) {
+    fail_all(kClosed);
+    return;
+  }
+  unsent_.erase(0, unsent_.size() - rest.size());
+  if (!unsent_.empty()) {
+    awaiting_room_ = true;
+    watch_->when_writable([this] {
+      awaiting_room_ = false;
+      flush();
+    });
+  }
+}
+
+// What has not been sent waits for the new connection.
+void Session::replace_connection() {
+  const auto first_unsent = pending_.end() - static_cast<std::ptrdiff_t>(unsent_count_);
+  const std::deque<Pending> sent(pending_.begin(), first_unsent);
+  pending_.erase(pending_.begin(), first_unsent);
+  disconnect();
+  request_connection();
+  for (const Pending& pending : sent) {
+    pending.waiter->on_settled(unavailable(kReplaced));
+  }
+}
+
+void Session::request_connection() {
+  if (std::exchange(connection_requested_, true)) {
+    return;
+  }
+  supervisor_.request_connection(
+      this, [this](const std::shared_ptr<ScriptConnection>& connection, const Fault* fault) {
+        post([this, connection, fault] {
+          connection_requested_ = false;
+          connection ? adopt(connection) : fail_all(*fault);
+        });
+      });
+}
+
+void Session::adopt(std::shared_ptr<ScriptConnection> connection) {
+  connection_ = std::move(connection);
+  watch_ = loop_.watch(connection_->descriptor());
+  for (const Pending& pending : pending_) {
+    encode(pending);
+  }
+  await_replies();
+}
+
+// Also while nothing is pending, so that a closed connection is dropped before it is needed.
+void Session::await_replies() {
+  watch_->when_readable([this] {
+    if (read_replies()) {
+      await_replies();
+    }
+  });
+}
+
+bool Session::read_replies() {
+  Connection& connection = *connection_;
+  const bool open = connection.receive();
+  while (const Reply reply = connection.next_reply()) {
+    if (pending_.size() == unsent_count_) {
+      fail_all(kProtocolError);
+      return false;
+    }
+    answer(*reply);
+  }
+  if (connection.garbled() || !open) {
+    fail_all(connection.garbled() ? kProtocolError : kClosed);
+    return false;
+  }
+  return true;
+}
+
+void Session::answer(const redisReply& reply) {
+  Pending pending = pending_.front();
+  pending_.pop_front();
+  if (reply.type == REDIS_REPLY_INTEGER) {
+    pending.waiter->on_settled(script::read_settlement(reply.integer, *pending.claims));
+  } else if (reply.type != REDIS_REPLY_ERROR) {
+    pending.waiter->on_settled(unavailable(kProtocolError));
+  } else if (lacks_script(reply) && !pending.with_source) {
+    // The one answer that proves that nothing ran.
+    pending.with_source = true;
+    encode(pending_.emplace_back(pending));
+  } else {
+    const Fault& fault = fault_of(text_of(reply));
+    // The others may concern only this request's keys or commands.
+    if (!fault.misconfigured && fault != kRefused) {
+      supervisor_.report(Failure(fault));
+    }
+    pending.waiter->on_settled(unavailable(fault));
+  }
+}
+
+void Session::watch_deadline(Millis delay) {
+  timer_running_ = true;
+  timer_->after(delay, [this] { check_deadline(); });
+}
+
+void Session::check_deadline() {
+  // If it was this thread that was held up, the replies are there.
+  if (connection_) {
+    read_replies();
+  }
+  timer_running_ = false;
+  if (pending_.empty()) {
+    return;
+  }
+  const Millis left = std::ranges::min(pending_, {}, &Pending::due).due - steady_time();
+  if (left > 0) {
+    watch_deadline(left);
+    return;
+  }
+  supervisor_.report(Failure(kTimedOut));
+  fail_all(kTimedOut);
+}
+
+void Session::disconnect() {
+  watch_.reset();
+  connection_.reset();
+  unsent_.clear();
+  unsent_count_ = 0;
+  awaiting_room_ = false;
+}
+
+void Session::fail_all(const Fault& fault) {
+  disconnect();
+  for (const Pending& pending : std::exchange(pending_, {})) {
+    pending.waiter->on_settled(unavailable(fault));
+  }
+}
+
 class RedisLedger final : public Ledger {
  public:
-  explicit RedisLedger(const Options& options)
-      : keeper_(options),
-        url_(parse_url(options.url.reveal())),
-        public_capacity_(static_cast<std::int64_t>(std::min<std::uint64_t>(
-            options.public_capacity, std::numeric_limits<std::int64_t>::max()))),
-        deadline_(options.deadline) {}
+  explicit RedisLedger(const Options& options) : supervisor_(options) {}
 
   std::unique_ptr<LedgerSession> open_session(EventLoop& loop) override {
-    return std::make_unique<Session>(keeper_, loop, public_capacity_, deadline_);
+    return std::make_unique<Session>(supervisor_, loop);
   }
   std::vector<std::int64_t> usage(std::span<const Quota> quotas) override {
     std::vector<std::int64_t> counts(quotas.size());
     if (quotas.empty()) {
       return counts;
     }
-    const Reply reply = Connection(url_, deadline_).call(script::read_counts(quotas));
+    const Options& options = supervisor_.options();
+    const Reply reply = Connection(parse_url(options.url.reveal()), options.deadline)
+                            .call(script::read_counts(quotas));
     if (reply->type != REDIS_REPLY_ARRAY || reply->elements != counts.size()) {
-      throw std::runtime_error(std::string(kGarbled.cause));
+      throw std::runtime_error(std::string(kProtocolError.cause));
     }
     for (std::size_t index = 0; index < counts.size(); ++index) {
-      const std::string_view text = text_of(*reply->element[index]);
-      std::from_chars(text.data(), text.data() + text.size(), counts[index]);
+      counts[index] = parse_number<std::int64_t>(text_of(*reply->element[index])).value_or(0);
     }
     return counts;
   }
-  [[nodiscard]] bool healthy() const override { return keeper_.outage() == nullptr; }
+  [[nodiscard]] bool healthy() const override { return supervisor_.outage() == nullptr; }
 
  private:
-  Keeper keeper_;
-  Url url_;
-  std::int64_t public_capacity_;
-  Millis deadline_;
+  Supervisor supervisor_;
 };
 
 }  // namespace

@@ -11,9 +11,12 @@
 
 namespace saltgate::store::redis {
 
+/// So many of one session's requests may wait for Redis.
+inline constexpr std::size_t kMaxPending = 16384;
+
 struct Options {
   Secret url;
-  /// Live entries that strangers caused, on all nodes together.
+  /// Live entries that unauthenticated clients caused, on all nodes together.
   std::size_t public_capacity = 0;
   /// It must be the clock that `settle` is given its time from.
   Clock clock = system_time;

@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "store/redis/command.hpp"
-#include "store/redis/fault.hpp"
+#include "store/redis/protocol.hpp"
 
 namespace saltgate::store::redis::script {
 namespace {
@@ -20,38 +19,22 @@ constexpr std::array kResults{Result::accepted,          Result::replayed,  Resu
 constexpr std::int64_t kFull = 7;
 constexpr std::int64_t kOverQuota = 8;
 
-struct Spelling {
-  std::string_view space;
-  std::string_view verb;
-};
+std::string_view key_space(const Claim& claim) {
+  return is_salt(claim) ? "salt:" : claim.kind == Claim::Kind::use_nonce ? "nonce:" : "sign:";
+}
 
-Spelling spelling_of(Claim::Kind kind) {
-  switch (kind) {
-    case Claim::Kind::use_nonce:
-      return {"nonce:", "u"};
-    case Claim::Kind::use_signature:
-      return {"sign:", "u"};
-    case Claim::Kind::use_salt:
-      return {"salt:", "s"};
-    case Claim::Kind::issue_signature:
-      return {"sign:", "i"};
-    case Claim::Kind::issue_salt:
-      break;
-  }
-  return {"salt:", "i"};
+std::string_view verb(const Claim& claim) {
+  return is_issue(claim) ? "i" : is_salt(claim) ? "s" : "u";
 }
 
 std::string_view content_verb(const Claim& claim) {
-  if (claim.kind == Claim::Kind::issue_signature) {
-    return "i";
-  }
-  return claim.only_as_issued ? "o" : "c";
+  return is_issue(claim) ? "i" : claim.only_as_issued ? "o" : "c";
 }
 
 void write_key(CommandWriter& writer, const Quota& quota) {
   writer.word(kPrefix,
-              quota.kind == Quota::Kind::app_day ? "day:" : "minute:", Decimal(quota.resets).text(),
-              ":", quota.key);
+              quota.kind == Quota::Kind::app_day ? "day:" : "minute:", Decimal(quota.resets), ":",
+              quota.key);
 }
 
 /// Lua's numbers are doubles, which hold this much exactly.
@@ -75,18 +58,18 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
   CommandWriter writer(out, 15 + 3 * items);
   writer.word(call.sha.empty() ? "EVAL" : "EVALSHA");
   writer.word(call.sha.empty() ? source() : call.sha);
-  writer.word(Decimal(4 + items).text());
+  writer.word(Decimal(4 + items));
   writer.word(kPrefix, "marker");
   writer.word(kPrefix, "windows");
   writer.word(kPrefix, "strangers");
   writer.word(kPrefix, "strangers:", app);
   for (const Claim& claim : claims.claims) {
     if (!claim.content.empty()) {
-      writer.word(kPrefix, "content:", Decimal(claim.app.size()).text(), ":", claim.app, ":",
-                  claim.key, claim.content);
+      writer.word(kPrefix, "content:", Decimal(claim.app.size()), ":", claim.app, ":", claim.key,
+                  claim.content);
     }
-    writer.word(kPrefix, spelling_of(claim.kind).space, Decimal(claim.app.size()).text(), ":",
-                claim.app, ":", claim.key);
+    writer.word(kPrefix, key_space(claim), Decimal(claim.app.size()), ":", claim.app, ":",
+                claim.key);
   }
   for (const Quota& quota : claims.quotas) {
     write_key(writer, quota);
@@ -96,8 +79,8 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
   writer.number(exact(call.now));
   writer.number(call.known_marker);
   writer.number(claims.signed_at);
-  writer.number(call.public_capacity);
-  writer.word(Decimal(entries).text());
+  writer.word(Decimal(call.public_capacity));
+  writer.word(Decimal(entries));
   writer.word(window.kind == Window::Kind::nonce ? "n" : "s");
   writer.number(exact(window.length));
   for (const Claim& claim : claims.claims) {
@@ -105,7 +88,7 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
       writer.word(content_verb(claim), claim.from_stranger ? "!" : "");
       writer.number(exact(claim.expires));
     }
-    writer.word(spelling_of(claim.kind).verb, claim.from_stranger ? "!" : "");
+    writer.word(verb(claim), claim.from_stranger ? "!" : "");
     writer.number(exact(claim.expires));
   }
   for (const Quota& quota : claims.quotas) {
@@ -122,7 +105,7 @@ Settlement read_settlement(std::int64_t answer, const Claims& claims) {
     return Settlement::over(claims.quotas[static_cast<std::size_t>(answer - kOverQuota)]);
   }
   return Settlement::unavailable(
-      answer == kFull ? "the ledger is full of issued salts and signatures" : kGarbled.cause);
+      answer == kFull ? "the ledger is full of issued salts and signatures" : kProtocolError.cause);
 }
 
 std::string read_counts(std::span<const Quota> quotas) {
@@ -138,10 +121,9 @@ std::string read_counts(std::span<const Quota> quotas) {
 std::string check(const Call& call, const LossHints& hints) {
   return command({call.sha.empty() ? "EVAL" : "EVALSHA", call.sha.empty() ? source() : call.sha,
                   "2", concat(kPrefix, "marker"), concat(kPrefix, "windows"), "check",
-                  Decimal(exact(call.now)).text(), Decimal(call.known_marker).text(),
-                  Decimal(exact(hints.forget_until)).text(),
-                  Decimal(exact(hints.marker_seen)).text(), hints.other_process ? "1" : "0",
-                  hints.known_run});
+                  Decimal(exact(call.now)), Decimal(call.known_marker),
+                  Decimal(exact(hints.forget_until)), Decimal(exact(hints.marker_seen)),
+                  hints.other_process ? "1" : "0", hints.known_run});
 }
 
 }  // namespace saltgate::store::redis::script

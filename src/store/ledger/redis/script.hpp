@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
-#include <optional>
 #include "store/ledger/ledger.hpp"
 
 // The Lua script that settles claims within Redis, and how it is called. docs/internals/redis.md
@@ -23,7 +23,7 @@ struct Call {
   Millis now = 0;
   /// The id of the marker that this node saw last, or 0.
   std::int64_t known_marker = 0;
-  std::int64_t public_capacity = 0;
+  std::size_t public_capacity = 0;
 };
 
 /// Answered by an integer, for `read_settlement`.

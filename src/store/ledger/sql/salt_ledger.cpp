@@ -11,12 +11,6 @@ namespace {
 
 using Result = Settlement::Result;
 
-constexpr Millis kDeadline = SaltWorker::kDeadline;
-
-bool is_salt(const Claim& claim) {
-  return claim.kind == Claim::Kind::issue_salt || claim.kind == Claim::Kind::use_salt;
-}
-
 class Session final : public LedgerSession {
  public:
   Session(EventLoop& loop, SaltWorker& worker, std::unique_ptr<LedgerSession> inner)
@@ -43,13 +37,14 @@ class Session final : public LedgerSession {
  private:
   std::optional<Settlement> submit(const Claims& claims, Millis now, Waiter& waiter, bool trial) {
     const std::uint64_t number = ++last_number_;
-    SaltWorker::Job job{
-        .dry_run = claims.dry_run || trial, .now = now, .deadline = steady_time() + kDeadline};
+    SaltWorker::Job job{.dry_run = claims.dry_run || trial,
+                        .now = now,
+                        .deadline = steady_time() + SaltWorker::kDeadline};
     for (const Claim& claim : claims.claims) {
       if (is_salt(claim)) {
-        job.claims.push_back({claim.kind == Claim::Kind::issue_salt, std::string(claim.app),
-                              std::string(claim.key), std::string(claim.path),
-                              std::string(claim.route), claims.signed_at, claim.expires});
+        job.claims.push_back({is_issue(claim), std::string(claim.app), std::string(claim.key),
+                              std::string(claim.path), std::string(claim.route), claims.signed_at,
+                              claim.expires});
       }
     }
     job.done = [mailbox = mailbox_, number](Settlement settled) { send(mailbox, number, settled); };
@@ -65,7 +60,7 @@ class Session final : public LedgerSession {
       pending.rest.quotas_first = false;
     }
     pending.timer = loop_.timer();
-    pending.timer->after(kDeadline, [mailbox = mailbox_, number] {
+    pending.timer->after(SaltWorker::kDeadline, [mailbox = mailbox_, number] {
       send(mailbox, number,
            Settlement::unavailable("the database did not settle a one-time salt in time"));
     });
@@ -98,9 +93,7 @@ class Session final : public LedgerSession {
   static Claims without_salts(Claims claims, Millis now) {
     std::erase_if(claims.claims, is_salt);
     // The salt's age says nothing about what the inner ledger may have forgotten.
-    if (std::ranges::all_of(claims.claims, [](const Claim& claim) {
-          return claim.kind == Claim::Kind::issue_signature;
-        })) {
+    if (std::ranges::all_of(claims.claims, is_issue)) {
       claims.signed_at = now;
     }
     return claims;

@@ -4,13 +4,54 @@
 #include <condition_variable>
 #include <deque>
 #include <functional>
+#include <map>
 #include <mutex>
+#include <string>
 #include <thread>
 
-#include "store/ledger/sql/salt_log.hpp"
+#include "store/ledger/sql/salt_ledger.hpp"
+#include "store/sql/driver/database.hpp"
 #include "store/sql/driver/reconnecting_database.hpp"
 
 namespace saltgate::store::sql {
+
+/// A salt claim that owns its text.
+struct SaltClaim {
+  bool issues = false;
+  std::string app;
+  std::string salt;
+  std::string path;
+  std::string route;
+  Millis time = 0;
+  Millis expires = 0;
+};
+
+/// The statements on api_dynamic_salt_log. Each may throw Error.
+class SaltLog {
+ public:
+  SaltLog(Database& database, std::size_t capacity);
+
+  /// All or none.
+  Settlement settle(const std::vector<SaltClaim>& claims, bool dry_run, Millis now);
+  /// Throws unless the table can be written to. It changes nothing.
+  void probe();
+  /// Deletes some expired rows, and returns whether more may be left.
+  bool sweep(Millis now);
+  /// Other nodes' rows are noticed here.
+  void count();
+  [[nodiscard]] bool full() const { return rows_ >= capacity_; }
+
+ private:
+  Settlement issue(const SaltClaim& claim, bool dry_run);
+  Settlement use(const SaltClaim& claim, bool dry_run, Millis now);
+
+  Database& database_;
+  TimeColumn expiry_;
+  std::int64_t capacity_;
+  std::int64_t rows_ = 0;
+  /// Sweeping does not lower these; the next count does.
+  std::map<std::string, std::int64_t> rows_by_app_;
+};
 
 /// The thread that waits for the database on behalf of the event loops.
 class SaltWorker {
@@ -29,9 +70,7 @@ class SaltWorker {
   };
 
   explicit SaltWorker(SaltOptions options);
-  SaltWorker(const SaltWorker&) = delete;
-  SaltWorker& operator=(const SaltWorker&) = delete;
-  ~SaltWorker();
+  ~SaltWorker() { stop_.request_stop(); }
 
   /// False if too many are waiting.
   bool submit(Job job);
@@ -46,12 +85,12 @@ class SaltWorker {
   /// Null while there is no connection or no table.
   SaltLog* connected();
   void check();
-  void tidy();
+  void sweep_expired();
   void failed(const std::exception& error);
 
   SaltOptions options_;
   std::stop_source stop_;
-  ReconnectingDatabase link_;
+  ReconnectingDatabase database_;
   std::optional<SaltLog> log_;
   /// Why a job cannot be done.
   std::string_view cause_;
@@ -64,11 +103,11 @@ class SaltWorker {
   /// On the steady clock.
   Millis next_attempt_ = 0;
   Millis next_check_ = 0;
-  Millis next_complaint_ = 0;
+  Millis next_log_at_ = 0;
   /// 0 while the thread waits for a job.
   std::atomic<Millis> busy_since_ = 0;
 
-  std::atomic<bool> wanted_ = false;
+  std::atomic<bool> in_use_ = false;
   /// Until a write shows otherwise.
   std::atomic<bool> failing_ = true;
 

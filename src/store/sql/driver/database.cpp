@@ -1,10 +1,17 @@
 #include "store/sql/driver/database.hpp"
 
+#include <fcntl.h>
+#include <sys/socket.h>
+
+#include <atomic>
+#include <thread>
 #include <utility>
 
+#include "base/descriptor.hpp"
+#include "base/sleep.hpp"
+#include "base/steady_time.hpp"
 #include "messages/database.hpp"
 #include "store/sql/driver/driver.hpp"
-#include "store/sql/driver/watchdog.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::store::sql {
@@ -13,19 +20,11 @@ namespace {
 /// How long the server's own timeout may take to be reported.
 constexpr Millis kGrace = kSecond;
 
-void hide(std::string& message, std::string_view secret) {
-  constexpr std::string_view kMask = "***";
-  for (std::size_t at = message.find(secret); !secret.empty() && at != std::string::npos;
-       at = message.find(secret, at + kMask.size())) {
-    message.replace(at, secret.size(), kMask);
-  }
-}
-
 std::string without_secrets(const Error& error, const Values& values) {
   std::string message = error.what();
   for (const Value& value : values) {
     if (const auto* secret = std::get_if<Secret>(&value)) {
-      hide(message, secret->reveal());
+      message = replace_all(message, secret->reveal(), "***");
     }
   }
   return message.substr(0, message.find('\n'));
@@ -54,130 +53,138 @@ std::stop_source& process_stop() {
   return source;
 }
 
-class Database::Connection {
+/// Shuts a socket down when a wait on it lasts too long, or at a stop, since the client libraries
+/// block and a server that hangs enforces no timeout.
+class Database::Watchdog {
  public:
-  Connection(Url place, Options chosen) : url(std::move(place)), options(std::move(chosen)) {
-    // The zone's present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
-    const std::string now = options.zone.format(system_time());
-    offset_ = now.substr(now.size() - 6);
-    session_offset =
-        (std::stoi(offset_.substr(1, 2)) * kHour + std::stoi(offset_.substr(4)) * kMinute) *
-        (offset_.front() == '-' ? -1 : 1);
-    if (url.dialect == Dialect::mysql && session_offset > 13 * kHour) {  // The most it takes.
-      session_offset = 0;
-      offset_ = "+00:00";
+  Watchdog(int socket, const std::stop_token& stop)
+      : socket_(fcntl(socket, F_DUPFD_CLOEXEC, 0)),
+        on_stop_(stop, [this] { fire(); }),
+        on_process_stop_(process_stop().get_token(), [this] { fire(); }) {
+    if (!socket_) {
+      throw Error("no file descriptor is left for the database; raise the limit on open files");
     }
-    open();
-    options.create = false;
-  }
-
-  /// If it fails, a connection that it had stays.
-  void open() {
-    std::unique_ptr<Driver> old_driver = std::move(driver);
-    std::unique_ptr<Watchdog> old_watchdog = std::move(watchdog_);
-    try {
-      require_running();
-      log_in();
-      ++count;
-    } catch (const Error& error) {
-      watchdog_ = std::move(old_watchdog);
-      driver = std::move(old_driver);
-      throw Error(msg::cannot_open_database(url.describe(), without_secrets(error, {url.password})),
-                  error.cause());
-    }
-  }
-
-  void close() {
-    watchdog_.reset();
-    driver.reset();
-  }
-
-  std::int64_t run(std::string_view statement, const Values& values = {},
-                   const RowHandler& on_row = {}) {
-    for (const Value& value : values) {
-      if (contains(to_text(value).value_or(""), '\0')) {
-        throw Error("a value has a NUL character, which a database would cut it at; remove it",
-                    Error::Cause::bad_value);
+    thread_ = std::jthread([this](const std::stop_token& end) {
+      while (sleep_unless_stopped(end, kSecond / 2)) {
+        if (const Millis due = deadline; due != 0 && steady_time() > due) {
+          fire();
+        }
       }
-    }
-    if (!driver) {
-      throw Error("the connection to the database is lost", Error::Cause::unreachable);
-    }
-    try {
-      const Watchdog::Armed armed(watchdog_.get(), options.timeout + kGrace);
-      return driver->run(statement, values, on_row);
-    } catch (const Error& error) {
-      require_running();
-      if (watchdog_ && watchdog_->fired()) {
-        throw Error("the database did not answer in time", Error::Cause::unreachable);
-      }
-      throw Error(without_secrets(error, values), error.cause());
-    }
+    });
   }
 
-  Url url;
-  Options options;
-  Millis session_offset = 0;
-  std::uint64_t count = 0;
-  std::unique_ptr<Driver> driver;
+  /// On the steady clock; 0 between statements.
+  std::atomic<Millis> deadline = 0;
+  std::atomic<bool> fired = false;
 
  private:
-  void require_running() const {
-    if (options.stop.stop_requested() || process_stop().stop_requested()) {
-      throw Error("the gateway is stopping", Error::Cause::unreachable);
-    }
+  void fire() {
+    fired = true;
+    shutdown(socket_.get(), SHUT_RDWR);
   }
 
-  void log_in() {
-    if (url.dialect == Dialect::sqlite) {
-      driver = open_sqlite(url, options);
-      return;
-    }
-    driver = url.dialect == Dialect::mysql ? open_mysql(url) : open_postgresql(url, options);
-    watchdog_ = std::make_unique<Watchdog>(driver->socket(), options.stop);
-    if (url.dialect == Dialect::mysql) {
-      run(mysql_settings(options), {offset_});
-    } else {
-      // PgBouncer keeps these two for each of its clients.
-      run(concat("SET DateStyle = ISO; SET TIME ZONE INTERVAL '", offset_, "' HOUR TO MINUTE"));
-    }
-  }
-
-  std::string offset_;
-  std::unique_ptr<Watchdog> watchdog_;
+  /// A duplicate, so that the number cannot pass to another file when the client closes its own.
+  Descriptor socket_;
+  std::stop_callback<std::function<void()>> on_stop_;
+  std::stop_callback<std::function<void()>> on_process_stop_;
+  std::jthread thread_;
 };
 
-Database::Database(const Secret& url, Options options) {
+Database::Database(const Secret& url, Options options) : options_(std::move(options)) {
   try {
-    connection_ = std::make_unique<Connection>(parse_url(url.reveal()), std::move(options));
+    url_ = parse_url(url.reveal());
   } catch (const std::invalid_argument& error) {
     throw Error(error.what());
   }
+  // The zone's present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
+  const std::string now = options_.zone.format(system_time());
+  offset_text_ = now.substr(now.size() - 6);
+  offset_ =
+      (std::stoi(offset_text_.substr(1, 2)) * kHour + std::stoi(offset_text_.substr(4)) * kMinute) *
+      (offset_text_.front() == '-' ? -1 : 1);
+  if (dialect() == Dialect::mysql && offset_ > 13 * kHour) {  // The most it takes.
+    offset_ = 0;
+    offset_text_ = "+00:00";
+  }
+  reconnect();
+  options_.create = false;
 }
 
 Database::~Database() = default;
 
-Dialect Database::dialect() const {
-  return connection_->url.dialect;
+void Database::require_running() const {
+  if (options_.stop.stop_requested() || process_stop().stop_requested()) {
+    throw Error("the gateway is stopping", Error::Cause::unreachable);
+  }
 }
 
-std::string Database::describe() const {
-  return connection_->url.describe();
+void Database::log_in() {
+  if (dialect() == Dialect::sqlite) {
+    driver_ = open_sqlite(url_, options_);
+    return;
+  }
+  driver_ = dialect() == Dialect::mysql ? open_mysql(url_) : open_postgresql(url_, options_);
+  watchdog_ = std::make_unique<Watchdog>(driver_->socket(), options_.stop);
+  if (dialect() == Dialect::mysql) {
+    execute(mysql_settings(options_), {offset_text_});
+  } else {
+    // PgBouncer keeps these two for each of its clients.
+    execute(
+        concat("SET DateStyle = ISO; SET TIME ZONE INTERVAL '", offset_text_, "' HOUR TO MINUTE"));
+  }
 }
 
-std::int64_t Database::execute(std::string_view statement, const Values& values) {
-  return connection_->run(statement, values);
+void Database::reconnect() {
+  std::unique_ptr<Driver> old_driver = std::move(driver_);
+  std::unique_ptr<Watchdog> old_watchdog = std::move(watchdog_);
+  try {
+    require_running();
+    log_in();
+    ++connections_;
+  } catch (const Error& error) {
+    watchdog_ = std::move(old_watchdog);
+    driver_ = std::move(old_driver);
+    throw Error(msg::cannot_open_database(describe(), without_secrets(error, {url_.password})),
+                error.cause());
+  }
+}
+
+void Database::disconnect() {
+  watchdog_.reset();
+  driver_.reset();
+}
+
+std::int64_t Database::for_each(std::string_view statement, const Values& values,
+                                const RowHandler& on_row) {
+  for (const Value& value : values) {
+    if (contains(to_text(value).value_or(""), '\0')) {
+      throw Error("a value has a NUL character, which a database would cut it at; remove it",
+                  Error::Cause::bad_value);
+    }
+  }
+  if (!driver_) {
+    throw Error("the connection to the database is lost", Error::Cause::unreachable);
+  }
+  try {
+    const auto disarm = [](Watchdog* watchdog) { watchdog->deadline = 0; };
+    const std::unique_ptr<Watchdog, decltype(disarm)> armed(watchdog_.get());
+    if (armed) {
+      armed->deadline = steady_time() + options_.timeout + kGrace;
+    }
+    return driver_->run(statement, values, on_row);
+  } catch (const Error& error) {
+    require_running();
+    if (watchdog_ && watchdog_->fired) {
+      throw Error("the database did not answer in time", Error::Cause::unreachable);
+    }
+    throw Error(without_secrets(error, values), error.cause());
+  }
 }
 
 std::vector<Row> Database::query(std::string_view statement, const Values& values) {
   std::vector<Row> rows;
   for_each(statement, values, [&](const Row& row) { rows.push_back(row); });
   return rows;
-}
-
-void Database::for_each(std::string_view statement, const Values& values,
-                        const RowHandler& on_row) {
-  connection_->run(statement, values, on_row);
 }
 
 bool Database::accepts(std::string_view statement) {
@@ -218,14 +225,14 @@ bool Database::has_table(std::string_view table) {
 
 TimeColumn Database::time_column(std::string_view table, std::string_view column) {
   TimeColumn converter;
-  converter.zone_ = connection_->options.zone;
+  converter.zone_ = options_.zone;
   converter.mysql_ = dialect() == Dialect::mysql;
   if (converter.mysql_ &&
       !query("SELECT 1 FROM information_schema.columns WHERE table_schema = DATABASE() AND "
              "table_name = ? AND column_name = ? AND data_type = 'timestamp'",
              {std::string(table), std::string(column)})
            .empty()) {
-    converter.offset_ = connection_->session_offset;
+    converter.offset_ = offset_;
   }
   return converter;
 }
@@ -236,27 +243,6 @@ std::string Database::equals_exactly(std::string_view column) const {
   }
   return dialect() == Dialect::sqlite ? concat(column, " = ? COLLATE BINARY")
                                       : concat("CAST(", column, " AS text) = ?");
-}
-
-std::string_view Database::for_update() const {
-  // A SQLite transaction that writes has the whole file to itself.
-  return dialect() == Dialect::sqlite ? "" : " FOR UPDATE";
-}
-
-bool Database::connected() const {
-  return connection_->driver != nullptr;
-}
-
-void Database::disconnect() {
-  connection_->close();
-}
-
-void Database::reconnect() {
-  connection_->open();
-}
-
-std::uint64_t Database::connections() const {
-  return connection_->count;
 }
 
 Transaction::Transaction(Database& database, Kind kind) : database_(database) {

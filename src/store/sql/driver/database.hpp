@@ -79,6 +79,8 @@ class TimeColumn {
   std::optional<Millis> offset_;
 };
 
+class Driver;
+
 /// One connection, for one thread at a time. Every call may throw Error.
 class Database {
  public:
@@ -95,20 +97,19 @@ class Database {
   using RowHandler = std::function<void(const Row&)>;
 
   Database(const Secret& url, Options options);
-  Database(const Database&) = delete;
-  Database& operator=(const Database&) = delete;
   ~Database();
 
-  [[nodiscard]] Dialect dialect() const;
+  [[nodiscard]] Dialect dialect() const { return url_.dialect; }
   /// Which database this is, for messages.
-  [[nodiscard]] std::string describe() const;
+  [[nodiscard]] std::string describe() const { return url_.describe(); }
 
   /// Each `?` stands for the next value. Returns the number of rows matched.
-  std::int64_t execute(std::string_view statement, const Values& values = {});
-  /// On SQLite the statement is a SELECT that lists its columns: no `*`, and no WITH before it.
+  std::int64_t execute(std::string_view statement, const Values& values = {}) {
+    return for_each(statement, values, {});
+  }
   std::vector<Row> query(std::string_view statement, const Values& values = {});
   /// The same, a row at a time. `on_row` must not use this connection.
-  void for_each(std::string_view statement, const Values& values, const RowHandler& on_row);
+  std::int64_t for_each(std::string_view statement, const Values& values, const RowHandler& on_row);
   /// Runs it, and returns false if it is `refused`. Not within a transaction.
   bool accepts(std::string_view statement);
 
@@ -119,20 +120,35 @@ class Database {
   /// A condition, with one `?`, that a text column equals a value exactly, letter case too.
   /// In MySQL it can use no index: put `column = ? AND` before it on a large table.
   [[nodiscard]] std::string equals_exactly(std::string_view column) const;
-  /// Ends a SELECT whose rows must stay as they are until the transaction ends.
-  [[nodiscard]] std::string_view for_update() const;
+  /// Ends a SELECT whose rows must stay as they are until the transaction ends. A SQLite
+  /// transaction that writes has the whole file to itself.
+  [[nodiscard]] std::string_view for_update() const {
+    return dialect() == Dialect::sqlite ? "" : " FOR UPDATE";
+  }
 
-  [[nodiscard]] bool connected() const;
+  [[nodiscard]] bool connected() const { return driver_ != nullptr; }
   /// Calls throw from then on, until `reconnect`.
   void disconnect();
-  /// Looks the server's name up again. It makes no SQLite file. Every TimeColumn stays valid.
+  /// Looks the server's name up again. It makes no SQLite file. Every TimeColumn stays valid. If it
+  /// fails, the old connection stays.
   void reconnect();
   /// How many connections it has made.
-  [[nodiscard]] std::uint64_t connections() const;
+  [[nodiscard]] std::uint64_t connections() const { return connections_; }
 
  private:
-  class Connection;
-  std::unique_ptr<Connection> connection_;
+  class Watchdog;
+
+  void require_running() const;
+  void log_in();
+
+  Url url_;
+  Options options_;
+  /// The session's offset from UTC, and the same as "+08:00".
+  Millis offset_ = 0;
+  std::string offset_text_;
+  std::uint64_t connections_ = 0;
+  std::unique_ptr<Driver> driver_;
+  std::unique_ptr<Watchdog> watchdog_;
 };
 
 /// Rolls back unless it is committed. Bind status values, as numbers: that fits

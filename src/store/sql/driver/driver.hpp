@@ -5,9 +5,7 @@
 
 #include "store/sql/driver/database.hpp"
 
-// One open connection. SQLite's is through SOCI. The servers' are through their own client
-// libraries, since SOCI can neither verify a MySQL server nor bound the statement that it sends at
-// login.
+// One open connection, through the database's own client library.
 namespace saltgate::store::sql {
 
 /// For each address of a server's name.
@@ -15,9 +13,6 @@ inline constexpr unsigned kConnectSeconds = 3;
 
 class Driver {
  public:
-  Driver() = default;
-  Driver(const Driver&) = delete;
-  Driver& operator=(const Driver&) = delete;
   virtual ~Driver() = default;
 
   /// Gives `on_row`, if it is set, each row. Returns the number of rows that a write matched.
@@ -36,6 +31,15 @@ std::unique_ptr<Driver> open_mysql(const Url& url);
 /// Just short of a statement's own limit, so that the server's error names the lock.
 constexpr Millis lock_timeout(const Database::Options& options) {
   return options.timeout - kSecond / 2;
+}
+
+/// NULL for a null pointer. It reuses the cell's memory.
+inline void set_cell(Cell& cell, const char* bytes, std::size_t size) {
+  if (bytes == nullptr) {
+    cell.reset();
+  } else {
+    cell = std::string_view(bytes, size);
+  }
 }
 
 /// Nothing for NULL.

@@ -87,11 +87,9 @@ class Postgresql final : public Driver {
     for (int line = 0; on_row && line < PQntuples(result.get()); ++line) {
       int column = 0;
       for (Cell& cell : row) {
-        if (PQgetisnull(result.get(), line, column) != 0) {
-          cell.reset();
-        } else {
-          cell = PQgetvalue(result.get(), line, column);
-        }
+        const bool null = PQgetisnull(result.get(), line, column) != 0;
+        set_cell(cell, null ? nullptr : PQgetvalue(result.get(), line, column),
+                 static_cast<std::size_t>(PQgetlength(result.get(), line, column)));
         ++column;
       }
       on_row(row);

@@ -1,6 +1,5 @@
 #include <fcntl.h>
-#include <soci/soci.h>
-#include <soci/sqlite3/soci-sqlite3.h>
+#include <sqlite3.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -11,37 +10,34 @@
 
 #include "base/steady_time.hpp"
 #include "store/sql/driver/driver.hpp"
-#include "text/strings.hpp"
 
 namespace saltgate::store::sql {
 namespace {
 
-namespace lite = sqlite_api;
-
 constexpr Millis kLockTimeout = 5 * kSecond;
 
-std::uint64_t hash_of(lite::sqlite3_value* value) {
-  const int type = lite::sqlite3_value_type(value);
+std::uint64_t hash_of(sqlite3_value* value) {
+  const int type = sqlite3_value_type(value);
   if (type == SQLITE_NULL) {
     return 0x6a09e667f3bcc908;
   }
   if (type == SQLITE_INTEGER) {
-    return static_cast<std::uint64_t>(lite::sqlite3_value_int64(value));
+    return static_cast<std::uint64_t>(sqlite3_value_int64(value));
   }
-  const auto* bytes = static_cast<const char*>(lite::sqlite3_value_blob(value));
+  const auto* bytes = static_cast<const char*>(sqlite3_value_blob(value));
   return std::hash<std::string_view>{}(
-      {bytes, static_cast<std::size_t>(lite::sqlite3_value_bytes(value))});
+      {bytes, static_cast<std::size_t>(sqlite3_value_bytes(value))});
 }
 
-void add_row(lite::sqlite3_context* context, int count, lite::sqlite3_value** values) {
+void add_row(sqlite3_context* context, int count, sqlite3_value** values) {
   auto* sum =
-      static_cast<std::uint64_t*>(lite::sqlite3_aggregate_context(context, sizeof(std::uint64_t)));
+      static_cast<std::uint64_t*>(sqlite3_aggregate_context(context, sizeof(std::uint64_t)));
   if (sum == nullptr) {
-    lite::sqlite3_result_error_nomem(context);
+    sqlite3_result_error_nomem(context);
     return;
   }
   std::uint64_t row = 1;
-  for (lite::sqlite3_value* value : std::span(values, static_cast<std::size_t>(count))) {
+  for (sqlite3_value* value : std::span(values, static_cast<std::size_t>(count))) {
     row = (row ^ hash_of(value)) * 0x9e3779b97f4a7c15;
     row = (row ^ (row >> 32)) * 0xbf58476d1ce4e5b9;
     row ^= row >> 29;
@@ -49,49 +45,9 @@ void add_row(lite::sqlite3_context* context, int count, lite::sqlite3_value** va
   *sum += row;
 }
 
-void finish_sum(lite::sqlite3_context* context) {
-  const auto* sum = static_cast<std::int64_t*>(lite::sqlite3_aggregate_context(context, 0));
-  lite::sqlite3_result_int64(context, sum == nullptr ? 0 : *sum);
-}
-
-/// SOCI must know the width of a result beforehand, unless it may convert each column by its
-/// declared type, which one bad value would fail.
-std::size_t count_columns(std::string_view select) {
-  std::size_t columns = 1;
-  int depth = 0;
-  bool quoted = false;
-  for (; !select.empty(); select.remove_prefix(1)) {
-    const char letter = select.front();
-    quoted = quoted != (letter == '\'');
-    if (quoted) {
-      continue;
-    }
-    depth += static_cast<int>(letter == '(') - static_cast<int>(letter == ')');
-    if (depth == 0 && starts_with_ignoring_case(select, " FROM ")) {
-      break;
-    }
-    columns += static_cast<std::size_t>(depth == 0 && letter == ',');
-  }
-  return columns;
-}
-
-struct Bound {
-  // NOLINTNEXTLINE(google-runtime-int): the type that SOCI binds.
-  long long number = 0;
-  std::string text;
-  soci::indicator indicator = soci::i_ok;
-};
-
-void bind_value(soci::statement& statement, const Value& value, Bound& bound) {
-  if (const auto* number = std::get_if<std::int64_t>(&value)) {
-    bound.number = *number;
-    statement.exchange(soci::use(bound.number, bound.indicator));
-    return;
-  }
-  const Cell text = to_text(value);
-  bound.text = text.value_or("");
-  bound.indicator = text ? soci::i_ok : soci::i_null;
-  statement.exchange(soci::use(bound.text, bound.indicator));
+void finish_sum(sqlite3_context* context) {
+  const auto* sum = static_cast<std::int64_t*>(sqlite3_aggregate_context(context, 0));
+  sqlite3_result_int64(context, sum == nullptr ? 0 : *sum);
 }
 
 Error::Cause cause_of_result(int result) {
@@ -106,18 +62,6 @@ Error::Cause cause_of_result(int result) {
       return Error::Cause::bad_value;
     default:
       return Error::Cause::refused;
-  }
-}
-
-/// Not by `what()`, which adds the bound values.
-template <typename Action>
-auto translating_errors(const Action& action) {
-  try {
-    return action();
-  } catch (const soci::sqlite3_soci_error& error) {
-    throw Error(error.get_error_message(), cause_of_result(error.result()));
-  } catch (const soci::soci_error& error) {
-    throw Error(error.get_error_message());
   }
 }
 
@@ -139,19 +83,37 @@ bool require_file(const std::string& file, bool create) {
 class Sqlite final : public Driver {
  public:
   Sqlite(const std::string& file, std::stop_token stop) : stop_(std::move(stop)) {
-    // SOCI takes text without '=' for a file's name as it stands.
-    session_.open(*soci::factory_sqlite3(),
-                  contains(file, '=') ? concat("db=\"", file, '"') : file);
-    // NOLINTNEXTLINE(*-static-cast-downcast): SOCI exports no type information for a dynamic_cast.
-    auto& backend = static_cast<soci::sqlite3_session_backend&>(*session_.get_backend());
-    lite::sqlite3_busy_handler(backend.conn_, wait_for_lock, this);
-    lite::sqlite3_create_function(backend.conn_, "saltgate_sum", -1, SQLITE_UTF8, nullptr, nullptr,
-                                  add_row, finish_sum);
+    sqlite3* opened = nullptr;
+    const int result = sqlite3_open(file.c_str(), &opened);
+    connection_.reset(opened);
+    check(result);
+    sqlite3_busy_handler(opened, wait_for_lock, this);
+    check(sqlite3_create_function(opened, "saltgate_sum", -1, SQLITE_UTF8, nullptr, nullptr,
+                                  add_row, finish_sum));
   }
 
   std::int64_t run(std::string_view text, const Values& values,
                    const Database::RowHandler& on_row) override {
-    return translating_errors([&] { return execute(text, values, on_row); });
+    sqlite3_stmt* statement = nullptr;
+    check(sqlite3_prepare_v2(connection_.get(), text.data(), static_cast<int>(text.size()),
+                             &statement, nullptr));
+    const std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)> owner(statement,
+                                                                           sqlite3_finalize);
+    for (int position = 0; const Value& value : values) {
+      check(bind(statement, ++position, value));
+    }
+    Row row(static_cast<std::size_t>(sqlite3_column_count(statement)));
+    while (check(sqlite3_step(statement)) == SQLITE_ROW && on_row) {
+      for (int column = 0; Cell & cell : row) {
+        const bool null = sqlite3_column_type(statement, column) == SQLITE_NULL;
+        const auto* bytes = reinterpret_cast<const char*>(sqlite3_column_text(statement, column));
+        // A lack of memory must not read as NULL, which may mean "never expires".
+        check(bytes != nullptr || null ? SQLITE_OK : sqlite3_errcode(connection_.get()));
+        set_cell(cell, bytes, static_cast<std::size_t>(sqlite3_column_bytes(statement, column++)));
+      }
+      on_row(row);
+    }
+    return sqlite3_changes(connection_.get());
   }
 
   [[nodiscard]] int socket() const override { return -1; }
@@ -167,40 +129,27 @@ class Sqlite final : public Driver {
                             !process_stop().stop_requested());
   }
 
-  std::int64_t execute(std::string_view text, const Values& values,
-                       const Database::RowHandler& on_row) {
-    std::vector<Bound> inputs(values.size());
-    std::vector<Bound> outputs(on_row ? count_columns(text) : 0);
-    soci::statement statement(session_);
-    for (std::size_t index = 0; index < values.size(); ++index) {
-      bind_value(statement, values[index], inputs[index]);
+  static int bind(sqlite3_stmt* statement, int position, const Value& value) {
+    if (const auto* number = std::get_if<std::int64_t>(&value)) {
+      return sqlite3_bind_int64(statement, position, *number);
     }
-    for (Bound& output : outputs) {
-      statement.exchange(soci::into(output.text, output.indicator));
+    const Cell text = to_text(value);
+    return text ? sqlite3_bind_text64(statement, position, text->data(), text->size(),
+                                      SQLITE_TRANSIENT, SQLITE_UTF8)
+                : sqlite3_bind_null(statement, position);
+  }
+
+  /// Throws if the result is a failure.
+  int check(int result) {
+    if (result != SQLITE_OK && result != SQLITE_ROW && result != SQLITE_DONE) {
+      throw Error(sqlite3_errmsg(connection_.get()), cause_of_result(result));
     }
-    statement.alloc();
-    statement.prepare(std::string(text), soci::details::st_one_time_query);
-    statement.define_and_bind();
-    bool more = statement.execute(true);
-    if (!on_row) {
-      return statement.get_affected_rows();
-    }
-    for (Row row(outputs.size()); more; more = statement.fetch()) {
-      for (std::size_t index = 0; index < row.size(); ++index) {
-        if (outputs[index].indicator == soci::i_null) {
-          row[index].reset();
-        } else {
-          row[index] = outputs[index].text;
-        }
-      }
-      on_row(row);
-    }
-    return 0;
+    return result;
   }
 
   std::stop_token stop_;
   Millis deadline_ = 0;
-  soci::session session_;
+  std::unique_ptr<sqlite3, decltype(&sqlite3_close)> connection_{nullptr, sqlite3_close};
 };
 
 }  // namespace
@@ -208,7 +157,7 @@ class Sqlite final : public Driver {
 std::unique_ptr<Driver> open_sqlite(const Url& url, const Database::Options& options) {
   const std::string file = std::filesystem::absolute(url.name);
   const bool created = require_file(file, options.create);
-  auto driver = translating_errors([&] { return std::make_unique<Sqlite>(file, options.stop); });
+  auto driver = std::make_unique<Sqlite>(file, options.stop);
   if (created) {
     // So that readers and writers do not lock each other out.
     driver->run("PRAGMA journal_mode = WAL", {}, {});

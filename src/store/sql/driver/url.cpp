@@ -5,6 +5,7 @@
 #include <span>
 #include <stdexcept>
 
+#include "base/url.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate::store::sql {
@@ -45,8 +46,8 @@ void read_address(std::string_view address, Url& url) {
                            [](char c) { return is_alphanumeric(c) || contains(".-_:", c); })) {
     fail("has a bad host; write one name or address");
   }
-  if (!url.port.empty() && (url.port.size() > 5 || !std::ranges::all_of(url.port, is_digit) ||
-                            std::stoi(url.port) < 1 || std::stoi(url.port) > 65535)) {
+  if (!url.port.empty() &&
+      (url.port.size() > 5 || parse_number<std::uint16_t>(url.port).value_or(0) == 0)) {
     fail("has a bad port; write a number from 1 to 65535");
   }
 }
@@ -84,11 +85,12 @@ std::string Url::describe() const {
   if (dialect == Dialect::sqlite) {
     return "sqlite:" + name;
   }
-  return concat(dialect == Dialect::mysql ? "mysql://" : "postgresql://",
-                contains(host, ':') ? concat('[', host, ']') : host, port.empty() ? "" : ":", port,
-                '/', name);
+  return concat(dialect == Dialect::mysql ? "mysql://" : "postgresql://", join_host(host),
+                port.empty() ? "" : ":", port, '/', name);
 }
 
+// Not by split_url: a password or a name here may hold anything unescaped, and the host and the
+// port may be empty.
 Url parse_url(std::string_view text) {
   Url url;
   if (take_prefix(text, "sqlite://") || take_prefix(text, "sqlite:")) {

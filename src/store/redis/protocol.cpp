@@ -1,4 +1,4 @@
-#include "store/redis/fault.hpp"
+#include "store/redis/protocol.hpp"
 
 #include <array>
 #include <string>
@@ -8,14 +8,14 @@
 namespace saltgate::store::redis {
 namespace {
 
-struct Symptom {
+struct KnownError {
   std::string_view words;
   Fault fault;
 };
 
 constexpr Fault kForbidden{"the Redis user may not use a command or key; widen its ACL", true};
 
-constexpr auto kSymptoms = std::to_array<Symptom>({
+constexpr auto kKnownErrors = std::to_array<KnownError>({
     {"OOM ", {"Redis is out of memory; raise its maxmemory"}},
     {"READONLY ", kReadOnly},
     {"MASTERDOWN ", {"Redis is a replica that has lost its primary"}},
@@ -40,10 +40,10 @@ constexpr auto kSymptoms = std::to_array<Symptom>({
 }  // namespace
 
 const Fault& fault_of(std::string_view error, const Fault& otherwise) {
-  for (const Symptom& symptom : kSymptoms) {
+  for (const KnownError& known : kKnownErrors) {
     // Before Redis 7, an error within a script has other text in front.
-    if (error.find(symptom.words) != std::string_view::npos) {
-      return symptom.fault;
+    if (error.find(known.words) != std::string_view::npos) {
+      return known.fault;
     }
   }
   return otherwise;  // NOLINT(bugprone-return-const-ref-from-parameter): faults are constants.

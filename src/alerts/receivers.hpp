@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string>
-#include <vector>
 
 #include "alerts/outbox.hpp"
 #include "base/time_zone.hpp"
@@ -22,12 +21,14 @@ struct Sender {
 outbound::Fetch compose(const config::AlertReceiver& receiver, const Batch& batch,
                         const Sender& sender, Millis now);
 
-/// Empty if the message was taken.
-std::string failure_of(config::AlertReceiver::Type type, const outbound::Answer& answer);
+struct Receipt {
+  /// Empty if the message was taken.
+  std::string failure;
+  /// What a robot or a mail server said in refusing, for the log: quoted, cut short, and without
+  /// the receiver's secrets. A mail that was taken may still have been refused for some recipients.
+  std::string remarks;
+};
 
-/// What a robot or a mail server said in refusing, for the log: quoted, cut short, and without the
-/// receiver's secrets. A mail that was taken may still have been refused for some recipients.
-std::vector<std::string> complaints_in(const outbound::Answer& answer,
-                                       const config::AlertReceiver& receiver);
+Receipt read_receipt(const outbound::Answer& answer, const config::AlertReceiver& receiver);
 
 }  // namespace saltgate::alerts

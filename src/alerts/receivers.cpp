@@ -1,15 +1,23 @@
-#include "alerts/messages.hpp"
+#include "alerts/receivers.hpp"
+
+#include <arpa/inet.h>
+#include <net/if.h>
+#include <sys/ioctl.h>
+#include <sys/socket.h>
 
 #include <algorithm>
 #include <array>
 #include <boost/json/parse.hpp>
 #include <cstddef>
+#include <cstring>
 #include <ctime>
+#include <span>
 #include <string_view>
 
-#include "alerts/host_name.hpp"
+#include "base/descriptor.hpp"
 #include "crypto/digest.hpp"
 #include "crypto/random.hpp"
+#include "messages/alerts.hpp"
 #include "monitor/masking.hpp"
 #include "text/encoding.hpp"
 #include "text/json_writer.hpp"
@@ -18,12 +26,41 @@
 namespace saltgate::alerts {
 namespace {
 
+// Not by getifaddrs, whose netlink socket the systemd unit forbids.
+std::string own_address() {
+  std::array<ifreq, 32> interfaces{};
+  ifconf list{};
+  list.ifc_len = sizeof interfaces;
+  list.ifc_req = interfaces.data();
+  const Descriptor any(socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0));
+  const int filled = ioctl(any.get(), SIOCGIFCONF, &list) == 0 ? list.ifc_len : 0;
+  for (const ifreq& each :
+       std::span(interfaces).first(static_cast<std::size_t>(filled) / sizeof(ifreq))) {
+    sockaddr_in address{};
+    std::memcpy(&address, &each.ifr_addr, sizeof address);
+    std::array<char, INET_ADDRSTRLEN> text{};
+    if (inet_ntop(AF_INET, &address.sin_addr, text.data(), text.size()) != nullptr &&
+        !std::string_view(text.data()).starts_with("127.")) {
+      return text.data();
+    }
+  }
+  return "127.0.0.1";
+}
+
+/// For EHLO, which takes no bare host name: the name if it has a domain, and otherwise one of this
+/// host's addresses as a literal (RFC 5321, 4.1.4). It asks no name server.
+std::string greeting_name(std::string_view host) {
+  host = trim(host, ".");
+  const bool has_domain = contains(host, '.') && !is_digit(host.back());
+  return has_domain ? std::string(host) : concat('[', own_address(), ']');
+}
+
 using Type = config::AlertReceiver::Type;
 
 constexpr Millis kDeadline = 15 * kSecond;
 constexpr std::size_t kMostReplyBytes = std::size_t{64} * 1024;
-constexpr std::size_t kMostComplaints = 20;
-constexpr std::size_t kLongestComplaint = 400;
+constexpr std::size_t kMostRemarks = 20;
+constexpr std::size_t kLongestRemark = 400;
 /// It makes a line of 76 characters in Base64.
 constexpr std::size_t kMailLineBytes = 57;
 constexpr auto kKindNames = std::to_array<std::string_view>(
@@ -41,7 +78,7 @@ void append_alert(std::string& out, const Alert& alert, const Sender& sender) {
       .text("state", alert.resolved ? "resolved" : "firing")
       .text("subject", subject.name)
       .text("time", sender.zone.format(alert.time))
-      .text("message", translate(alert.message, sender.language));
+      .text("message", alert.message.in(sender.language));
   if (!subject.path.empty()) {
     object.text("path", subject.path);
   }
@@ -69,13 +106,10 @@ std::string plain_text(const Batch& batch, const Sender& sender, std::string_vie
   std::string text = concat("Saltgate (", sender.node, ")");
   for (const Alert& alert : batch.alerts) {
     append(text, line_end, sender.zone.format(alert.time - alert.time % kSecond), ' ',
-           translate(alert.message, sender.language));
+           alert.message.in(sender.language));
   }
   if (batch.dropped != 0) {
-    append(text, line_end,
-           translate(
-               concat("Alerts that could not be delivered: ", std::to_string(batch.dropped), "."),
-               sender.language));
+    append(text, line_end, msg::alert_dropped_count(batch.dropped).in(sender.language));
   }
   return text;
 }
@@ -109,11 +143,11 @@ std::string mail_body(const config::AlertReceiver& receiver, const Batch& batch,
     append(to, to.empty() ? "" : ",\r\n ", address);
   }
   const auto firing = std::ranges::find(batch.alerts, false, &Alert::resolved);
-  const std::string_view news =
+  const std::string_view headline =
       firing == batch.alerts.end() ? "resolved" : name_of(firing->subject.kind);
   std::string mail = concat(
       "Date: ", mail_date(now), "\r\nFrom: ", receiver.from, "\r\nTo: ", to,
-      "\r\nSubject: [Saltgate] ", sender.node, ": ", news, "\r\nMessage-ID: <", random_hex(16),
+      "\r\nSubject: [Saltgate] ", sender.node, ": ", headline, "\r\nMessage-ID: <", random_hex(16),
       receiver.from.substr(receiver.from.find('@')),
       ">\r\nAuto-Submitted: auto-generated\r\nMIME-Version: 1.0\r\n"
       "Content-Type: text/plain; charset=utf-8\r\nContent-Transfer-Encoding: base64\r\n\r\n");
@@ -125,27 +159,12 @@ std::string mail_body(const config::AlertReceiver& receiver, const Batch& batch,
   return mail;
 }
 
-/// A robot answers 200 to what it refuses, too.
-std::string robot_failure(std::string_view body) {
+/// A member of a robot's reply, or null.
+boost::json::value robot_member(std::string_view body, std::string_view pointer) {
   boost::system::error_code ignored;
   const boost::json::value reply = boost::json::parse(body, ignored);
-  const boost::json::value* code = reply.find_pointer("/errcode", ignored);
-  if (code == nullptr || !code->is_int64()) {
-    return "The reply has no errcode";
-  }
-  return code->get_int64() == 0
-             ? ""
-             : concat("The robot answered errcode ", std::to_string(code->get_int64()));
-}
-
-std::vector<std::string> robot_complaints(std::string_view body) {
-  boost::system::error_code ignored;
-  const boost::json::value reply = boost::json::parse(body, ignored);
-  const boost::json::value* message = reply.find_pointer("/errmsg", ignored);
-  if (message == nullptr || !message->is_string()) {
-    return {};
-  }
-  return {std::string(message->get_string())};
+  const boost::json::value* member = reply.find_pointer(pointer, ignored);
+  return member != nullptr ? *member : boost::json::value();
 }
 
 /// A server may repeat what it was sent: the password, the URL's token, or our signature.
@@ -164,7 +183,7 @@ std::string fit_for_log(std::string_view text, const config::AlertReceiver& rece
   masking.hide_digests();
   const std::string shown = masking.shown();
   return in_quotes(
-      concat(shown.substr(0, kLongestComplaint), shown.size() > kLongestComplaint ? "..." : ""));
+      concat(shown.substr(0, kLongestRemark), shown.size() > kLongestRemark ? "..." : ""));
 }
 
 }  // namespace
@@ -190,27 +209,29 @@ outbound::Fetch compose(const config::AlertReceiver& receiver, const Batch& batc
   return fetch;
 }
 
-std::string failure_of(Type type, const outbound::Answer& answer) {
+Receipt read_receipt(const outbound::Answer& answer, const config::AlertReceiver& receiver) {
+  Receipt receipt;
   if (answer.status == 0) {
-    return std::string(answer.failure);
+    receipt.failure = answer.failure;
+  } else if (answer.status / 100 != 2) {
+    receipt.failure = concat("The reply's status is ", std::to_string(answer.status));
+  } else if (receiver.type == Type::dingtalk) {
+    // A robot answers 200 to what it refuses, too.
+    if (const boost::json::value code = robot_member(answer.body, "/errcode"); !code.is_int64()) {
+      receipt.failure = "The reply has no errcode";
+    } else if (code.get_int64() != 0) {
+      receipt.failure = concat("The robot answered errcode ", std::to_string(code.get_int64()));
+    }
   }
-  if (answer.status / 100 != 2) {
-    return concat("The reply's status is ", std::to_string(answer.status));
+  if (receiver.type == Type::dingtalk && !receipt.failure.empty()) {
+    if (const boost::json::value said = robot_member(answer.body, "/errmsg"); said.is_string()) {
+      receipt.remarks = fit_for_log(said.get_string(), receiver);
+    }
   }
-  return type == Type::dingtalk ? robot_failure(answer.body) : "";
-}
-
-std::vector<std::string> complaints_in(const outbound::Answer& answer,
-                                       const config::AlertReceiver& receiver) {
-  std::vector<std::string> complaints = answer.refusals;
-  if (receiver.type == Type::dingtalk && !failure_of(receiver.type, answer).empty()) {
-    complaints = robot_complaints(answer.body);
+  for (std::size_t index = 0; index < std::min(answer.refusals.size(), kMostRemarks); ++index) {
+    append(receipt.remarks, index == 0 ? "" : ", ", fit_for_log(answer.refusals[index], receiver));
   }
-  complaints.resize(std::min(complaints.size(), kMostComplaints));
-  for (std::string& complaint : complaints) {
-    complaint = fit_for_log(complaint, receiver);
-  }
-  return complaints;
+  return receipt;
 }
 
 }  // namespace saltgate::alerts
