@@ -62,6 +62,7 @@ Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request
   now_ = now;
   verdict_ = {.scheme = &header_scheme()};
   verdict_.claims.dry_run = validates(endpoint);
+  verdict_.claims.quotas_first = true;
   verdict_.claims.signed_at = now;
   inspection_.directory = &directory;
   inspection_.request = &request;
