@@ -1,15 +1,16 @@
 // The dialogs that change apps. Each calls `done` once the list is out of date.
 import { call } from "./api.js";
 import { showCredentials } from "./credentials.js";
-import { announce, askDialog, changed } from "./dialog.js";
+import { announce, askDialog } from "./dialog.js";
 import { h } from "./dom.js";
 import { routePicker } from "./route-picker.js";
-import { field, input } from "./widgets.js";
+import { settingsForm } from "./settings-form.js";
+import { field } from "./widgets.js";
 
 /** @import { App, Status } from "./records.js" */
 
 const LONGEST_CODE = 50;
-const ALGORITHMS = ["hmac-sha256", "sha256", "sha1", "md5"];
+const GRANT_LISTS = { "permit-paths": false, "forbidden-paths": true };
 
 /** @param {App} app */
 const keyOf = (app) => ({ "app-code": app["app-code"] });
@@ -21,118 +22,100 @@ const nameOf = (app) => app["app-name"] || app["app-code"];
 const suggestedCode = (name) =>
   (name.toLowerCase().match(/[a-z0-9]+/g) ?? []).join("-").slice(0, LONGEST_CODE);
 
-/** @param {string} chosen */
-function algorithmChoice(chosen) {
-  const options = ALGORITHMS.map((value) => h("option", { value }, value));
-  const choice = h("select", { name: "algorithm" }, ...options);
-  choice.value = chosen;
-  return choice;
-}
-
-/** The inputs that a new app and an old one have in common. @param {App} [app] */
-function appInputs(app) {
-  const name = input("app-name", app?.["app-name"], { required: true, maxlength: 128 });
-  const limit = input("daily-limit", app?.["daily-limit"], {
-    type: "number",
-    min: 1,
-    placeholder: "No limit",
-  });
-  const end = input("expire-time", app?.["expire-time"], { placeholder: "Never" });
-  const algorithm = algorithmChoice(app ? (app.algorithm ?? "md5") : "hmac-sha256");
-  const limits = h(
-    "div",
-    "pair",
-    field("Daily limit", limit, "Accepted calls a day."),
-    field("Expires", end, "A date, such as 2030-01-31."),
-    field("Algorithm", algorithm, "For accesskey and appid. Older appid clients need md5 or sha1."),
-  );
-  const values = () => ({
-    "app-name": name.value.trim(),
-    "daily-limit": limit.value ? Number(limit.value) : null,
-    "expire-time": end.value.trim() || null,
-    // The default needs no setting, and so no table of settings.
-    algorithm: algorithm.value === "md5" ? null : algorithm.value,
-  });
-  return { name, limits, values };
+/** @param {Status} status @param {App} [app] */
+function appForm(status, app) {
+  const picker = routePicker(app?.["permit-paths"] ?? []);
+  const own = { "permit-paths": { element: picker.element, value: () => [...picker.ticked] } };
+  const record = app ?? { algorithm: "hmac-sha256" };
+  return settingsForm(status.fields.app, record, { isNew: !app, own });
 }
 
 /**
- * `permit-paths` splits at commas, so a path with one must be granted by itself.
- * @param {string[]} paths
+ * The form gives whole lists of paths, and the API only adds to them. It splits at commas too, so a
+ * path with one must be granted by itself.
+ * @param {Record<string, any>} changes Left with the paths that it can add.
+ * @param {Record<string, any>} stored The app as it was.
  */
-function splitGrants(paths) {
-  const listed = paths.filter((path) => !path.includes(","));
-  return {
-    member: listed.length > 0 ? { "permit-paths": listed } : {},
-    /** @param {App} app */
-    async grantRest(app) {
-      for (const path of paths.filter((each) => each.includes(","))) {
-        await call("POST", "grants", {}, { ...keyOf(app), path });
-      }
-    },
-  };
+function splitGrants(changes, stored) {
+  /** @type {string[]} */
+  const wanted = Object.keys(GRANT_LISTS).flatMap((name) => changes[name] ?? stored[name] ?? []);
+  /** @type {string[]} */
+  const removed = [];
+  /** @type {{path: string, forbids: boolean}[]} */
+  const singles = [];
+  for (const [name, forbids] of Object.entries(GRANT_LISTS)) {
+    /** @type {[string[], string[]]} */
+    const [before, after] = [stored[name] ?? [], changes[name] ?? stored[name] ?? []];
+    const added = after.filter((path) => !before.includes(path));
+    removed.push(...before.filter((path) => !wanted.includes(path)));
+    singles.push(...added.filter((path) => path.includes(",")).map((path) => ({ path, forbids })));
+    changes[name] = added.filter((path) => !path.includes(","));
+    if (changes[name].length === 0) {
+      delete changes[name];
+    }
+  }
+  return { removed, singles };
+}
+
+/** @param {App} app @param {object[]} grants */
+async function addGrants(app, grants) {
+  for (const grant of grants) {
+    await call("POST", "grants", {}, { ...keyOf(app), ...grant });
+  }
+}
+
+/** The name comes first, and suggests the code until one is typed. @param {Element} common */
+function suggestCode(common) {
+  const [code, name] = common.querySelectorAll("input");
+  const suggest = () => (code.value = suggestedCode(name.value));
+  name.addEventListener("input", suggest);
+  code.addEventListener("input", () => name.removeEventListener("input", suggest));
+  name.required = true;
+  code.maxLength = LONGEST_CODE;
+  common.prepend(name.closest("label") ?? "");
 }
 
 /** @param {Status} status @param {() => void} done */
 export function newApp(status, done) {
-  const { name, limits, values } = appInputs();
-  const code = input("app-code", "", { required: true, maxlength: LONGEST_CODE });
-  const suggest = () => (code.value = suggestedCode(name.value));
-  name.addEventListener("input", suggest);
-  code.addEventListener("input", () => name.removeEventListener("input", suggest));
-  const picker = routePicker([]);
+  const form = appForm(status);
+  suggestCode(form.sections[0]);
   async function submit() {
-    const paths = [...picker.ticked];
-    const { member, grantRest } = splitGrants(paths);
+    const values = form.changes();
+    const paths = values["permit-paths"] ?? [];
+    const { singles } = splitGrants(values, {});
     /** @type {App} */
-    const app = await call(
-      "POST",
-      "apps",
-      {},
-      { "app-code": code.value.trim(), ...values(), ...member },
-    );
+    const app = { "secret-key": values["secret-key"], ...(await call("POST", "apps", {}, values)) };
     // From here on nothing may fail before the secret is shown.
-    const failure = await grantRest(app).catch((error) => error);
+    const failure = await addGrants(app, singles).catch((error) => error);
     void showCredentials(`${nameOf(app)} is ready`, app, paths, status, failure);
     done();
   }
-  askDialog(
-    { title: "New app", action: "Create app", submit },
-    h("div", "pair", field("Name", name), field("App code", code, "Sent with every call.")),
-    picker.element,
-    limits,
-  );
+  askDialog({ title: "New app", action: "Create app", submit }, ...form.sections);
 }
 
-/** @param {App} app @param {() => void} done */
-export function editApp(app, done) {
-  const { name, limits, values } = appInputs(app);
-  const before = values();
-  const permitted = new Set(app["permit-paths"]);
-  const picker = routePicker([...permitted]);
+/** @param {App} app @param {Status} status @param {() => void} done */
+export function editApp(app, status, done) {
+  const form = appForm(status, app);
+  // By a try that then failed.
+  const deleted = new Set();
   async function submit() {
-    const { member, grantRest } = splitGrants([...picker.ticked].filter((p) => !permitted.has(p)));
-    const changes = { ...changed(before, values()), ...member };
+    const changes = form.changes();
     try {
+      const { removed, singles } = splitGrants(changes, app);
       if (Object.keys(changes).length > 0) {
         await call("PATCH", "app", keyOf(app), changes);
       }
-      for (const path of [...permitted].filter((each) => !picker.ticked.has(each))) {
+      for (const path of removed.filter((each) => !deleted.has(each))) {
         await call("DELETE", "grant", { ...keyOf(app), path });
-        permitted.delete(path);
+        deleted.add(path);
       }
-      await grantRest(app);
+      await addGrants(app, singles);
       announce(`Saved ${app["app-code"]}`);
     } finally {
       done();
     }
   }
-  askDialog(
-    { title: `Edit ${app["app-code"]}`, action: "Save", submit },
-    field("Name", name),
-    picker.element,
-    limits,
-  );
+  askDialog({ title: `Edit ${app["app-code"]}`, action: "Save", submit }, ...form.sections);
 }
 
 /** @param {App} app @param {Status} status @param {() => void} done */

@@ -1,8 +1,10 @@
 import { get } from "./api.js";
 import { deleteApp, editApp, newApp, rotateApp, switchApp } from "./app-forms.js";
 import { h } from "./dom.js";
-import { moment, number } from "./format.js";
+import { moment } from "./format.js";
+import { showGrants } from "./grants.js";
 import { pagedList, rowActions } from "./list.js";
+import { limitColumns } from "./settings-form.js";
 import { badge, button, code, heading, quiet, twoLines } from "./widgets.js";
 
 /** @import { App, Status } from "./records.js" */
@@ -43,7 +45,8 @@ export function appsPage(status) {
   /** @param {App} app */
   const actions = (app) =>
     rowActions(app["app-code"], {
-      Edit: () => editApp(app, reload),
+      Edit: () => editApp(app, status, reload),
+      Grants: () => showGrants(status.fields.grant, app["app-code"], reload),
       Rotate: () => rotateApp(app, status, reload),
       [app.enabled ? "Disable" : "Enable"]: () => switchApp(app, reload),
       Delete: () => deleteApp(app, reload),
@@ -57,7 +60,7 @@ export function appsPage(status) {
       ),
     Status: state,
     "May call": paths,
-    "Daily limit": (app) => (app["daily-limit"] ? number(app["daily-limit"]) : quiet("None")),
+    ...limitColumns(status.fields.app),
     ...(writable && { Actions: actions }),
   };
   const advice = writable ? "Choose New app to onboard a partner." : "Add one to the file.";

@@ -54,15 +54,6 @@ export function askDialog({ title, action, danger, submit }, ...content) {
   const dialog = openDialog(title, "", form);
 }
 
-/**
- * The members whose value differs, so that a form does not undo what it did not touch.
- * @param {Record<string, unknown>} before @param {Record<string, unknown>} after
- */
-export const changed = (before, after) =>
-  Object.fromEntries(
-    Object.entries(after).filter(([name, value]) => String(value) !== String(before[name])),
-  );
-
 /** Says briefly that something was done. @param {string} text */
 export function announce(text) {
   const toast = h("p", "toast", text);

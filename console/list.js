@@ -33,11 +33,12 @@ function table(columns, items) {
 
 /**
  * @template T
- * @param {{path: string, noun: string, advice: string, complete?: (item: T) => Promise<T>,
+ * @param {{path: string, noun: string, advice: string, query?: Record<string, string>,
+ *   complete?: (item: T) => Promise<T>,
  *   columns: Record<string, (item: T) => Child>}} options `advice` is for an empty list;
  *   `complete` fetches what the list leaves out of an item.
  */
-export function pagedList({ path, noun, advice, complete, columns }) {
+export function pagedList({ path, noun, advice, query, complete, columns }) {
   let search = "";
   let offset = 0;
 
@@ -53,7 +54,7 @@ export function pagedList({ path, noun, advice, complete, columns }) {
   /** @returns {Promise<Child[]>} */
   async function draw() {
     /** @type {import("./records.js").Page<T>} */
-    const { items, total } = await get(path, { search, offset, limit: PAGE_SIZE });
+    const { items, total } = await get(path, { ...query, search, offset, limit: PAGE_SIZE });
     if (items.length === 0 && offset > 0) {
       offset = Math.max(0, offset - PAGE_SIZE);
       return draw();

@@ -129,7 +129,7 @@ async function start() {
     return showSignIn();
   }
   try {
-    status ??= /** @type {Status} */ (await get("status"));
+    status ??= /** @type {Status} */ ({ ...(await get("status")), fields: await get("fields") });
     showPage(status);
   } catch (error) {
     showSignIn(error);

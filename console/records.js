@@ -4,13 +4,18 @@
 
 /**
  * @typedef {{version: string, mode: string, "read-only": boolean, "read-only-reason": ?string,
- *   "gateway-url": string, stores: {name: string, healthy: boolean}[]}} Status
+ *   "gateway-url": string, stores: {name: string, healthy: boolean}[],
+ *   fields: Record<"app" | "route" | "grant", Field[]>}} Status With the answer to `GET /fields`.
+ * @typedef {{name: string, type: string, label: {en: string}, help: {en: string},
+ *   group: {en: string}, key: boolean, default: any, choices: string[], "in-database": boolean,
+ *   listed: boolean, longest: number}} Field
+ * @typedef {{path: string, forbids: boolean, "expire-time": ?string}} Grant
  * @typedef {{"app-code": string, "app-name": ?string, "secret-key": string | boolean,
- *   enabled: boolean, "daily-limit": ?number, "expire-time": ?string, algorithm: ?string,
+ *   enabled: boolean, "expire-time": ?string, algorithm: ?string,
  *   "channel-id": ?string, "front-end": ?boolean, "permit-paths": string[],
  *   "forbidden-paths": string[]}} App
  * @typedef {{path: string, name: ?string, enabled: boolean, scheme: string[], level: ?string,
- *   "rate-limit": ?number, "with-params": ?boolean, "sign-response": ?boolean,
+ *   "with-params": ?boolean, "sign-response": ?boolean,
  *   "header-algorithm": string, methods: string[], source: string}} Route
  * @typedef {{"app-code": string, used: number, "daily-limit": number, resets: string}} Usage
  * @typedef {{time: string, accepted: number, refused: number}} Point

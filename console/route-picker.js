@@ -44,5 +44,5 @@ export function routePicker(permitted) {
     void reload();
   });
   const legend = h("legend", {}, "Routes it may call");
-  return { element: h("fieldset", "picker", legend, box, element), ticked };
+  return { element: h("fieldset", "picker whole", legend, box, element), ticked };
 }

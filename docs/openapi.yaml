@@ -73,6 +73,15 @@ paths:
           description: The status
           content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
         default: {$ref: "#/components/responses/Error"}
+  /admin/v1/fields:
+    get:
+      operationId: listFields
+      summary: The settings of apps, routes and grants, for building forms
+      responses:
+        "200":
+          description: The fields of each kind of record
+          content: {application/json: {schema: {$ref: "#/components/schemas/Fields"}}}
+        default: {$ref: "#/components/responses/Error"}
   /admin/v1/apps:
     get:
       operationId: listApps
@@ -469,6 +478,39 @@ components:
         read-only-reason: {type: [string, "null"]}
         gateway-url: {type: string}
         stores: {type: array, items: {$ref: "#/components/schemas/Store"}}
+    Fields:
+      type: object
+      required: [app, route, grant]
+      properties:
+        app: {type: array, items: {$ref: "#/components/schemas/Field"}}
+        route: {type: array, items: {$ref: "#/components/schemas/Field"}}
+        grant: {type: array, items: {$ref: "#/components/schemas/Field"}}
+    Field:
+      type: object
+      required: [name, type, label, help, group, key, default, choices, in-database, column, flag,
+        listed, longest]
+      properties:
+        name: {type: string}
+        type: {type: string, description: "The kind of value, such as boolean, count or origins"}
+        label: {$ref: "#/components/schemas/Text"}
+        help: {$ref: "#/components/schemas/Text"}
+        group: {$ref: "#/components/schemas/Text"}
+        key: {type: boolean, description: "Whether it identifies the record, and so cannot change"}
+        default:
+          type: [boolean, integer, string, array, "null"]
+          description: Null if it is unset, or depends on other settings
+        choices: {type: array, items: {type: string}, description: "Empty unless it has a fixed few"}
+        in-database: {type: boolean, description: "False for what only the file can set"}
+        column: {type: [string, "null"], description: "In api_users, api_info or api_auth"}
+        flag: {type: [string, "null"], description: "Its option on the command line"}
+        listed: {type: boolean, description: "Whether the command line's lists have a column for it"}
+        longest: {type: integer, description: "The most characters that the database takes"}
+    Text:
+      type: object
+      required: [en, zh]
+      properties:
+        en: {type: string}
+        zh: {type: string}
     App:
       type: object
       required: [app-code, app-name, enabled, daily-limit, expire-time, algorithm, channel-id,

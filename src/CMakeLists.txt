@@ -3,8 +3,9 @@ include(${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 include(${PROJECT_SOURCE_DIR}/cmake/Messages.cmake)
 set_property(DIRECTORY APPEND PROPERTY COMPILE_DEFINITIONS SALTGATE_VERSION="${PROJECT_VERSION}")
 
-# The library.
-saltgate_library(core FOLDERS text crypto model core
+# The library. The parsers of model/values need more than it may link.
+file(GLOB value_sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS model/values/*.cpp)
+saltgate_library(core FOLDERS text crypto model core EXCEPT ${value_sources}
   PRIVATE OpenSSL::Crypto Boost::json Threads::Threads)
 saltgate_messages(saltgate_core ${PROJECT_SOURCE_DIR}/messages)
 
@@ -31,7 +32,9 @@ saltgate_library(base FOLDERS base
   PUBLIC saltgate_core fmt::fmt Threads::Threads PRIVATE Boost::url spdlog::spdlog ${cctz_LIBRARY})
 saltgate_library(http FOLDERS http PUBLIC saltgate_base PRIVATE Boost::headers OpenSSL::SSL)
 saltgate_library(outbound FOLDERS outbound PUBLIC saltgate_base PRIVATE CURL::libcurl)
-saltgate_library(config FOLDERS config PUBLIC saltgate_base PRIVATE Boost::headers yaml-cpp::yaml-cpp)
+saltgate_library(values FOLDERS model/values PUBLIC saltgate_base)
+saltgate_library(config FOLDERS config
+  PUBLIC saltgate_values PRIVATE Boost::headers yaml-cpp::yaml-cpp)
 
 saltgate_library(store FOLDERS store/ledger/embedded PUBLIC saltgate_base PRIVATE ${sodium_LIBRARY})
 saltgate_library(redis FOLDERS store/redis store/ledger/redis
@@ -39,7 +42,7 @@ saltgate_library(redis FOLDERS store/redis store/ledger/redis
 saltgate_embed(saltgate_redis store/ledger/redis/script.hpp
   saltgate::store::redis::script::embedded_file store/ledger/redis/settle.lua)
 saltgate_library(sql FOLDERS store/sql store/ledger/sql
-  PUBLIC saltgate_base PRIVATE saltgate_config Boost::json OpenSSL::SSL ${SQL_LIBRARIES})
+  PUBLIC saltgate_values PRIVATE Boost::json OpenSSL::SSL ${SQL_LIBRARIES})
 target_include_directories(saltgate_sql SYSTEM PRIVATE ${PQ_INCLUDE_DIR} ${MARIADB_INCLUDE_DIR})
 
 saltgate_library(explain FOLDERS explain PUBLIC saltgate_core PRIVATE saltgate_http Iconv::Iconv)

@@ -61,6 +61,7 @@ constexpr auto kEndpoints = std::to_array<Endpoint>({
     {"GET", "/readyz", "", listener, readiness},
     {"GET", "/metrics", "", listener, metrics},
     {"GET", "/admin/v1/status", "", listener, status},
+    {"GET", "/admin/v1/fields", "", listener, list_fields},
     {"GET", "/admin/v1/apps", kList, database, on<list_records, app>},
     {"POST", "/admin/v1/apps", "", database, on<create_record, app>},
     {"GET", "/admin/v1/app", "app-code", database, on<show_record, app>},

@@ -1,13 +1,16 @@
 #include "admin/records.hpp"
 
+#include <array>
 #include <optional>
 #include <utility>
 
 #include "admin/in_force.hpp"
-#include "config/scalars.hpp"
-#include "core/check.hpp"
 #include "messages/admin.hpp"
-#include "store/sql/catalog/fields.hpp"
+#include "messages/fields.hpp"
+#include "messages/records.hpp"
+#include "model/values/parse.hpp"
+#include "text/json_writer.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {
@@ -28,19 +31,13 @@ Catalog open_catalog(const ApiRequest& request) {
                   .time_zone = settings.time_zone,
                   .secrets_from_redis = settings.secrets_from_redis,
                   .clock = [&gateway = request.gateway] { return gateway.now(); },
-                  .schemes = settings.policy.schemes,
-                  .actor = "api " + request.address,
-                  .salt_endpoint = settings.policy.salt_endpoint,
-                  .sign_endpoint = settings.policy.sign_endpoint});
-}
-
-std::span<const catalog::Field> key_fields(Kind kind) {
-  return layout_of(kind).fields.first(layout_of(kind).key_size);
+                  .policy = settings.policy,
+                  .actor = "api " + request.address});
 }
 
 catalog::Key key_in_query(Kind kind, const ApiRequest& request) {
   catalog::Key key;
-  for (const catalog::Field& field : key_fields(kind)) {
+  for (const model::Field& field : layout_of(kind).key()) {
     key.push_back(request.required(field.name));
   }
   return key;
@@ -48,9 +45,9 @@ catalog::Key key_in_query(Kind kind, const ApiRequest& request) {
 
 Millis grace_of(const ApiRequest& request) {
   try {
-    return config::parse_duration(request.only_member("grace").value_or("24h"));
-  } catch (const config::ConfigError& error) {
-    throw invalid(concat("grace: ", error.what()));
+    return model::parse_duration(request.only_member("grace").value_or("24h"));
+  } catch (const model::ValueError& error) {
+    throw invalid(msg::record_bad_value("grace", error.message()));
   }
 }
 
@@ -70,12 +67,40 @@ ApiResponse change_stored(Kind kind, const ApiRequest& request, const Change& ch
     return {to_json(change(store, key))};
   } catch (const catalog::Error& error) {
     if (only_in_file(error, kind, request)) {
-      throw ApiError(409, "read_only",
-                     concat("Only the configuration file declares the route ", excerpt(key.front()),
-                            "; change it there."));
+      throw ApiError(409, "read_only", msg::record_only_in_file(excerpt(key.front())));
     }
     throw;
   }
+}
+
+std::string in_both_languages(Phrase phrase) {
+  const Message message = phrase();
+  return to_json(catalog::Record{{{"en", message.english()}, {"zh", message.in(Language::zh)}}});
+}
+
+void write_field(std::string& out, const model::Field& field, bool is_key,
+                 const model::Context& context) {
+  // In the order of model::Group.
+  constexpr std::array kGroups{msg::group_common, msg::group_access, msg::group_signing,
+                               msg::group_issuing, msg::group_forwarding};
+  const auto or_null = [](std::string_view text) {
+    return text.empty() ? model::Datum() : std::string(text);
+  };
+  JsonObjectWriter(out)
+      .text("name", field.name)
+      .text("type", model::kTypes.at(field.type).name)
+      .raw("label", in_both_languages(field.label))
+      .raw("help", in_both_languages(field.help))
+      .raw("group", in_both_languages(kGroups.at(static_cast<std::size_t>(field.group))))
+      .raw("key", model::to_json(is_key))
+      .raw("default", model::to_json(field.default_value()))
+      .raw("choices", model::to_json(model::choices_of(field.type, context)))
+      .raw("in-database", model::to_json(!field.has(model::kFileOnly)))
+      .raw("column", model::to_json(or_null(field.column)))
+      .raw("flag", model::to_json(or_null(is_key ? "" : field.option())))
+      .raw("listed", model::to_json(field.list_column != 0))
+      .number("longest", static_cast<std::int64_t>(field.longest))
+      .close();
 }
 
 }  // namespace
@@ -95,7 +120,7 @@ ApiResponse create_record(Kind kind, const ApiRequest& request) {
   const Catalog store = open_catalog(request);
   catalog::Record values = catalog::record_from_json(request.body);
   catalog::Key key;
-  for (const catalog::Field& field : key_fields(kind)) {
+  for (const model::Field& field : layout_of(kind).key()) {
     catalog::Datum part = values.take(field.name);
     if (!std::holds_alternative<std::string>(part)) {
       throw invalid(msg::admin_body_member_missing(excerpt(field.name)));
@@ -145,6 +170,21 @@ ApiResponse list_changes(const ApiRequest& request) {
     add_item(items, to_json(entry, request.settings->time_zone));
   }
   return Pager::list(items, page.total);
+}
+
+ApiResponse list_fields(const ApiRequest& request) {
+  const model::Context context{request.settings->time_zone, request.settings->policy.schemes};
+  ApiResponse response;
+  JsonObjectWriter kinds(response.body);
+  for (const Kind kind : {Kind::app, Kind::route, Kind::grant}) {
+    const model::Layout& layout = layout_of(kind);
+    kinds.raw(layout.name,
+              json_array(layout.fields, [&](std::string& out, const model::Field& field) {
+                write_field(out, field, &field < layout.settings().data(), context);
+              }));
+  }
+  kinds.close();
+  return response;
 }
 
 }  // namespace saltgate::admin

@@ -14,4 +14,7 @@ ApiResponse remove_record(catalog::Kind kind, const ApiRequest& request);
 ApiResponse rotate_secret(const ApiRequest& request);
 ApiResponse list_changes(const ApiRequest& request);
 
+/// The table of fields, from which the console builds its forms. It needs no database.
+ApiResponse list_fields(const ApiRequest& request);
+
 }  // namespace saltgate::admin

@@ -14,15 +14,15 @@ ApiError api_error_of(const store::catalog::Error& error) {
   using Cause = store::catalog::Error::Cause;
   switch (error.cause()) {
     case Cause::invalid:
-      return invalid(error.what());
+      return invalid(error.message());
     case Cause::not_found:
-      return not_found(error.what());
+      return not_found(error.message());
     case Cause::conflict:
-      return {409, "conflict", error.what()};
+      return {409, "conflict", error.message()};
     case Cause::unavailable:
       break;
   }
-  return unavailable(error.what());
+  return unavailable(error.message());
 }
 
 }  // namespace

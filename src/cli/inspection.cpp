@@ -54,8 +54,8 @@ sql::Problems read_database(config::Loaded& loaded) {
   sql::Replica replica(database, url, settings.secrets_from_redis, required);
   replica.refresh(true);
   sql::Problems problems;
-  store::Listing listing =
-      sql::assemble(replica.tables(), settings.routes, problems, settings.policy.schemes);
+  store::Listing listing = sql::assemble(replica.tables(), settings.routes,
+                                         {settings.time_zone, settings.policy.schemes}, problems);
   settings.apps = std::move(listing.apps);
   settings.routes = std::move(listing.routes);
   // That is how every new database starts, and no fault of a row.

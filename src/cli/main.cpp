@@ -1,15 +1,19 @@
 // The command line's grammar. CLI11 is slow to compile, so only this file includes it.
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <exception>
 #include <functional>
 #include <iostream>
 #include <memory>
+#include <span>
+#include <utility>
 
 #include "cli/commands/commands.hpp"
 #include "cli/commands/manage.hpp"
 #include "cli/demo/demo.hpp"
 #include "cli/output/terminal.hpp"
 #include "config/address.hpp"
+#include "model/values/parse.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -166,39 +170,76 @@ void note_change(catalog::Record& changes, const std::string& member, catalog::D
   changes.set(member, std::move(value));
 }
 
-void add_change_flag(CLI::App& command, const ChangeFlag& flag, catalog::Record& changes) {
-  if (flag.form == ChangeFlag::Form::toggle) {
-    const auto set = [&](bool on) {
-      return [&changes, &flag, on] { note_change(changes, flag.member, on); };
-    };
-    command.add_flag_callback(flag.names, set(true), flag.help)->disable_flag_override();
-    command.add_flag_callback(flag.argument, set(false), "The opposite")->disable_flag_override();
-    return;
-  }
-  const auto take = [&changes, &flag](const std::string& text) {
-    const auto* earlier = std::get_if<std::string>(changes.find(flag.member));
-    if (flag.form == ChangeFlag::Form::list && earlier != nullptr) {
-      changes.set(flag.member, concat(*earlier, ',', text));
-    } else {
-      note_change(changes, flag.member, text);
+void add_toggle(CLI::App& command, const model::Field& field, catalog::Record& changes) {
+  const std::string name(field.name);
+  const auto take = [&changes, name](const std::string& text) {
+    try {
+      note_change(changes, name, model::parse_boolean(text));
+    } catch (const model::ValueError& error) {
+      throw CLI::ValidationError(error.what());
     }
   };
-  add_raw(command, flag.names, flag.argument, take, flag.help);
+  command.add_flag(field.option(), field.help().english())->take_all()->each(take);
+  command
+      .add_flag_callback(
+          field.opposite_flag.empty() ? "--no-" + name : std::string(field.opposite_flag),
+          [&changes, name] { note_change(changes, name, false); }, "The opposite")
+      ->disable_flag_override();
+}
+
+void add_value(CLI::App& command, const model::Field& field, catalog::Record& changes) {
+  const auto take = [&changes, &field](const std::string& text) {
+    const auto* earlier = std::get_if<std::string>(changes.find(field.name));
+    if (field.shape() == model::Shape::list && earlier != nullptr) {
+      changes.set(field.name, concat(*earlier, ',', text));
+    } else {
+      note_change(changes, std::string(field.name), text);
+    }
+  };
+  std::string help = field.help().english();
+  if (field.type == model::Type::level || field.type == model::Type::algorithm) {
+    const std::string usual = model::to_text(field.default_value());
+    append(help, " (", model::to_text(model::choices_of(field.type, {}), ", "),
+           usual.empty() ? "" : "; default: ", usual, ')');
+  }
+  add_raw(command, field.option(), std::string(model::kTypes.at(field.type).placeholder), take,
+          help);
+}
+
+void add_secret(CLI::App& command, const model::Field& field, ManageOptions& options) {
+  const auto take = [&options, &field](std::int64_t count) {
+    if (count > 0 && !std::exchange(options.secret_on_input, field.name).empty()) {
+      throw CLI::ValidationError("standard input can give only one secret at a time");
+    }
+  };
+  command.add_flag_function(
+      field.option(), take,
+      concat("Read the ", to_lower(field.label().english()), " from standard input",
+             field.type == model::Type::secrets ? " rather than make one" : ""));
 }
 
 void add_changes(CLI::App& command, ManageOptions& options) {
-  for (const ChangeFlag& flag : kChangeFlags) {
-    if (flag.kind == options.kind) {
-      add_change_flag(command, flag, options.changes);
+  const std::span<const model::Field> fields = layout_of(options.kind).settings();
+  for (const model::Field& field : fields) {
+    // Only a rotation changes an app's secret, and it changes nothing else.
+    const bool is_offered = field.type == model::Type::secrets ? options.verb != Verb::set
+                                                               : options.verb != Verb::rotate;
+    if (!is_offered || field.has(model::kFileOnly)) {
+      continue;
+    }
+    if (field.is_secret()) {
+      add_secret(command, field, options);
+    } else if (field.type == model::Type::boolean) {
+      add_toggle(command, field, options.changes);
+    } else {
+      add_value(command, field, options.changes);
     }
   }
-  if (options.kind == catalog::Kind::route) {
-    command.add_flag("--fixed-salt-stdin", options.secret_on_input,
-                     "Read the fixed salt from standard input");
-  }
   if (options.verb == Verb::set) {
-    const auto clear = [&](const std::string& name) {
-      note_change(options.changes, member_named(options.kind, name), {});
+    // It takes a setting's name, or its option's.
+    const auto clear = [&options, fields](const std::string& name) {
+      const auto field = std::ranges::find(fields, "--" + name, &model::Field::option);
+      note_change(options.changes, field == fields.end() ? name : std::string(field->name), {});
     };
     add_raw(command, "--clear", "NAME", clear, "Return a value to its default: expire-time, ...");
   }
@@ -235,16 +276,12 @@ void add_verb(CLI::App& group, Action& chosen, catalog::Kind kind, Verb verb, co
   } else if (verb != Verb::migrate) {
     add_key(command, options);
   }
-  if (verb == Verb::add || verb == Verb::set) {
+  if (verb == Verb::add || verb == Verb::set || verb == Verb::rotate) {
     add_changes(command, options);
   }
   if (verb == Verb::rotate) {
     add_text(command, "--grace", "DURATION", options.grace,
              "How long the old secret stays valid; 0 ends all old ones");
-  }
-  if (verb == Verb::rotate || (verb == Verb::add && kind == catalog::Kind::app)) {
-    command.add_flag("--secret-stdin", options.secret_on_input,
-                     "Read the secret from standard input rather than make one");
   }
   add_text(command, "-c,--config", "FILE", options.config, "The configuration");
   command.add_flag("--json", options.json, "Print JSON");

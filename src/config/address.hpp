@@ -5,17 +5,10 @@
 
 #include "config/settings.hpp"
 
-// The parsers throw ConfigError, with the cure but without the text or its place.
 namespace saltgate::config {
 
-/// "host:port", "[::1]:port", or a port alone for loopback.
+/// "host:port", "[::1]:port", or a port alone for loopback. Throws model::ValueError.
 ListenAddress parse_listen(std::string_view text);
-
-/// An upstream's URL, as "http://host:port".
-std::string parse_upstream(std::string_view text);
-
-/// A browser origin as browsers send it: in lower case and without a default port.
-std::string parse_origin(std::string_view text);
 
 /// "host:port", with an IPv6 address in brackets.
 std::string to_string(const ListenAddress& address);

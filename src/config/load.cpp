@@ -5,13 +5,11 @@
 #include <utility>
 
 #include "config/blocks/blocks.hpp"
-#include "config/blocks/store_urls.hpp"
-#include "config/blocks/tls.hpp"
+#include "config/blocks/scalars.hpp"
 #include "config/file/foreign_keys.hpp"
 #include "config/file/pasted_text.hpp"
-#include "config/file/spelling.hpp"
 #include "config/file/text_file.hpp"
-#include "config/scalars.hpp"
+#include "text/spelling.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
@@ -43,25 +41,20 @@ class Loader {
         fields_{
             {"server",
              [&](const Value& value) { read_server(value, settings, skip_spring_key()); }},
-            {"upstream", into(settings.upstream, upstream)},
+            {"upstream", into(settings.upstream, text_of<model::Type::upstreams>)},
             {"upstream-tls", into(settings.upstream_tls, read_upstream_tls)},
             {"forward-auth", into(settings.forward_auth, read_forward_auth)},
             {"admin", into(settings.admin, read_admin)},
             {"alerts", into(settings.alerts, read_alerts)},
             {"state-dir", into(settings.state_dir, folder)},
             {"time-zone", into(settings.time_zone, time_zone)},
-            {"language",
-             [&](const Value& value) {
-               settings.language = choice(value, {"en", "zh"}) == 0 ? Language::en : Language::zh;
-             }},
+            {"language", into(settings.language, one_of<Language>("en", "zh"))},
             {"redis", into(settings.redis, redis_url)},
             {"sign", [&](const Value& value) { mode_ = read_sign(value, settings, notices_); }},
             {"database", [&](const Value& value) { read_database(value, settings); }},
             {"schemes", into(settings.policy.schemes, read_schemes)},
             {"routes",
-             [&](const Value& value) {
-               settings.routes = read_routes(value, mode_, settings.policy);
-             }},
+             [&](const Value& value) { settings.routes = read_routes(value, mode_, settings); }},
         } {
     for (const Field& field : fields_) {
       names_.push_back(field.name);

@@ -72,32 +72,6 @@ std::string identifier_problem(std::string_view identifier) {
   return is_sound ? "" : concat(excerpt(identifier), ' ', msg::identifier_unsound().english());
 }
 
-std::string login_check_problem(std::string_view url) {
-  const bool is_web = url.starts_with("http://") || url.starts_with("https://");
-  const std::string_view rest = is_web ? url.substr(url.find("//") + 2) : "";
-  const std::string_view authority = rest.substr(0, rest.find_first_of("/?"));
-  const std::size_t colon =
-      authority.find(':', authority.starts_with('[') ? authority.find(']') : 0);
-  const std::string_view host = authority.substr(0, colon);
-  const std::string_view port =
-      colon == std::string_view::npos ? "80" : authority.substr(colon + 1);
-  const bool bracketed = host.starts_with('[') && host.ends_with(']');
-  const std::string_view name = bracketed ? host.substr(1, host.size() - 2) : host;
-  const auto fits_name = [&](char c) {
-    return is_alphanumeric(c) || contains(bracketed ? ":." : ".-_", c);
-  };
-  const auto fits_url = [](char c) { return c > ' ' && c <= '~' && c != '#' && c != '\\'; };
-  const bool has_port = !port.empty() && port.front() != '0' &&
-                        std::ranges::all_of(port, is_digit) &&
-                        (port.size() < 5 || (port.size() == 5 && port <= "65535"));
-  if (!name.empty() && has_port && std::ranges::all_of(name, fits_name) &&
-      std::ranges::all_of(url, fits_url)) {
-    return {};
-  }
-  return "must be an http or https URL such as http://127.0.0.1:9000/api/me, in ASCII and with no "
-         "user, password, space or fragment";
-}
-
 std::string app_problem(const App& app) {
   if (std::string problem = identifier_problem(app.code); !problem.empty()) {
     return concat("the app code ", problem);

@@ -16,9 +16,6 @@ Phrase pattern_syntax_problem(std::string_view pattern);
 /// For an app code or a channel, which travel in headers.
 std::string identifier_problem(std::string_view identifier);
 
-/// For an app's `login_check`. It does not repeat the URL.
-std::string login_check_problem(std::string_view url);
-
 /// Looks at the code, the channel and the grants.
 std::string app_problem(const App& app);
 

@@ -109,7 +109,7 @@ def test_every_admin_operation_answers_as_it_says(serve, migrated, new_database)
     assert admin("GET", "usage")["items"]
     wait_for(lambda: admin("GET", "calls")["counts"], "the call")
     pages = ["/", "/console/index.html", "/openapi.yaml", "/healthz", "/readyz", "/metrics"]
-    for path in (*pages, "status"):
+    for path in (*pages, "status", "fields"):
         admin.send("GET", path)
     assert admin.succeeded == ADMIN
 

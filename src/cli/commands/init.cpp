@@ -10,6 +10,7 @@
 #include "cli/process.hpp"
 #include "config/address.hpp"
 #include "crypto/random.hpp"
+#include "model/values/address.hpp"
 
 namespace saltgate::cli {
 namespace {
@@ -76,7 +77,7 @@ void create_private(const char* name, std::string_view text) {
 
 int run_init(const InitOptions& options) {
   const config::ListenAddress listen = parse_flag("--listen", options.listen, config::parse_listen);
-  const std::string upstream = parse_flag("--upstream", options.upstream, config::parse_upstream);
+  const std::string upstream = parse_flag("--upstream", options.upstream, model::parse_upstream);
   const std::string secret = random_hex(kSecretBytes);
 
   create_private(kDefaultConfig, starter_config(listen, upstream, secret));

@@ -14,7 +14,6 @@
 #include "cli/output/terminal.hpp"
 #include "cli/output/warning_text.hpp"
 #include "config/load.hpp"
-#include "config/scalars.hpp"
 #include "core/routing/route_rule.hpp"
 #include "model/validation.hpp"
 #include "store/sql/catalog/catalog.hpp"
@@ -25,7 +24,6 @@ namespace {
 using catalog::Catalog;
 using catalog::Kind;
 using catalog::Record;
-using Cause = catalog::Error::Cause;
 
 /// From a terminal one line, which is not echoed; otherwise all there is, less the last line end.
 std::string read_secret() {
@@ -58,8 +56,8 @@ std::string user_name() {
 
 Record changes_of(const ManageOptions& options) {
   Record changes = options.changes;
-  if (options.secret_on_input) {
-    changes.set(options.kind == Kind::app ? "secret-key" : "fixed-salt", read_secret());
+  if (!options.secret_on_input.empty()) {
+    changes.set(options.secret_on_input, read_secret());
   }
   return changes;
 }
@@ -120,10 +118,11 @@ void add(const Catalog& store, const ManageOptions& options, const config::Setti
 }
 
 void rotate(const Catalog& store, const ManageOptions& options) {
-  const Millis grace = parse_flag("--grace", options.grace, config::parse_duration);
-  const Record record =
-      store.rotate(options.key.front(), grace,
-                   options.secret_on_input ? std::optional(Secret(read_secret())) : std::nullopt);
+  const Millis grace = parse_flag(
+      "--grace", options.grace, [](std::string_view text) { return model::parse_duration(text); });
+  const Record record = store.rotate(
+      options.key.front(), grace,
+      options.secret_on_input.empty() ? std::nullopt : std::optional(Secret(read_secret())));
   if (!options.json) {
     tell("waiting 2 s, until every running gateway knows the new secret");
   }
@@ -154,8 +153,7 @@ void manage(const ManageOptions& options) {
   const config::Loaded loaded = config::load_file(options.config);
   const config::Settings& settings = loaded.settings;
   if (settings.database.empty()) {
-    throw catalog::Error(
-        Cause::invalid,
+    throw config::ConfigError(
         concat(options.config,
                " is in local mode, so apps and routes live in that file and not in a database; "
                "edit it (`saltgate check --json` lists them), or set `sign.config-mode: "
@@ -164,10 +162,8 @@ void manage(const ManageOptions& options) {
   const Catalog store({.url = settings.database,
                        .time_zone = settings.time_zone,
                        .secrets_from_redis = settings.secrets_from_redis,
-                       .schemes = settings.policy.schemes,
-                       .actor = "cli " + user_name(),
-                       .salt_endpoint = settings.policy.salt_endpoint,
-                       .sign_endpoint = settings.policy.sign_endpoint});
+                       .policy = settings.policy,
+                       .actor = "cli " + user_name()});
   switch (options.verb) {
     case Verb::add:
       add(store, options, settings);
@@ -205,15 +201,6 @@ void print_failure(const ManageOptions& options, const catalog::Error& error) {
 
 }  // namespace
 
-std::string member_named(Kind kind, std::string_view name) {
-  for (const ChangeFlag& flag : kChangeFlags) {
-    if (flag.kind == kind && flag.names == concat("--", name)) {
-      return flag.member;
-    }
-  }
-  return std::string(name);
-}
-
 int run_manage(const ManageOptions& options) {
   try {
     manage(options);
@@ -222,7 +209,7 @@ int run_manage(const ManageOptions& options) {
     print_failure(options, error);
     throw;
   } catch (const config::ConfigError& error) {
-    print_failure(options, {Cause::invalid, error.what()});
+    print_failure(options, catalog::invalid(Message::verbatim(error.what())));
     throw;
   }
 }

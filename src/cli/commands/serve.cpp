@@ -18,6 +18,7 @@
 #include "config/load.hpp"
 #include "config/warnings/warnings.hpp"
 #include "gateway/gateway.hpp"
+#include "model/values/address.hpp"
 #include "store/sql/driver/database.hpp"
 
 namespace saltgate::cli {
@@ -33,7 +34,7 @@ config::Settings load_settings(const ServeOptions& options) {
     settings.listen = parse_flag("--listen", *options.listen, config::parse_listen);
   }
   if (options.upstream) {
-    settings.upstream = parse_flag("--upstream", *options.upstream, config::parse_upstream);
+    settings.upstream = parse_flag("--upstream", *options.upstream, model::parse_upstream);
   }
   if (config::lacks_upstream(settings)) {
     throw config::ConfigError(concat(options.config,

@@ -1,23 +1,21 @@
 #include "cli/output/json_output.hpp"
 
 #include <algorithm>
-#include <array>
 #include <boost/json/array.hpp>
 #include <boost/json/object.hpp>
 #include <boost/json/serialize.hpp>
 #include <boost/json/value.hpp>
+#include <concepts>
 
 #include "config/address.hpp"
-#include "core/issue/rights.hpp"
 #include "core/routing/route_rule.hpp"
+#include "model/values/record.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate::cli {
 namespace {
 
 namespace json = boost::json;
-
-constexpr std::array kLevelNames{"backend", "basic", "standard", "high"};
 
 std::string line(const json::object& object) {
   return json::serialize(object) + '\n';
@@ -46,10 +44,6 @@ json::value text_or_null(std::string_view bytes) {
   return bytes.empty() ? json::value() : text(bytes);
 }
 
-json::value number_or_null(std::optional<std::int64_t> number) {
-  return number ? json::value(*number) : json::value();
-}
-
 void add_body(json::object& object, const std::string& body) {
   if (is_utf8(body)) {
     object["body"] = body;
@@ -60,51 +54,40 @@ void add_body(json::object& object, const std::string& body) {
   object["body-base64"] = encoded;
 }
 
-json::array grants(const App& app, bool forbids) {
-  json::array paths;
-  for (const Grant& grant : app.grants) {
-    if (grant.forbids == forbids) {
-      paths.push_back(text(grant.path));
+/// The settings that the file can hold, but for the secrets.
+json::object file_settings(model::Kind kind, const model::Record& record) {
+  const auto to_value = []<typename Value>(const Value& value) -> json::value {
+    if constexpr (std::same_as<Value, std::string>) {
+      return text(value);
+    } else if constexpr (std::same_as<Value, model::Words>) {
+      return texts(value);
+    } else if constexpr (std::integral<Value>) {
+      return value;
+    } else {
+      return nullptr;
+    }
+  };
+  json::object out;
+  for (const model::Field& field : layout_of(kind).fields) {
+    if (field.has_member() && !field.is_secret()) {
+      out[field.name] = std::visit(to_value, *record.find(field.name));
     }
   }
-  return paths;
+  return out;
 }
 
 json::object describe(const App& app, const config::Settings& settings) {
-  json::object out;
-  out["app-code"] = text(app.code);
-  out["app-name"] = text_or_null(app.name);
-  out["enabled"] = app.enabled;
+  json::object out = file_settings(
+      model::Kind::app, model::describe(app, settings.policy, settings.time_zone, system_time()));
   out["secrets"] = app.keys.size();
-  out["public-key"] = text_or_null(app.public_key);
-  out["permit-paths"] = grants(app, false);
-  out["forbidden-paths"] = grants(app, true);
-  out["expire-time"] = text_or_null(app.expires ? settings.time_zone.format(*app.expires) : "");
-  out["daily-limit"] = number_or_null(app.daily_limit);
   out["channel-id"] = text(app.channel_id.empty() ? app.code : app.channel_id);
-  out["algorithm"] = text(to_string(app.algorithm));
-  out["front-end"] = IssuingRights(app, settings.policy).is_front_end(system_time());
-  out["origins"] = texts(app.origins);
-  out["login-check"] = text_or_null(app.login_check);
   return out;
 }
 
 json::object describe(const Route& route, const config::Settings& settings) {
-  const RouteRule rules(route, settings.policy);
-  const bool contains_header = std::ranges::count(route.schemes, "header") != 0;
-  json::object out;
-  out["path"] = text(route.path);
-  out["methods"] = texts(route.methods);
-  out["scheme"] = texts(route.schemes);
-  out["enabled"] = route.enabled;
-  out["level"] = kLevelNames.at(static_cast<std::size_t>(rules.level));
-  out["with-params"] = rules.with_params;
-  out["single-use"] = rules.single_use;
-  out["strict"] = rules.strict;
-  out["ttl"] = contains_header ? rules.ttl : rules.nonce_ttl;
-  out["sign-response"] = route.sign_response;
-  out["hide-credentials"] = route.hide_credentials;
-  out["rate-limit"] = number_or_null(route.rate_limit);
+  const RouteRule rule(route, settings.policy);
+  json::object out = file_settings(model::Kind::route, model::describe(rule, settings.time_zone));
+  out["ttl"] = std::ranges::count(route.schemes, "header") != 0 ? rule.ttl : rule.nonce_ttl;
   out["upstream"] = text_or_null(route.upstream.empty() ? settings.upstream : route.upstream);
   return out;
 }

@@ -1,5 +1,10 @@
 #include "cli/output/record_text.hpp"
 
+#include <algorithm>
+#include <iterator>
+#include <map>
+#include <ranges>
+
 #include "cli/output/terminal.hpp"
 #include "text/strings.hpp"
 
@@ -11,28 +16,22 @@ using store::catalog::Kind;
 using store::catalog::Record;
 using store::catalog::Words;
 
-struct CellWriter {
-  std::string operator()(std::monostate /*null*/) const { return "-"; }
-  std::string operator()(bool flag) const { return flag ? "yes" : "no"; }
-  std::string operator()(std::int64_t number) const { return std::to_string(number); }
-  std::string operator()(const std::string& text) const { return text; }
-  std::string operator()(const Words& words) const {
-    std::string list;
-    for (const std::string& word : words) {
-      append(list, list.empty() ? "" : ", ", word);
-    }
-    return words.empty() ? "-" : list;
+std::string cell_text(const Datum& value) {
+  if (const auto* flag = std::get_if<bool>(&value)) {
+    return *flag ? "yes" : "no";
   }
-};
+  return value == Datum() || value == Datum(Words()) ? "-" : model::to_text(value, ", ");
+}
 
 Words columns_of(Kind kind) {
-  if (kind == Kind::app) {
-    return {"app-code", "app-name", "enabled", "front-end", "daily-limit", "expire-time"};
+  std::map<int, std::string> places;
+  for (const model::Field& field : layout_of(kind).fields) {
+    places[field.list_column] = field.name;
   }
-  if (kind == Kind::route) {
-    return {"path", "name", "enabled", "scheme", "api-type", "level", "rate-limit"};
-  }
-  return {"app-code", "path", "forbids", "expire-time"};
+  places.erase(0);
+  Words columns;
+  std::ranges::copy(std::views::values(places), std::back_inserter(columns));
+  return columns;
 }
 
 }  // namespace
@@ -41,7 +40,7 @@ std::string record_text(const Record& record) {
   std::vector<Words> rows;
   rows.reserve(record.members.size());
   for (const auto& [name, value] : record.members) {
-    rows.push_back({name, std::visit(CellWriter(), value)});
+    rows.push_back({name, cell_text(value)});
   }
   return format_table(std::move(rows));
 }
@@ -53,7 +52,7 @@ std::string page_text(Kind kind, const store::catalog::Page& page) {
     Words& row = rows.emplace_back();
     for (const std::string& column : columns) {
       const Datum* value = record.find(column);
-      row.push_back(std::visit(CellWriter(), value == nullptr ? Datum() : *value));
+      row.push_back(cell_text(value == nullptr ? Datum() : *value));
     }
   }
   std::string text = format_table(std::move(rows));

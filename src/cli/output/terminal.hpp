@@ -4,6 +4,7 @@
 #include <string_view>
 #include <vector>
 #include "config/error.hpp"
+#include "model/values/parse.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::cli {
@@ -14,13 +15,13 @@ void print(std::string_view bytes);
 /// Writes "saltgate: message" to standard error at once, with control characters escaped.
 void tell(std::string_view message);
 
-/// `parser(text)`, naming the flag in the ConfigError that it throws.
+/// `parser(text)`, turning its ValueError into a ConfigError that names the flag.
 template <typename Parser>
 auto parse_flag(std::string_view flag, std::string_view text, Parser parser) {
   try {
     return parser(text);
-  } catch (const config::ConfigError& error) {
-    throw config::ConfigError(concat(flag, ": ", error.what()));
+  } catch (const model::ValueError& error) {
+    throw config::ConfigError(concat(flag, ": ", error.in_file));
   }
 }
 

@@ -4,8 +4,8 @@
 #include <string_view>
 
 #include "config/blocks/blocks.hpp"
-#include "config/scalars.hpp"
-#include "model/validation.hpp"
+#include "config/blocks/scalars.hpp"
+#include "model/values/address.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
@@ -28,7 +28,7 @@ auto up_to(Millis most, std::string_view most_text) {
 
 Secret web_url(const Value& value) {
   Secret url = secret(value);
-  if (!login_check_problem(url.reveal()).empty()) {
+  if (!model::is_web_url(url.reveal())) {
     value.fail("must be an http or https URL, in ASCII and with no user, space or fragment");
   }
   return url;
@@ -40,7 +40,7 @@ Secret mail_url(const Value& value) {
   const bool is_mail = text.starts_with("smtp://") || text.starts_with("smtps://");
   const std::string_view host = is_mail ? text.substr(text.find("//") + 2) : "";
   if (host.find_first_of("/?") != std::string_view::npos ||
-      !login_check_problem(concat("http://", host)).empty()) {
+      !model::is_web_url(concat("http://", host))) {
     value.fail(
         "must be smtp://HOST:PORT or smtps://HOST:PORT; a login goes in `user` and `password`");
   }
@@ -91,8 +91,7 @@ AlertReceiver read_receiver(const Value& block) {
   if (stated == members.end()) {
     block.fail("needs a `type`: webhook, dingtalk or email");
   }
-  AlertReceiver receiver{.type =
-                             static_cast<Type>(choice(*stated, {"webhook", "dingtalk", "email"}))};
+  AlertReceiver receiver{.type = one_of<Type>("webhook", "dingtalk", "email")(*stated)};
   const Field type{"type", [](const Value&) {}};
   const Field url{"url", into(receiver.url, web_url)};
   if (receiver.type == Type::email) {
@@ -113,11 +112,8 @@ AlertReceiver read_receiver(const Value& block) {
 Alerts read_alerts(const Value& block) {
   Alerts alerts;
   block.read({
-      {"refusals",
-       [&](const Value& refusals) {
-         refusals.read({{"threshold", into(alerts.refusal_threshold, kCalls)},
-                        {"window", into(alerts.refusal_window, up_to(kHour, "1h"))}});
-       }},
+      {"refusals", block_of({{"threshold", into(alerts.refusal_threshold, count_in(model::kCalls))},
+                             {"window", into(alerts.refusal_window, up_to(kHour, "1h"))}})},
       {"expiring-within", into(alerts.expiring_within, duration_or_zero)},
       {"store-down-for", into(alerts.store_down_for, duration_or_zero)},
       {"interval", into(alerts.interval, up_to(kHour, "1h"))},

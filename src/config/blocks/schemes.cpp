@@ -2,17 +2,11 @@
 #include <stdexcept>
 
 #include "config/blocks/blocks.hpp"
-#include "config/scalars.hpp"
+#include "config/blocks/scalars.hpp"
 #include "core/schemes/declared/declaration.hpp"
 
 namespace saltgate::config {
 namespace {
-
-/// A converter to the enumeration whose members stand in the order of `words`.
-template <typename Enumeration, typename... Words>
-auto one_of(Words... words) {
-  return [=](const Value& value) { return static_cast<Enumeration>(choice(value, {words...})); };
-}
 
 Algorithm any_algorithm(const Value& value) {
   const std::optional<Algorithm> algorithm = parse_algorithm(trim(value.text()));
@@ -23,21 +17,13 @@ Algorithm any_algorithm(const Value& value) {
 }
 
 Millis time_unit(const Value& value) {
-  return choice(value, {"s", "ms"}) == 0 ? kSecond : 1;
+  return one_of<int>("s", "ms")(value) == 0 ? kSecond : 1;
 }
 
 DeclaredScheme read_scheme(const Value& block) {
   using Scheme = DeclaredScheme;
   Scheme scheme{.name = block.key()};
   std::optional<Algorithm> algorithm;
-  const auto read_fields = [&](const Value& fields) {
-    fields.read({
-        {"app", into(scheme.fields.app, &Value::text)},
-        {"time", into(scheme.fields.time, &Value::text)},
-        {"nonce", into(scheme.fields.nonce, &Value::text)},
-        {"signature", into(scheme.fields.signature, &Value::text)},
-    });
-  };
   const auto read_fields_in_params = [&](const Value& value) {
     scheme.fields_in_params = boolean(value);
     if (!scheme.fields_in_params && scheme.carrier == Scheme::Carrier::params) {
@@ -46,8 +32,13 @@ DeclaredScheme read_scheme(const Value& block) {
   };
   block.read({
       {"carrier", into(scheme.carrier, one_of<Scheme::Carrier>("params", "headers"))},
-      {"fields", read_fields},
-      {"app", into(scheme.app, identifier)},
+      {"fields", block_of({
+                     {"app", into(scheme.fields.app, &Value::text)},
+                     {"time", into(scheme.fields.time, &Value::text)},
+                     {"nonce", into(scheme.fields.nonce, &Value::text)},
+                     {"signature", into(scheme.fields.signature, &Value::text)},
+                 })},
+      {"app", into(scheme.app, text_of<model::Type::identifier>)},
       {"fields-in-params", read_fields_in_params},
       {"body-params", into(scheme.body_params, one_of<Scheme::BodyParams>("all", "form", "none"))},
       {"time-unit", into(scheme.time_unit, time_unit)},

@@ -1,11 +1,11 @@
-#include "config/blocks/store_urls.hpp"
-
 #include <algorithm>
 #include <array>
 
+#include "config/blocks/blocks.hpp"
 #include "config/file/text_file.hpp"
 #include "text/strings.hpp"
 
+// Only the kind of store is checked here: each store reads the rest of its own URL.
 namespace saltgate::config {
 namespace {
 

@@ -1,64 +1,21 @@
 #include "config/file/foreign_keys.hpp"
 
 #include <algorithm>
-#include <array>
 #include <string>
 
-#include "config/file/spelling.hpp"
+#include "model/fields.hpp"
+#include "text/spelling.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {
 
 // Of Spring Boot 1 to 3.
-constexpr auto kSpringServerKeys = std::to_array<std::string_view>({"address",
-                                                                    "compression",
-                                                                    "connection-timeout",
-                                                                    "context-parameters",
-                                                                    "context-path",
-                                                                    "display-name",
-                                                                    "error",
-                                                                    "forward-headers-strategy",
-                                                                    "http2",
-                                                                    "jetty",
-                                                                    "jsp-servlet",
-                                                                    "max-http-header-size",
-                                                                    "max-http-post-size",
-                                                                    "max-http-request-header-size",
-                                                                    "mime-mappings",
-                                                                    "netty",
-                                                                    "port",
-                                                                    "reactive",
-                                                                    "server-header",
-                                                                    "servlet",
-                                                                    "servlet-path",
-                                                                    "session",
-                                                                    "shutdown",
-                                                                    "ssl",
-                                                                    "tomcat",
-                                                                    "undertow",
-                                                                    "use-forward-headers"});
-
-struct Home {
-  std::string_view key;
-  std::string_view block;
-};
-
-// Only keys that no other program is likely to have.
-constexpr auto kHomes = std::to_array<Home>({
-    {"listen", "`server`"},
-    {"config-mode", "`sign`"},
-    {"dynamic-salt", "`sign`"},
-    {"local-apps", "`sign`"},
-    {"secret-key-strategy", "`sign`"},
-    {"validate-dynamic-salt-from-database", "`sign`"},
-    {"permit-paths", "an app"},
-    {"forbidden-paths", "an app"},
-    {"daily-limit", "an app"},
-    {"with-params", "a route"},
-    {"single-use", "a route"},
-    {"fixed-salt", "a route"},
-});
+constexpr std::string_view kSpringServerKeys =
+    "address compression connection-timeout context-parameters context-path display-name error "
+    "forward-headers-strategy http2 jetty jsp-servlet max-http-header-size max-http-post-size "
+    "max-http-request-header-size mime-mappings netty port reactive server-header servlet "
+    "servlet-path session shutdown ssl tomcat undertow use-forward-headers";
 
 /// Pasted text brings no-break spaces and full-width colons, which must not hide a key of ours.
 std::string letters_of(std::string_view key) {
@@ -70,7 +27,7 @@ std::string letters_of(std::string_view key) {
 }  // namespace
 
 bool is_spring_server_key(std::string_view key) {
-  return nearest(key, kSpringServerKeys).distance == 0;
+  return is_among(relaxed(key), relaxed(kSpringServerKeys));
 }
 
 bool marks_spring_file(std::string_view path) {
@@ -88,9 +45,20 @@ bool nearly_spells(std::string_view key, std::span<const std::string_view> ours)
 }
 
 std::string_view home_of_stray_key(std::string_view key) {
-  const auto home = std::ranges::find(kHomes, letters_of(key),
-                                      [](const Home& each) { return relaxed(each.key); });
-  return home == kHomes.end() ? std::string_view() : home->block;
+  // Only keys that no other program is likely to have.
+  const std::string letters = letters_of(key);
+  for (const model::Kind kind : {model::Kind::app, model::Kind::route}) {
+    for (const model::Field& field : layout_of(kind).fields) {
+      if (field.has(model::kOursAlone) && relaxed(field.name) == letters) {
+        return kind == model::Kind::app ? "an app" : "a route";
+      }
+    }
+  }
+  if (is_among(letters, relaxed("config-mode dynamic-salt local-apps secret-key-strategy "
+                                "validate-dynamic-salt-from-database"))) {
+    return "`sign`";
+  }
+  return letters == "listen" ? "`server`" : "";
 }
 
 }  // namespace saltgate::config

@@ -5,10 +5,9 @@
 #include <utility>
 
 #include "config/file/pasted_text.hpp"
-#include "config/file/placeholders.hpp"
-#include "config/file/spelling.hpp"
 #include "config/file/text_file.hpp"
 #include "text/encoding.hpp"
+#include "text/spelling.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {

@@ -11,6 +11,7 @@
 #include "config/error.hpp"
 #include "config/file/environment.hpp"
 #include "config/file/yaml_tree.hpp"
+#include "model/values/parse.hpp"
 
 namespace saltgate::config {
 
@@ -47,6 +48,7 @@ class Value {
   [[nodiscard]] const std::string& file() const { return source_->file; }
   [[nodiscard]] int line() const { return line_; }
   [[nodiscard]] bool is_null() const { return node_->kind == YamlNode::Kind::null; }
+  [[nodiscard]] bool is_quoted() const { return !node_->plain; }
 
   [[noreturn]] void fail(std::string_view problem) const;
   /// Fails if there is a problem.
@@ -62,10 +64,20 @@ class Value {
   /// Whether it defines an anchor that the file uses.
   [[nodiscard]] bool is_template() const;
 
-  /// `parser(text())`, adding the place to the ConfigError that it throws.
+  /// `action()`, adding the place to the error that it throws.
+  template <typename Action>
+  auto placed(const Action& action) const {
+    try {
+      return action();
+    } catch (const model::ValueError& error) {
+      fail(error.in_file);
+    }
+  }
+
+  /// The same for `parser(text(), more...)`.
   template <typename Parser>
-  auto parse(Parser parser) const {
-    return placed([&, input = text()] { return parser(input); });
+  auto parse(Parser parser, const auto&... more) const {
+    return placed([&] { return parser(text(), more...); });
   }
 
   /// A list's items. A lone text is a list of one, and no value an empty list.
@@ -83,15 +95,6 @@ class Value {
   }
 
  private:
-  template <typename Action>
-  auto placed(const Action& action) const {
-    try {
-      return action();
-    } catch (const ConfigError& error) {
-      fail(error.what());
-    }
-  }
-
   [[nodiscard]] Value with(NodePtr node, int line) const;
   [[nodiscard]] Value joined_with(const Value& later) const;
   [[nodiscard]] std::vector<Value> indexed_items() const;
@@ -112,6 +115,11 @@ class Value {
 template <typename Target, typename Convert>
 auto into(Target& target, Convert convert) {
   return [&target, convert](const Value& value) { target = std::invoke(convert, value); };
+}
+
+/// A field's reader for a nested block, whose keys are `fields`.
+inline auto block_of(std::vector<Field> fields) {
+  return [fields = std::move(fields)](const Value& block) { block.read(fields); };
 }
 
 /// Whether a key is safe to repeat in a message: a mere word, and not a stray piece of a value.

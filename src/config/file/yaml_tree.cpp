@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "config/error.hpp"
-#include "config/file/spelling.hpp"
+#include "text/spelling.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {

@@ -7,6 +7,7 @@
 #include "config/warnings/warnings.hpp"
 #include "core/routing/route_rule.hpp"
 #include "core/schemes/scheme.hpp"
+#include "model/fields.hpp"
 
 namespace saltgate::config {
 namespace {
@@ -24,15 +25,23 @@ std::vector<std::string> signed_routes(const Settings& settings, const Test& tes
 }
 
 bool signs_responses(const RouteRule& rule) {
-  return rule.route.sign_response && std::ranges::any_of(rule.schemes, [](const Scheme* scheme) {
-           return scheme->traits().signs_responses;
-         });
+  return std::ranges::any_of(rule.schemes,
+                             [&](const Scheme* scheme) { return rule.signs_replies(*scheme); });
 }
 
 bool may_sign_body(const RouteRule& rule) {
   return rule.with_params || std::ranges::any_of(rule.schemes, [](const Scheme* scheme) {
            return scheme->traits().name != "header";
          });
+}
+
+/// Adds the warning of each setting that forward auth cannot enforce.
+void add_unenforced(std::vector<Warning>& warnings, model::Kind kind, const auto& subjects_of) {
+  for (const model::Field& field : layout_of(kind).fields) {
+    if (const auto& [name, message] = field.forward_auth_warning; !name.empty()) {
+      warnings.push_back({name, message, subjects_of(field)});
+    }
+  }
 }
 
 }  // namespace
@@ -48,32 +57,32 @@ std::vector<Warning> forward_auth_warnings(const Settings& settings) {
   if (!is_loopback(proxy.listen)) {
     exposed.subjects.emplace_back("forward-auth.listen");
   }
-  Warning cors{"forward_auth_cors",
-               "Forward auth answers no CORS preflight and adds no CORS header. Have the proxy do "
-               "both."};
-  for (const App& app : settings.apps) {
-    if (app.enabled && !app.origins.empty()) {
-      cors.subjects.push_back("app " + app.code);
+  std::vector<Warning> warnings{std::move(exposed)};
+  add_unenforced(warnings, model::Kind::app, [&](const model::Field& field) {
+    std::vector<std::string> subjects;
+    for (const App& app : settings.apps) {
+      if (app.enabled && field.is_set(app)) {
+        subjects.push_back("app " + app.code);
+      }
     }
-  }
-  return {
-      std::move(exposed),
-      std::move(cors),
+    return subjects;
+  });
+  warnings.push_back(
       {"forward_auth_body",
        "The proxy passes on no body, so a request whose body is signed is refused. Send such "
        "routes through the main listener.",
-       signed_routes(
-           settings,
-           [&](const RouteRule& rule) { return !proxy.passes_body && may_sign_body(rule); })},
+       signed_routes(settings, [&](const RouteRule& rule) {
+         return !proxy.passes_body && may_sign_body(rule);
+       })});
+  warnings.push_back(
       {"forward_auth_response",
        "Forward auth never sees the response, so cannot sign it. Send the route through the main "
        "listener, or set `sign-response: false`.",
-       signed_routes(settings, signs_responses)},
-      {"forward_auth_credentials",
-       "Forward auth cannot honour `hide-credentials`. Have the proxy remove the signature, or "
-       "send the route through the main listener.",
-       signed_routes(settings, [](const RouteRule& rule) { return rule.route.hide_credentials; })},
-  };
+       signed_routes(settings, signs_responses)});
+  add_unenforced(warnings, model::Kind::route, [&](const model::Field& field) {
+    return signed_routes(settings, [&](const RouteRule& rule) { return field.is_set(rule.route); });
+  });
+  return warnings;
 }
 
 }  // namespace saltgate::config

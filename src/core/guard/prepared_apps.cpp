@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/guard/settings.hpp"
+#include "model/fields.hpp"
 
 namespace saltgate {
 namespace {
@@ -13,13 +14,6 @@ namespace {
 constexpr std::size_t kMostApps = 4096;
 
 // The bindings name every member, so a new one cannot be left out of the comparison.
-
-auto plain_members(const App& app) {
-  const auto& [code, name, keys, grants, enabled, expires, daily_limit, channel_id, algorithm,
-               front_end, origins, public_key, login_check] = app;
-  return std::tie(code, name, enabled, expires, daily_limit, channel_id, algorithm, front_end,
-                  origins, public_key, login_check);
-}
 
 auto key_members(const Key& key) {
   const auto& [secret, expires] = key;
@@ -32,7 +26,7 @@ auto grant_members(const Grant& grant) {
 }
 
 bool is_same(const App& left, const App& right) {
-  return plain_members(left) == plain_members(right) &&
+  return model::same_settings(left, right) &&
          std::ranges::equal(left.keys, right.keys, {}, key_members, key_members) &&
          std::ranges::equal(left.grants, right.grants, {}, grant_members, grant_members);
 }

@@ -5,6 +5,7 @@
 #include "core/check.hpp"
 #include "core/routing/route_check.hpp"
 #include "core/schemes/declared/declaration.hpp"
+#include "model/fields.hpp"
 #include "model/validation.hpp"
 
 namespace saltgate {
@@ -23,6 +24,16 @@ void require(bool holds, const Parts&... problem) {
 void forbid(bool is_set, std::string_view owner, std::string_view setting) {
   require(!is_set, owner, " sets ", setting,
           ", which only the gateway can enforce; unset it, or use the gateway");
+}
+
+template <typename Owner>
+void forbid_unenforced(model::Kind kind, const Owner& record, std::string_view owner) {
+  for (const model::Field& field : layout_of(kind).fields) {
+    // A program knows the setting by the name of its member.
+    if (!field.has(model::kGuard) && field.is_set(record)) {
+      forbid(true, owner, replace_all(field.name, "-", "_"));
+    }
+  }
 }
 
 void require_window(Millis window, Millis least, std::string_view owner, std::string_view name) {
@@ -48,10 +59,7 @@ void check_route(const Route& route, const Policy& policy) {
     require(problem.empty(), problem);
   }
   const std::string owner = concat("the route ", excerpt(route.path));
-  forbid(route.rate_limit.has_value(), owner, "rate_limit");
-  forbid(!route.upstream.empty(), owner, "upstream");
-  forbid(route.hide_credentials, owner, "hide_credentials");
-  forbid(!route.fixed_salt.empty(), owner, "fixed_salt");
+  forbid_unenforced(model::Kind::route, route, owner);
   forbid(route.level == Level::standard, owner, "the level standard");
   require_window(route.ttl.value_or(1), 1, owner, "ttl");
 }
@@ -75,10 +83,7 @@ void require_enforceable(const GuardOptions& options) {
 }
 
 void require_enforceable(const App& app) {
-  const std::string owner = concat("the app ", excerpt(app.code));
-  forbid(app.daily_limit.has_value(), owner, "daily_limit");
-  forbid(!app.origins.empty(), owner, "origins");
-  forbid(!app.login_check.empty(), owner, "login_check");
+  forbid_unenforced(model::Kind::app, app, concat("the app ", excerpt(app.code)));
 }
 
 }  // namespace saltgate

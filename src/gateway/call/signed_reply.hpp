@@ -17,8 +17,8 @@ inline bool spoils_signed_reply(std::string_view request_header) {
 
 inline bool wants_signed_reply(const Context& call) {
   const Verdict& verdict = *call.verdict;
-  return verdict.scheme != nullptr && verdict.scheme->traits().signs_responses &&
-         verdict.rule->route.sign_response && call.request->method != "HEAD";
+  return verdict.scheme != nullptr && verdict.rule->signs_replies(*verdict.scheme) &&
+         call.request->method != "HEAD";
 }
 
 /// Sends the upstream's reply, signed, or else returns why it cannot be.

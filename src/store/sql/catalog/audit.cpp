@@ -3,6 +3,7 @@
 #include <limits>
 #include <utility>
 
+#include "messages/records.hpp"
 #include "store/sql/catalog/table.hpp"
 #include "text/json_writer.hpp"
 #include "text/strings.hpp"
@@ -25,13 +26,12 @@ std::string without_credentials(std::string_view url) {
 AuditEntry audit_entry(Millis now, const std::string& actor, std::string_view action, Kind kind,
                        const Key& key, Record changes) {
   for (const Field& field : layout_of(kind).fields) {
-    if (field.type == Type::secret && changes.find(field.name) != nullptr) {
-      const bool is_set = !std::holds_alternative<std::monostate>(changes.take(field.name));
-      changes.set(concat("has-", field.name), is_set);
+    const auto* text = std::get_if<std::string>(changes.find(field.name));
+    if (field.is_secret() && changes.find(field.name) != nullptr) {
+      changes.set(concat("has-", field.name), changes.take(field.name) != Datum());
+    } else if (field.type == Type::url && text != nullptr) {
+      changes.set(field.name, without_credentials(*text));
     }
-  }
-  if (const auto* url = std::get_if<std::string>(changes.find("login-check"))) {
-    changes.set("login-check", without_credentials(*url));
   }
   return {now,
           actor,
@@ -61,14 +61,13 @@ void write_audit(sql::Database& database, const AuditEntry& entry) {
                " (time_ms, actor, action, kind, record_key, changes) VALUES (?, ?, ?, ?, ?, ?)"),
         {entry.time, entry.actor, entry.action, entry.kind, entry.key, to_json(entry.changes)});
   } catch (const sql::Error& error) {
-    throw sql::Error(
-        concat("nothing was changed, since ", kAuditLog, " could not be written: ", error.what()));
+    throw sql::Error(msg::audit_not_written(kAuditLog, error.message()));
   }
 }
 
 AuditPage read_audit(sql::Database& database, const Query& query) {
   if (!database.has_table(kAuditLog)) {
-    throw missing_table("listing changes", kAuditLog);
+    throw missing_table(msg::table_for_audit(), kAuditLog);
   }
   const std::string from = concat(" FROM ", kAuditLog,
                                   " WHERE LOWER(record_key) LIKE LOWER(?) ESCAPE '!'"

@@ -3,8 +3,9 @@
 #include <stdexcept>
 
 #include "crypto/random.hpp"
+#include "messages/records.hpp"
 #include "store/sql/catalog/audit.hpp"
-#include "store/sql/catalog/work.hpp"
+#include "store/sql/catalog/unit_of_work.hpp"
 #include "store/sql/directory/schema.hpp"
 #include "text/strings.hpp"
 
@@ -22,17 +23,10 @@ auto translating_errors(const Action& action) {
   try {
     return action();
   } catch (const sql::Error& error) {
-    throw Error(Cause::unavailable, error.what());
+    throw Error(Cause::unavailable, error.message());
   } catch (const std::invalid_argument& error) {
-    throw Error(Cause::unavailable, concat("database: ", error.what()));
+    throw Error(Cause::unavailable, msg::catalog_bad_url(error.what()));
   }
-}
-
-Error secrets_live_in_redis(const std::string& code) {
-  return {Cause::invalid,
-          concat("with `secret-key-strategy: redis`, secrets live in Redis; set the key "
-                 "sign:secretKey:",
-                 code, " there")};
 }
 
 /// Takes grants out of an app's changes.
@@ -42,8 +36,7 @@ Words take_paths(Kind kind, Record& changes, std::string_view name) {
   }
   Words paths = words_of(name, changes.take(name));
   if (paths.empty()) {
-    throw Error(Cause::invalid,
-                concat(name, ": name a path to add; to take one away, remove its grant"));
+    throw invalid(msg::record_bad_value(name, msg::record_no_path()));
   }
   return paths;
 }
@@ -52,7 +45,9 @@ Words take_paths(Kind kind, Record& changes, std::string_view name) {
 void reconcile_scheme(Record& changes, bool is_open) {
   const Datum* type = changes.find("api-type");
   const bool type_opens =
-      type != nullptr && (*type == Datum(std::int64_t{1}) || *type == Datum(std::string("1")));
+      type != nullptr &&
+      std::get<std::int64_t>(
+          check_changes(Kind::route, {{{"api-type", *type}}}, {}).front().value) == kOpenType;
   const Datum* scheme = changes.find("scheme");
   if (scheme == nullptr) {
     if (type_opens) {
@@ -60,15 +55,15 @@ void reconcile_scheme(Record& changes, bool is_open) {
     }
     return;
   }
-  const Words names = words_of("scheme", *scheme);
-  const bool opens = names == Words{"none"};
+  const std::string names = to_lower(model::to_text(words_of("scheme", *scheme)));
+  const bool opens = names == "none";
   if (type != nullptr && !names.empty() && type_opens != opens) {
-    throw Error(Cause::invalid, "api-type 1 and scheme none mean the same; give only one of them");
+    throw invalid(msg::record_open_twice());
   }
   if (type == nullptr && (opens || is_open)) {
-    changes.set("api-type", std::int64_t{opens ? 1 : 2});
+    changes.set("api-type", opens ? kOpenType : kSignedType);
   }
-  if (opens || names == Words{"header"}) {
+  if (opens || names == "header") {
     changes.set("scheme", {});
   }
 }
@@ -79,10 +74,7 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
   const Words permitted = take_paths(kind, values, "permit-paths");
   const Words forbidden = take_paths(kind, values, "forbidden-paths");
   // An app that starts with a public key is told no secret; a rotation can give it one later.
-  const Datum* public_key = values.find("public-key");
-  const bool tells_secret =
-      !options_.secrets_from_redis &&
-      (public_key == nullptr || std::holds_alternative<std::monostate>(*public_key));
+  const bool tells_secret = !options_.secrets_from_redis && values.text("public-key").empty();
   std::string random_secret;
   if (kind == Kind::route) {
     reconcile_scheme(values, false);
@@ -93,7 +85,7 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
       random_secret = random_hex(kSecretBytes);
       values.set("secret-key", random_secret);
     } else if (options_.secrets_from_redis) {
-      throw secrets_live_in_redis(key.at(0));
+      throw invalid(msg::secret_in_redis(key.at(0)));
     } else {
       values.set("secret-key", given);
     }
@@ -101,11 +93,10 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
       values.set("app-name", key.at(0));
     }
   }
-  const std::vector<Edit> edits =
-      check_new(kind, key, values, options_.time_zone, options_.schemes);
+  const std::vector<Edit> edits = check_new(kind, key, values, options_.context());
 
   Record record = translating_errors([&] {
-    Work work(options_, kind, Access::write);
+    UnitOfWork work(options_, kind, Access::write);
     try {
       if (kind == Kind::grant) {
         work.apps.get({key.front()}, Lock::yes);
@@ -135,34 +126,34 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
 }
 
 Page Catalog::list(Kind kind, const Query& query) const {
-  return translating_errors([&] { return Work(options_, kind, Access::read).list(query); });
+  return translating_errors([&] { return UnitOfWork(options_, kind, Access::read).list(query); });
 }
 
 Record Catalog::show(Kind kind, const Key& key) const {
   return translating_errors([&] {
-    Work work(options_, kind, Access::read);
+    UnitOfWork work(options_, kind, Access::read);
     return work.describe(work.rows.get(key, Lock::no));
   });
 }
 
 Record Catalog::change(Kind kind, const Key& key, Record changes) const {
   if (changes.members.empty()) {
-    throw Error(Cause::invalid, "there is nothing to change; name at least one value");
+    throw invalid(msg::record_no_change());
   }
   if (changes.find("secret-key") != nullptr) {
-    throw Error(Cause::invalid, "secret-key: only a rotation changes it");
+    throw invalid(msg::secret_only_rotated());
   }
   const Record asked = changes;
   const Words permitted = take_paths(kind, changes, "permit-paths");
   const Words forbidden = take_paths(kind, changes, "forbidden-paths");
   return translating_errors([&] {
-    Work work(options_, kind, Access::write);
+    UnitOfWork work(options_, kind, Access::write);
     const Entry before = work.rows.get(key, Lock::yes);
     if (kind == Kind::route) {
-      reconcile_scheme(changes, sql::to_integer(work.rows.cell(before, "api-type")) == 1);
+      reconcile_scheme(changes, work.rows.is_open(before));
     }
-    const Entry after = work.rows.update(
-        before, check_changes(kind, changes, work.zone, options_.schemes), work.now);
+    const Entry after =
+        work.rows.update(before, check_changes(kind, changes, options_.context()), work.now);
     work.put_grants(after, permitted, false);
     work.put_grants(after, forbidden, true);
     Record record = work.describe(after);
@@ -173,11 +164,11 @@ Record Catalog::change(Kind kind, const Key& key, Record changes) const {
 
 Record Catalog::remove(Kind kind, const Key& key) const {
   return translating_errors([&] {
-    Work work(options_, kind, Access::write);
+    UnitOfWork work(options_, kind, Access::write);
     const Entry entry = work.rows.get(key, Lock::yes);
     Record record = work.describe(entry);
     if (kind == Kind::app) {
-      work.remove_rows_of_app("api_auth", key.front());
+      delete_rows(work.database, "api_auth", "app_code", key.front());
       work.forget_old_secrets(key.front());
     }
     work.rows.remove(entry);
@@ -189,19 +180,19 @@ Record Catalog::remove(Kind kind, const Key& key) const {
 Record Catalog::rotate(const std::string& app_code, Millis grace,
                        const std::optional<Secret>& secret) const {
   if (options_.secrets_from_redis) {
-    throw secrets_live_in_redis(app_code);
+    throw invalid(msg::secret_in_redis(app_code));
   }
   if (grace < 0 || grace > 3650 * kDay) {
-    throw Error(Cause::invalid, "the grace must be from 0 to 3650 days");
+    throw invalid(msg::secret_bad_grace());
   }
   const std::string fresh = secret ? std::string(secret->reveal()) : random_hex(kSecretBytes);
   const std::vector<Edit> edits =
-      check_changes(Kind::app, {{{"secret-key", fresh}}}, options_.time_zone);
+      check_changes(Kind::app, {{{"secret-key", fresh}}}, options_.context());
   Record record = translating_errors([&] {
-    Work work(options_, Kind::app, Access::write);
+    UnitOfWork work(options_, Kind::app, Access::write);
     const Entry app = work.rows.get({app_code}, Lock::yes);
     if (work.rows.cell(app, "secret-key") == fresh) {
-      throw Error(Cause::invalid, "secret-key: the app has this secret already; give a new one");
+      throw invalid(msg::secret_unchanged());
     }
     if (grace == 0) {
       work.forget_old_secrets(app_code);

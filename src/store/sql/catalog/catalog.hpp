@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "base/time_zone.hpp"
-#include "saltgate/declared_scheme.hpp"
+#include "model/values/parse.hpp"
 #include "saltgate/policy.hpp"
 #include "saltgate/secret.hpp"
 #include "store/sql/catalog/record.hpp"
@@ -39,7 +39,7 @@ std::string to_json(const AuditEntry& entry, const TimeZone& zone);
 /// of its own, so any thread may make one. All failures are Error.
 ///
 /// Changes have the members of records. For an app they may also hold `permit-paths` and
-/// `forbidden-paths`, which add grants; for a route, `fixed-salt`.
+/// `forbidden-paths`, which add grants, and for a route its secrets, which records leave out.
 class Catalog {
  public:
   struct Options {
@@ -47,12 +47,12 @@ class Catalog {
     TimeZone time_zone;
     bool secrets_from_redis = false;
     Clock clock = system_time;
-    std::vector<DeclaredScheme> schemes;
+    /// For its declared schemes, and for the endpoints whose grants make an app a front end.
+    Policy policy;
     /// Who makes the changes, for the audit log.
     std::string actor;
-    /// A grant for one of these makes an app a front end.
-    std::string salt_endpoint = Policy().salt_endpoint;
-    std::string sign_endpoint = Policy().sign_endpoint;
+
+    [[nodiscard]] model::Context context() const { return {time_zone, policy.schemes}; }
   };
 
   explicit Catalog(Options options) : options_(std::move(options)) {}

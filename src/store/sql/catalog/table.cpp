@@ -4,15 +4,20 @@
 #include <limits>
 #include <map>
 
-#include "core/check.hpp"
+#include "messages/records.hpp"
+#include "store/sql/directory/settings.hpp"
 #include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::catalog {
 namespace {
 
-std::string name_of(Kind kind, const Key& key) {
-  return kind == Kind::grant ? concat("grant of ", excerpt(key.at(1)), " to ", excerpt(key.at(0)))
-                             : concat(to_string(kind), " ", excerpt(key.at(0)));
+Message name_of(Kind kind, const Key& key) {
+  if (kind == Kind::grant) {
+    return msg::record_grant(excerpt(key.at(1)), excerpt(key.at(0)));
+  }
+  return kind == Kind::app ? msg::record_app(excerpt(key.at(0)))
+                           : msg::record_route(excerpt(key.at(0)));
 }
 
 std::optional<std::string_view> text_in(const sql::Value& value) {
@@ -36,27 +41,30 @@ std::string like_pattern(std::string_view search) {
 std::string matches(const sql::Database& database, std::string_view column,
                     const std::string& value, sql::Values& values) {
   if (!is_utf8(value) || contains(value, '\0')) {
-    throw Error(Error::Cause::invalid, "codes and paths must be UTF-8 text");
+    throw invalid(msg::record_key_not_utf8());
   }
   values.insert(values.end(), 2, value);
   return concat(column, " = ? AND ", database.equals_exactly(column));
 }
 
-Error missing_table(std::string_view what, std::string_view table) {
-  return {Error::Cause::unavailable,
-          concat(what, " needs the table ", table,
-                 ", which is missing or closed to this account; run `saltgate db migrate` with an "
-                 "account that may create tables, and let this one use it")};
+void delete_rows(sql::Database& database, std::string_view table, std::string_view column,
+                 const std::string& owner, std::string_view condition, sql::Values values) {
+  const std::string owned = matches(database, column, owner, values);
+  database.execute(concat("DELETE FROM ", table, " WHERE ", condition, owned), values);
 }
 
-Table::Table(sql::Database& database, Kind kind, TimeZone zone)
+Error missing_table(const Message& what, std::string_view table) {
+  return {Error::Cause::unavailable, msg::table_missing(what, table)};
+}
+
+Table::Table(sql::Database& database, Kind kind, model::Context context)
     : database_(database),
       kind_(kind),
       layout_(layout_of(kind)),
-      zone_(std::move(zone)),
+      context_(std::move(context)),
       has_settings_(!layout_.settings_table.empty() && database.has_table(layout_.settings_table)) {
   if (!database.has_table(layout_.table)) {
-    throw missing_table("this", layout_.table);
+    throw missing_table(msg::table_for_this(), layout_.table);
   }
   if (kind != Kind::route) {
     expire_time_ = database.time_column(layout_.table, "expire_time");
@@ -103,10 +111,10 @@ void Table::read_settings(std::vector<Entry>& entries) {
   }
   database_.for_each(statement, values, [&](const sql::Row& row) {
     const auto owner = owners.find(row[0].value_or(""));
-    const auto field = std::ranges::find(layout_.fields, row[1].value_or(""), &Field::name);
-    if (owner != owners.end() && field != layout_.fields.end() && field->column.empty() &&
+    const Field* field = layout_.find(row[1].value_or(""));
+    if (owner != owners.end() && field != nullptr && field->is_settings_row() &&
         (!of_apps || sql::to_integer(row[3]) == owner->second->id)) {
-      owner->second->cells[field - layout_.fields.begin()] = row[2];
+      owner->second->cells[field - layout_.fields.data()] = row[2];
     }
   });
 }
@@ -126,16 +134,14 @@ std::optional<Table::Entry> Table::find(const Key& key, Lock lock) {
 Table::Entry Table::get(const Key& key, Lock lock) {
   std::optional<Entry> entry = find(key, lock);
   if (!entry) {
-    throw Error(Error::Cause::not_found,
-                concat("there is no ", name_of(kind_, key), "; letter case counts, and `saltgate ",
-                       to_string(kind_), " list` shows what there is"));
+    throw Error(Error::Cause::not_found, msg::record_not_found(name_of(kind_, key), layout_.name));
   }
   return std::move(*entry);
 }
 
 Page Table::list(const Query& query) {
   if (query.offset < 0 || query.limit.value_or(0) < 0 || !is_utf8(query.search)) {
-    throw Error(Error::Cause::invalid, "offset and limit must be 0 or more, and a search UTF-8");
+    throw invalid(msg::record_bad_query());
   }
   std::string where = " WHERE 1 = 1";
   sql::Values values;
@@ -172,18 +178,16 @@ void Table::require_free(const Key& key) {
   }
   const std::vector<Entry> twins = select(clauses, sql::Values(key.begin(), key.end()));
   if (!twins.empty()) {
-    throw Error(Error::Cause::conflict,
-                concat("the ", name_of(kind_, twins.front().key), " exists already; ",
-                       twins.front().key == key
-                           ? "change it with `set`"
-                           : "this database cannot tell the two apart, so choose another"));
+    const Message twin = name_of(kind_, twins.front().key);
+    throw Error(Error::Cause::conflict, twins.front().key == key ? msg::record_exists(twin)
+                                                                 : msg::record_exists_alike(twin));
   }
 }
 
 sql::Value Table::column_value(const Edit& edit) const {
   const auto* number = std::get_if<std::int64_t>(&edit.value);
-  return edit.field->type == Type::moment && number != nullptr ? expire_time_.write(*number)
-                                                               : edit.value;
+  return edit.field->type == Type::time && number != nullptr ? expire_time_.write(*number)
+                                                             : edit.value;
 }
 
 Table::Entry Table::insert(const Key& key, const std::vector<Edit>& edits, Millis now) {
@@ -225,9 +229,7 @@ Table::Entry Table::finish_write(const Key& key, const std::vector<Edit>& edits)
   for (const Edit& edit : edits) {
     const std::optional<std::string_view> text = text_in(edit.value);
     if (!entry || (!edit.field->column.empty() && text && cell(*entry, edit.field->name) != text)) {
-      throw Error(Error::Cause::invalid,
-                  concat(edit.field->name,
-                         ": its column cannot hold this value; shorten it, or widen the column"));
+      throw invalid(msg::record_bad_value(edit.field->name, msg::record_column_too_narrow()));
     }
     if (edit.field->column.empty()) {
       write_setting(*entry, edit);
@@ -240,16 +242,13 @@ void Table::write_setting(const Entry& entry, const Edit& edit) {
   const bool clears = std::holds_alternative<std::monostate>(edit.value);
   if (!has_settings_) {
     if (!clears) {
-      throw missing_table(concat("`", edit.field->name, "`"), layout_.settings_table);
+      throw missing_table(msg::table_for_setting(edit.field->name), layout_.settings_table);
     }
     return;
   }
   const std::string name(edit.field->name);
-  sql::Values values{name};
-  const std::string owner =
-      matches(database_, layout_.fields.front().column, entry.key.front(), values);
-  database_.execute(concat("DELETE FROM ", layout_.settings_table, " WHERE name = ? AND ", owner),
-                    values);
+  delete_rows(database_, layout_.settings_table, layout_.fields.front().column, entry.key.front(),
+              "name = ? AND ", {name});
   if (clears) {
     return;
   }
@@ -266,10 +265,7 @@ void Table::write_setting(const Entry& entry, const Edit& edit) {
 
 void Table::remove_settings(const Key& key) {
   if (has_settings_) {
-    sql::Values values;
-    const std::string owner =
-        matches(database_, layout_.fields.front().column, key.front(), values);
-    database_.execute(concat("DELETE FROM ", layout_.settings_table, " WHERE ", owner), values);
+    delete_rows(database_, layout_.settings_table, layout_.fields.front().column, key.front());
   }
 }
 
@@ -279,27 +275,59 @@ void Table::remove(const Entry& entry) {
 }
 
 const sql::Cell& Table::cell(const Entry& entry, std::string_view name) const {
-  return entry.cells.at(std::ranges::find(layout_.fields, name, &Field::name) -
-                        layout_.fields.begin());
+  return entry.cells.at(layout_.find(name) - layout_.fields.data());
+}
+
+Datum Table::read_column(const Field& field, const sql::Cell& cell) const {
+  const std::optional<std::int64_t> number = sql::to_integer(cell);
+  if (field.type == Type::boolean) {
+    return (number == 1) == std::get<bool>(field.default_value());
+  }
+  if (field.type == Type::api_type) {
+    return number.value_or(kSignedType);
+  }
+  if (field.type == Type::time && cell) {
+    const std::optional<Millis> moment = expire_time_.read(*cell);
+    return moment ? Datum(*moment) : *cell;
+  }
+  if (field.type == Type::count && number) {
+    return *number;
+  }
+  return cell.value_or("").empty() ? Datum() : *cell;
+}
+
+Datum Table::read_setting(const Field& field, const sql::Cell& cell) const {
+  const std::string text = cell.value_or("");
+  // Checking a key is slow, and changes nothing in it.
+  if (cell && field.type != Type::ed25519_key) {
+    try {
+      return sql::parse_setting(field, text, context_);
+    } catch (const model::ValueError&) {  // NOLINT(bugprone-empty-catch)
+      // It is shown as it stands, so that it can be mended.
+    }
+  }
+  return field.shape() == model::Shape::list ? model::split_list(text)
+         : text.empty()                      ? Datum()
+                                             : text;
 }
 
 Record Table::record(const Entry& entry) const {
   Record record;
   for (const Field& field : layout_.fields) {
     const sql::Cell& value = entry.cells[&field - layout_.fields.data()];
-    if (field.type == Type::moment && value) {
-      const std::optional<Millis> moment = expire_time_.read(*value);
-      record.set(field.name, moment ? zone_.format(*moment) : *value);
-    } else if (field.type == Type::schemes && !value) {
-      record.set(field.name,
-                 Words{sql::to_integer(cell(entry, "api-type")) == 1 ? "none" : "header"});
-    } else if (field.type != Type::secret) {
-      record.set(field.name, shown(field, value));
-    } else if (kind_ == Kind::route) {
-      record.set(concat("has-", field.name), shown(field, value));
+    if (field.type == Type::schemes && !value) {
+      record.set(field.name, Words{is_open(entry) ? "none" : "header"});
+    } else if (field.is_stored()) {
+      record.show(field,
+                  field.column.empty() ? read_setting(field, value) : read_column(field, value),
+                  context_.zone);
     }
   }
   return record;
+}
+
+bool Table::is_open(const Entry& route) const {
+  return sql::to_integer(cell(route, "api-type")) == kOpenType;
 }
 
 }  // namespace saltgate::store::catalog

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "store/sql/catalog/fields.hpp"
+#include "store/sql/catalog/edits.hpp"
 
 namespace saltgate::store::catalog {
 
@@ -18,7 +18,7 @@ class Table {
     std::vector<sql::Cell> cells;
   };
 
-  Table(sql::Database& database, Kind kind, TimeZone zone);
+  Table(sql::Database& database, Kind kind, model::Context context);
 
   enum class Lock { no, yes };
   std::optional<Entry> find(const Key& key, Lock lock);
@@ -36,6 +36,7 @@ class Table {
   /// Without secrets.
   [[nodiscard]] Record record(const Entry& entry) const;
   [[nodiscard]] const sql::Cell& cell(const Entry& entry, std::string_view name) const;
+  [[nodiscard]] bool is_open(const Entry& route) const;
 
  private:
   std::vector<Entry> select(const std::string& clauses, const sql::Values& values);
@@ -44,11 +45,13 @@ class Table {
   void remove_settings(const Key& key);
   Entry finish_write(const Key& key, const std::vector<Edit>& edits);
   [[nodiscard]] sql::Value column_value(const Edit& edit) const;
+  [[nodiscard]] Datum read_column(const Field& field, const sql::Cell& cell) const;
+  [[nodiscard]] Datum read_setting(const Field& field, const sql::Cell& cell) const;
 
   sql::Database& database_;
   Kind kind_;
-  const Layout& layout_;
-  TimeZone zone_;
+  const model::Layout& layout_;
+  model::Context context_;
   bool has_settings_;
   sql::TimeColumn expire_time_;
   sql::TimeColumn created_at_;
@@ -59,10 +62,15 @@ class Table {
 std::string matches(const sql::Database& database, std::string_view column,
                     const std::string& value, sql::Values& values);
 
+/// Deletes the rows whose `column` is exactly `owner`. A further `condition` ends in "AND ".
+void delete_rows(sql::Database& database, std::string_view table, std::string_view column,
+                 const std::string& owner, std::string_view condition = {},
+                 sql::Values values = {});
+
 /// For `LIKE ? ESCAPE '!'`: any text that holds this one.
 std::string like_pattern(std::string_view text);
 
 /// For something that needs a table which is not there.
-Error missing_table(std::string_view what, std::string_view table);
+Error missing_table(const Message& what, std::string_view table);
 
 }  // namespace saltgate::store::catalog

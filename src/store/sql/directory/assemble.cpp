@@ -4,7 +4,6 @@
 #include <map>
 #include <unordered_map>
 
-#include "core/check.hpp"
 #include "core/schemes/declared/declaration.hpp"
 #include "model/validation.hpp"
 #include "store/sql/directory/schema.hpp"
@@ -14,9 +13,29 @@
 namespace saltgate::store::sql {
 namespace {
 
+/// Returns cause and cure for an unknown name or a bad value, or an empty string.
+template <typename Owner>
+std::string apply_setting(model::Kind kind, Owner& owner, const SettingRow& row,
+                          const model::Context& context) try {
+  std::string names;
+  for (const model::Field& field : layout_of(kind).fields) {
+    if (field.is_settings_row() && field.name == row.name) {
+      field.set(owner, parse_setting(field, row.value, context));
+      return {};
+    }
+    if (field.is_settings_row()) {
+      append(names, names.empty() ? "" : ", ", field.name);
+    }
+  }
+  return concat("the setting ", excerpt(row.name), " is unknown; remove it, or use one of ", names);
+} catch (const model::ValueError& error) {
+  return error.what();
+}
+
 class AppJoiner {
  public:
-  explicit AppJoiner(Problems& problems) : problems_(problems) {}
+  AppJoiner(const model::Context& context, Problems& problems)
+      : context_(context), problems_(problems) {}
 
   std::vector<App> join(const Tables& tables) && {
     tables.apps.for_each([this](const AppRow& row) { add(row); });
@@ -77,7 +96,8 @@ class AppJoiner {
 
   void add(const SettingRow& row) {
     App* app = find(row.owner, row.app_id);
-    const std::string problem = app == nullptr ? "" : apply_setting(*app, row.name, row.value);
+    const std::string problem =
+        app == nullptr ? "" : apply_setting(model::Kind::app, *app, row, context_);
     if (!problem.empty()) {
       app->enabled = false;
       problems_.insert(concat("the app ", excerpt(row.owner),
@@ -86,10 +106,10 @@ class AppJoiner {
   }
 
   void require_key(const AppRow& row) {
-    App* app = row.problem_without_public_key.empty() ? nullptr : find(row.app.code, row.id);
+    App* app = row.missing_secret.empty() ? nullptr : find(row.app.code, row.id);
     if (app != nullptr && app->public_key.empty()) {
       app->enabled = false;
-      problems_.insert(row.problem_without_public_key);
+      problems_.insert(row.missing_secret);
     }
   }
 
@@ -101,6 +121,7 @@ class AppJoiner {
     }
   }
 
+  const model::Context& context_;
   Problems& problems_;
   std::vector<App> apps_;
   /// The keys point into the tables.
@@ -113,7 +134,8 @@ bool is_open(const Route& route) {
   return route.schemes == std::vector<std::string>{"none"};
 }
 
-/// The file's settings over the row's, except that the file can neither open nor enable the row.
+/// The file's settings over the row's. A default overrides nothing, so the file cannot enable the
+/// row; nor can it open it.
 Route merge(const Route& row, Route file, Problems& problems) {
   if (is_open(file) && !is_open(row)) {
     problems.insert(concat("the route ", excerpt(row.path),
@@ -129,35 +151,23 @@ Route merge(const Route& row, Route file, Problems& problems) {
                              "signatures do nothing; make its api_type 2, or name a `scheme`"));
     }
   }
-  const auto inherit = [&](auto member) {
-    if (!(file.*member)) {
-      file.*member = row.*member;
+  for (const model::Field& field : layout_of(model::Kind::route).settings()) {
+    if (field.type != model::Type::schemes && !field.is_set(file) && field.is_set(row)) {
+      field.set(file, field.get(row));
     }
-  };
-  inherit(&Route::level);
-  inherit(&Route::with_params);
-  inherit(&Route::single_use);
-  inherit(&Route::strict);
-  inherit(&Route::ttl);
-  inherit(&Route::rate_limit);
-  if (file.fixed_salt.empty()) {
-    file.fixed_salt = row.fixed_salt;
   }
   file.path = row.path;
-  file.enabled = file.enabled && row.enabled;
-  file.sign_response = file.sign_response && row.sign_response;
-  file.hide_credentials = file.hide_credentials || row.hide_credentials;
   return file;
 }
 
 using RouteSettings = std::multimap<std::string_view, const SettingRow*>;
 
-Route with_settings(Route route, const RouteSettings& settings,
-                    std::span<const DeclaredScheme> schemes, Problems& problems) {
+Route with_settings(Route route, const RouteSettings& settings, const model::Context& context,
+                    Problems& problems) {
   const auto [first, last] = settings.equal_range(route.path);
   for (auto each = first; each != last; ++each) {
     if (const std::string problem =
-            apply_setting(route, each->second->name, each->second->value, schemes);
+            apply_setting(model::Kind::route, route, *each->second, context);
         !problem.empty()) {
       route.enabled = false;
       problems.insert(concat("the route ", excerpt(route.path),
@@ -168,7 +178,7 @@ Route with_settings(Route route, const RouteSettings& settings,
 }
 
 std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& file_routes,
-                               std::span<const DeclaredScheme> schemes, Problems& problems) {
+                               const model::Context& context, Problems& problems) {
   RouteSettings settings;
   tables.route_settings.for_each([&](const SettingRow& row) { settings.emplace(row.owner, &row); });
 
@@ -191,13 +201,14 @@ std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& f
       if (row.needs_salt && route.level.value_or(Level::basic) == Level::basic) {
         route.level = Level::standard;
       }
-      if (const std::string problem = strictness_problem(route, schemes); !problem.empty()) {
+      if (const std::string problem = strictness_problem(route, context.schemes);
+          !problem.empty()) {
         route.enabled = false;
         problems.insert(concat("the route ", excerpt(route.path), " is disabled: ", problem));
       }
       routes.push_back(std::move(route));
     };
-    Route own = with_settings(row.route, settings, schemes, problems);
+    Route own = with_settings(row.route, settings, context, problems);
     bool every_method = false;
     if (const auto found = declared.find(pattern_shape(own.path)); found != declared.end()) {
       found->second.merged = true;
@@ -226,9 +237,10 @@ std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& f
 
 }  // namespace
 
-Listing assemble(const Tables& tables, const std::vector<Route>& file_routes, Problems& problems,
-                 std::span<const DeclaredScheme> declared) {
-  return {AppJoiner(problems).join(tables), join_routes(tables, file_routes, declared, problems)};
+Listing assemble(const Tables& tables, const std::vector<Route>& file_routes,
+                 const model::Context& context, Problems& problems) {
+  return {AppJoiner(context, problems).join(tables),
+          join_routes(tables, file_routes, context, problems)};
 }
 
 }  // namespace saltgate::store::sql

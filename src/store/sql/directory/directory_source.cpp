@@ -136,7 +136,8 @@ class DirectorySource::Watcher {
   void deliver(const std::vector<Route>& routes, const Policy& policy,
                const std::function<void(Listing)>& receiver) {
     Problems problems;
-    Listing listing = assemble(*last_tables_, routes, problems, policy.schemes);
+    Listing listing =
+        assemble(*last_tables_, routes, {options_.time_zone, policy.schemes}, problems);
     report(std::move(problems));
     receiver(std::move(listing));
   }

@@ -67,11 +67,11 @@ class MirrorOf final : public Mirror {
       : Mirror(std::move(table), std::move(columns)), parse_(std::move(parse)) {}
 
   /// In the order of their ids.
-  template <typename Visit>
-  void for_each(const Visit& visit) const {
+  template <typename Action>
+  void for_each(const Action& action) const {
     for (const auto& [first, rows] : rows_) {
       for (const Parsed& row : *rows) {
-        visit(row);
+        action(row);
       }
     }
   }

@@ -35,7 +35,7 @@ Replica::Replica(Database& database, const Url& url, bool secrets_elsewhere,
                  std::set<std::string>& required)
     : database_(database),
       required_(required),
-      gate_(database, url),
+      changes_(database, url),
       tables_(database, secrets_elsewhere) {}
 
 void Replica::attach_new_tables() {
@@ -81,33 +81,33 @@ std::unique_ptr<Transaction> Replica::begin_snapshot() {
 }
 
 bool Replica::refresh(bool thorough) {
-  gate_.read();
-  const auto due = [&](const Mirror* mirror) { return thorough || gate_.due(mirror->table()); };
-  if (!gate_.due(kSchemaTable) && std::ranges::none_of(tables_.all(), due)) {
+  changes_.read();
+  const auto due = [&](const Mirror* mirror) { return thorough || changes_.due(mirror->table()); };
+  if (!changes_.due(kSchemaTable) && std::ranges::none_of(tables_.all(), due)) {
     return false;
   }
-  const auto now = Gate::Time::clock::now;
-  const Gate::Time start = now();
+  const auto now = ChangeDetector::Time::clock::now;
+  const ChangeDetector::Time start = now();
   attach_new_tables();
 
   const std::unique_ptr<Transaction> snapshot = begin_snapshot();
   require_known_version(database_);
   // What was committed between the first look and the snapshot must be seen whole, and behind a
   // pooler the snapshot may be another server's.
-  gate_.read();
+  changes_.read();
   Tables next = tables_;
-  std::map<std::string, Gate::Duration> costs = {{std::string(kSchemaTable), {}}};
+  std::map<std::string, ChangeDetector::Duration> costs = {{std::string(kSchemaTable), {}}};
   bool changed = false;
   for (Mirror* mirror : next.all()) {
-    if (gate_.epoch() != epoch_) {
+    if (changes_.epoch() != epoch_) {
       mirror->forget_sums();
     } else if (!due(mirror)) {
       continue;
     }
-    const Gate::Time before = now();
+    const ChangeDetector::Time before = now();
     try {
       // A mere doubt about this table must not hold up a revocation in another. It stays due.
-      if (mirror->attached() && gate_.seems_unchanged(mirror->table()) &&
+      if (mirror->attached() && changes_.seems_unchanged(mirror->table()) &&
           !open_unless_locked(database_, mirror->table())) {
         continue;
       }
@@ -119,9 +119,9 @@ bool Replica::refresh(bool thorough) {
   }
   snapshot->commit();
   tables_ = next;
-  epoch_ = gate_.epoch();
+  epoch_ = changes_.epoch();
   for (const auto& [table, cost] : costs) {
-    gate_.compared(table, start, cost);
+    changes_.compared(table, start, cost);
   }
   return changed;
 }

@@ -4,7 +4,7 @@
 #include <set>
 #include <string>
 
-#include "store/sql/directory/gate.hpp"
+#include "store/sql/directory/change_detector.hpp"
 #include "store/sql/directory/rows.hpp"
 
 namespace saltgate::store::sql {
@@ -18,7 +18,7 @@ class Replica {
   Replica(Database& database, const Url& url, bool secrets_elsewhere,
           std::set<std::string>& required);
 
-  /// Returns whether anything has changed. If `thorough`, it compares whatever the gate says.
+  /// Returns whether anything has changed. If `thorough`, it compares whatever the detector says.
   /// If it throws, the rows are as they were.
   bool refresh(bool thorough);
   [[nodiscard]] const Tables& tables() const { return tables_; }
@@ -29,8 +29,8 @@ class Replica {
 
   Database& database_;
   std::set<std::string>& required_;
-  Gate gate_;
-  /// The gate's, when the checksums were made.
+  ChangeDetector changes_;
+  /// The detector's, when the checksums were made.
   std::string epoch_;
   Tables tables_;
 };

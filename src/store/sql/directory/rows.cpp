@@ -2,15 +2,18 @@
 
 #include <algorithm>
 
-#include "core/check.hpp"
+#include "model/fields.hpp"
 #include "model/validation.hpp"
 #include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::sql {
 namespace {
 
-constexpr std::string_view kBadStatus = "its status is neither 1 nor 0; set one of them";
-constexpr std::string_view kBadExpiry = "its expire_time is no date; set one, or NULL for none";
+// Each follows the name of its column.
+constexpr std::string_view kBadStatus = " is neither 1 nor 0; set one of them";
+constexpr std::string_view kBadExpiry = " is no date; set one, or NULL for none";
+constexpr std::string_view kBadLimit = " is no number of calls; set one, or NULL for none";
 
 /// Nothing unless it is 1 or 0.
 std::optional<bool> read_status(const Cell& cell) {
@@ -18,14 +21,61 @@ std::optional<bool> read_status(const Cell& cell) {
   return status == 0 || status == 1 ? std::optional(status == 1) : std::nullopt;
 }
 
-bool read_expiry(const Cell& cell, const TimeColumn& column, std::optional<Millis>& expires) {
-  expires = cell ? column.read(*cell) : std::nullopt;
-  return !cell || expires;
+/// The columns that the gateway reads, in the order of a row's cells after its id.
+std::vector<std::string> columns_of(model::Kind kind) {
+  std::vector<std::string> columns;
+  for (const model::Field& field : layout_of(kind).fields) {
+    if (!field.column.empty() && field.has_member()) {
+      columns.emplace_back(field.column);
+    }
+  }
+  if (kind == model::Kind::route) {
+    columns.emplace_back("api_type");
+  }
+  return columns;
 }
 
-bool read_limit(const Cell& cell, std::optional<std::int64_t>& limit) {
-  limit = to_integer(cell);
-  return !cell || limit.value_or(-1) >= 0;
+/// Returns the problem of a cell that cannot be read. The database has typed it already, so there
+/// are no spellings to parse, and a limit may be 0.
+template <typename Owner>
+std::string_view read_cell(const model::Field& field, const Cell& cell, const TimeColumn& expiry,
+                           Owner& owner) {
+  if (field.type == model::Type::boolean) {
+    const std::optional<bool> status = read_status(cell);
+    field.set(owner, status == true);
+    return status ? "" : kBadStatus;
+  }
+  if (field.shape() != model::Shape::number) {
+    const std::string text = cell.value_or("");
+    field.set(owner, field.type == model::Type::secrets ? model::Datum(model::Words{text}) : text);
+    return {};
+  }
+  if (!cell) {
+    return {};
+  }
+  const bool is_time = field.type == model::Type::time;
+  const std::optional<std::int64_t> number = is_time ? expiry.read(*cell) : to_integer(cell);
+  if (!number || (!is_time && *number < 0)) {
+    return is_time ? kBadExpiry : kBadLimit;
+  }
+  field.set(owner, *number);
+  return {};
+}
+
+/// Returns the first problem.
+template <typename Owner>
+std::string read_cells(model::Kind kind, const Row& row, const TimeColumn& expiry, Owner& owner) {
+  std::string first;
+  auto cell = row.begin();
+  for (const model::Field& field : layout_of(kind).fields) {
+    if (!field.column.empty() && field.has_member()) {
+      const std::string_view problem = read_cell(field, *++cell, expiry, owner);
+      if (first.empty() && !problem.empty()) {
+        first = concat("its ", field.column, problem);
+      }
+    }
+  }
+  return first;
 }
 
 std::string name_row(std::string_view table, const Row& row) {
@@ -60,72 +110,62 @@ std::string cover_for(std::string text) {
 AppRow read_app(const Row& row, const TimeColumn& expiry, bool secrets_elsewhere) {
   AppRow read{.id = to_integer(row[0]).value_or(0)};
   App& app = read.app;
-  app.code = row[1].value_or("");
-  app.name = row[2].value_or("");
-  const std::optional<bool> status = read_status(row[4]);
-  std::string problem = app_problem(app);
-  if (!problem.empty()) {
+  std::string problem = read_cells(model::Kind::app, row, expiry, app);
+  if (std::string bad_code = app_problem(app); !bad_code.empty()) {
+    problem = std::move(bad_code);
     read.listed = false;
-  } else if (!status) {
-    problem = kBadStatus;
-  } else if (!read_limit(row[5], app.daily_limit)) {
-    problem = "its daily_limit is no number of calls; set one, or NULL for none";
-  } else if (!read_expiry(row[6], expiry, app.expires)) {
-    problem = kBadExpiry;
-  } else if (!secrets_elsewhere && row[3].value_or("").empty()) {
-    read.problem_without_public_key =
+  }
+  if (!problem.empty()) {
+    app.enabled = false;
+    read.problem = concat(name_row("api_users", row), " is disabled: ", problem);
+  } else if (!secrets_elsewhere && app.keys.front().secret.empty()) {
+    read.missing_secret =
         concat(name_row("api_users", row),
                " is disabled: its secret_key is empty; give it one with `saltgate app rotate`");
   }
-  if (!secrets_elsewhere) {
-    app.keys.push_back({Secret(row[3].value_or(""))});
-  }
-  app.enabled = problem.empty() && status == true;
-  if (!problem.empty()) {
-    read.problem = concat(name_row("api_users", row), " is disabled: ", problem);
+  if (secrets_elsewhere) {
+    app.keys = std::vector<Key>();
   }
   return read;
 }
 
 RouteRow read_route(const Row& row) {
-  const std::optional<std::int64_t> type = to_integer(row[2]);
-  RouteRow read{.route = {.path = row[1].value_or("")}, .needs_salt = type == 3};
+  static const std::size_t type_cell = columns_of(model::Kind::route).size();
+  const std::optional<std::int64_t> type = to_integer(row[type_cell]);
+  RouteRow read{.needs_salt = type == 3};
   Route& route = read.route;
-  route.fixed_salt = Secret(row[3].value_or(""));
-  const std::optional<bool> status = read_status(row[5]);
-  std::string problem = pattern_problem(route.path);
-  if (!problem.empty()) {
+  std::string problem = read_cells(model::Kind::route, row, {}, route);
+  if (const std::string bad_path = pattern_problem(route.path); !bad_path.empty()) {
     route.path = cover_for(route.path);
-    append(problem, ". Until then ", excerpt(route.path), " is closed");
-  } else if (!status) {
-    problem = kBadStatus;
-  } else if (!read_limit(row[4], route.rate_limit)) {
-    problem = "its rate_limit is no number of calls; set one, or NULL for none";
+    problem = concat(bad_path, ". Until then ", excerpt(route.path), " is closed");
   }
-  route.enabled = problem.empty() && status == true;
   if (type == 1) {
     route.schemes = {"none"};
   }
   if (!problem.empty()) {
+    route.enabled = false;
     read.problem = concat(name_row("api_info", row), " is disabled: ", problem);
   }
   return read;
 }
 
+/// Not through `read_cells`, as there may be millions, and each column fails in its own way.
 GrantRow read_grant(const Row& row, const TimeColumn& expiry) {
   const std::optional<bool> status = read_status(row[3]);
   GrantRow read{.app = row[1].value_or(""),
-                .grant = {.path = row[2].value_or(""), .forbids = status != true}};
+                .grant = {.path = row[2].value_or(""),
+                          .forbids = status != true,
+                          .expires = row[4] ? expiry.read(*row[4]) : std::nullopt}};
   std::string problem = pattern_problem(read.grant.path);
-  if (problem.empty() && !read_expiry(row[4], expiry, read.grant.expires)) {
-    problem = kBadExpiry;
+  if (problem.empty() && row[4] && !read.grant.expires) {
+    problem = concat("its expire_time", kBadExpiry);
   }
   std::string_view outcome = " forbids its path: ";
   if (!problem.empty()) {
     read.effect = read.grant.forbids ? GrantRow::Effect::disables_app : GrantRow::Effect::nothing;
     outcome = read.grant.forbids ? " disables its app: " : " permits nothing: ";
   } else if (!status) {
-    problem = kBadStatus;
+    problem = concat("its status", kBadStatus);
   }
   if (!problem.empty()) {
     read.problem =
@@ -153,12 +193,10 @@ RetiredRow read_retired(const Row& row) {
 }  // namespace
 
 Tables::Tables(Database& database, bool secrets_elsewhere)
-    : apps("api_users",
-           {"app_code", "app_name", "secret_key", "status", "daily_limit", "expire_time"},
+    : apps("api_users", columns_of(model::Kind::app),
            [secrets_elsewhere, expiry = database.time_column("api_users", "expire_time")](
                const Row& row) { return read_app(row, expiry, secrets_elsewhere); }),
-      routes("api_info", {"api_path", "api_type", "fixed_salt", "rate_limit", "status"},
-             read_route),
+      routes("api_info", columns_of(model::Kind::route), read_route),
       grants("api_auth", {"app_code", "api_path", "status", "expire_time"},
              [expiry = database.time_column("api_auth", "expire_time")](const Row& row) {
                return read_grant(row, expiry);

@@ -16,8 +16,8 @@ struct AppRow {
   /// False if the code is one that no caller could send.
   bool listed = true;
   std::string problem;
-  /// Set for an empty secret, which only a `public-key` setting excuses.
-  std::string problem_without_public_key;
+  /// The problem of an empty secret, which counts unless a setting gives the app another key.
+  std::string missing_secret;
 };
 
 struct RouteRow {

@@ -5,6 +5,7 @@
 
 #include "crypto/digest.hpp"
 #include "text/encoding.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::sql {
 namespace {
@@ -75,9 +76,7 @@ constexpr auto kSpellings = std::to_array<Spelling>({
 
 std::string spell(std::string text, Dialect dialect) {
   for (const auto& [mark, spellings] : kSpellings) {
-    for (std::size_t at = text.find(mark); at != std::string::npos; at = text.find(mark)) {
-      text.replace(at, mark.size(), spellings.at(static_cast<std::size_t>(dialect)));
-    }
+    text = replace_all(text, mark, spellings.at(static_cast<std::size_t>(dialect)));
   }
   return text;
 }

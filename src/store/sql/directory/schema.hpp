@@ -17,7 +17,7 @@
 // A row belongs to an app only while both `app_id` and `app_code` match its row of api_users. A
 // retired secret verifies until `expires_ms`, and only while `successor` is the
 // `secret_fingerprint` of the app's present secret: a rotation must move earlier rows on to the
-// new fingerprint. "store/sql/directory/settings.hpp" has the names and values of settings.
+// new fingerprint. "model/fields.hpp" has the names and values of settings.
 namespace saltgate::store::sql {
 
 inline constexpr int kSchemaVersion = 1;

@@ -1,13 +1,14 @@
-#include "store/sql/catalog/work.hpp"
+#include "store/sql/catalog/unit_of_work.hpp"
 
 #include <map>
 
 #include "base/log.hpp"
-#include "core/check.hpp"
 #include "core/issue/rights.hpp"
+#include "messages/records.hpp"
 #include "model/validation.hpp"
 #include "store/sql/catalog/audit.hpp"
 #include "store/sql/directory/schema.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::store::catalog {
 namespace {
@@ -43,18 +44,18 @@ Session::Session(const Catalog::Options& options, Access access)
   keeps_old_secrets = database.has_table(kRetiredSecrets);
 }
 
-Work::Work(const Catalog::Options& options, Kind of, Access access)
+UnitOfWork::UnitOfWork(const Catalog::Options& options, Kind of, Access access)
     : Session(options, access),
       kind(of),
-      rows(database, of, zone),
-      grants(of == Kind::app ? Table(database, Kind::grant, zone) : rows),
-      apps(of == Kind::grant ? Table(database, Kind::app, zone) : rows),
+      rows(database, of, options.context()),
+      grants(of == Kind::app ? Table(database, Kind::grant, options.context()) : rows),
+      apps(of == Kind::grant ? Table(database, Kind::app, options.context()) : rows),
       transaction(std::in_place, database,
                   access == Access::write ? sql::Transaction::Kind::write
                                           : sql::Transaction::Kind::snapshot),
-      policy_{.salt_endpoint = options.salt_endpoint, .sign_endpoint = options.sign_endpoint} {}
+      policy_(options.policy) {}
 
-void Work::commit(std::string_view action, const Key& key, Record changes) {
+void UnitOfWork::commit(std::string_view action, const Key& key, Record changes) {
   const AuditEntry entry = audit_entry(now, actor, action, kind, key, std::move(changes));
   const bool has_log = database.has_table(kAuditLog);
   if (has_log) {
@@ -68,7 +69,7 @@ void Work::commit(std::string_view action, const Key& key, Record changes) {
   }
 }
 
-Record Work::describe(const Entry& entry) {
+Record UnitOfWork::describe(const Entry& entry) {
   Record record = rows.record(entry);
   if (kind == Kind::app) {
     describe_grants(entry, record);
@@ -81,7 +82,7 @@ Record Work::describe(const Entry& entry) {
   return record;
 }
 
-Page Work::list(const Query& query) {
+Page UnitOfWork::list(const Query& query) {
   Page page = rows.list(query);
   if (kind != Kind::app || page.items.empty()) {
     return page;
@@ -103,7 +104,7 @@ Page Work::list(const Query& query) {
   return page;
 }
 
-void Work::describe_grants(const Entry& app, Record& record) {
+void UnitOfWork::describe_grants(const Entry& app, Record& record) {
   Words permitted;
   Words forbidden;
   std::vector<Grant> all;
@@ -120,18 +121,18 @@ void Work::describe_grants(const Entry& app, Record& record) {
   record.set("forbidden-paths", forbidden);
 }
 
-void Work::show_front_end(Record& app, const std::vector<Grant>& its_grants) const {
+void UnitOfWork::show_front_end(Record& app, const std::vector<Grant>& its_grants) const {
   const bool marked = *app.find("front-end") == Datum(true);
   if (IssuingRights(marked, its_grants, policy_).is_front_end(now) != marked) {
     app.set("front-end", !marked);
   }
 }
 
-void Work::put_grants(const Entry& app, const Words& paths, bool forbids) {
+void UnitOfWork::put_grants(const Entry& app, const Words& paths, bool forbids) {
   const Record values{{{"forbids", forbids}, {"expire-time", {}}}};
   for (const std::string& path : paths) {
     const Key key{app.key.front(), path};
-    const std::vector<Edit> edits = check_new(Kind::grant, key, values, zone);
+    const std::vector<Edit> edits = check_new(Kind::grant, key, values, {zone});
     if (const std::optional<Entry> grant = grants.find(key, Table::Lock::no)) {
       grants.update(*grant, edits, now);
     } else {
@@ -140,17 +141,11 @@ void Work::put_grants(const Entry& app, const Words& paths, bool forbids) {
   }
 }
 
-void Work::remove_rows_of_app(std::string_view table, const std::string& code) {
-  sql::Values values;
-  const std::string owner = matches(database, "app_code", code, values);
-  database.execute(concat("DELETE FROM ", table, " WHERE ", owner), values);
-}
-
-Secret Work::fingerprint(const Entry& app) const {
+Secret UnitOfWork::fingerprint(const Entry& app) const {
   return Secret(sql::secret_fingerprint(apps.cell(app, "secret-key").value_or("")));
 }
 
-std::vector<sql::Row> Work::old_secrets(const Entry& app) {
+std::vector<sql::Row> UnitOfWork::old_secrets(const Entry& app) {
   if (!keeps_old_secrets) {
     return {};
   }
@@ -162,15 +157,13 @@ std::vector<sql::Row> Work::old_secrets(const Entry& app) {
       values);
 }
 
-void Work::retire_secret(const Entry& app, std::string_view successor, Millis end) {
+void UnitOfWork::retire_secret(const Entry& app, std::string_view successor, Millis end) {
   if (!keeps_old_secrets) {
-    throw missing_table("a grace other than 0", kRetiredSecrets);
+    throw missing_table(msg::table_for_grace(), kRetiredSecrets);
   }
-  sql::Values values{app.id, now, fingerprint(app)};
-  const std::string owner = matches(database, "app_code", app.key.front(), values);
-  database.execute(concat("DELETE FROM ", kRetiredSecrets,
-                          " WHERE (app_id <> ? OR expires_ms < ? OR successor <> ?) AND ", owner),
-                   values);
+  delete_rows(database, kRetiredSecrets, "app_code", app.key.front(),
+              "(app_id <> ? OR expires_ms < ? OR successor <> ?) AND ",
+              {app.id, now, fingerprint(app)});
   const Secret next(sql::secret_fingerprint(successor));
   for (const sql::Row& row : old_secrets(app)) {
     database.execute(concat("UPDATE ", kRetiredSecrets, " SET successor = ? WHERE id = ?"),
@@ -184,19 +177,18 @@ void Work::retire_secret(const Entry& app, std::string_view successor, Millis en
   }
 }
 
-void Work::forget_old_secrets(const std::string& code) {
+void UnitOfWork::forget_old_secrets(const std::string& code) {
   if (keeps_old_secrets) {
-    remove_rows_of_app(kRetiredSecrets, code);
+    delete_rows(database, kRetiredSecrets, "app_code", code);
   }
 }
 
-void Work::require_new_shape(const std::string& path) {
+void UnitOfWork::require_new_shape(const std::string& path) {
   const std::string shape = pattern_shape(path);
   for (const sql::Row& row : database.query("SELECT api_path FROM api_info")) {
     const std::string other = row[0].value_or("");
     if (other != path && pattern_problem(other).empty() && pattern_shape(other) == shape) {
-      throw Error(Error::Cause::conflict, concat("the route ", excerpt(other),
-                                                 " matches the same requests; change that one"));
+      throw Error(Error::Cause::conflict, msg::record_same_requests(excerpt(other)));
     }
   }
 }

@@ -8,21 +8,22 @@
 
 namespace saltgate::store::sql {
 
-/// Tells which tables may have changed since they were last compared, by cheap signs that need
+/// Tells which tables may have changed since they were last compared, by cheap indicators that need
 /// none of their rows and no privilege.
-class Gate {
+class ChangeDetector {
  public:
   using Time = std::chrono::steady_clock::time_point;
   using Duration = std::chrono::steady_clock::duration;
 
-  Gate(Database& database, const Url& url);
+  ChangeDetector(Database& database, const Url& url);
 
   void read();
 
   /// As of the last `read`.
   [[nodiscard]] bool due(std::string_view table) const;
-  /// Whether the table's own sign has been still since it was compared, so that it has changed only
-  /// if the sign has hidden a commit. Never so where tables have no signs of their own.
+  /// Whether the table's own indicator has been still since it was compared, so that it has changed
+  /// only if the indicator has hidden a commit. Never so where tables have no indicators of their
+  /// own.
   [[nodiscard]] bool seems_unchanged(std::string_view table) const;
   /// Notes a comparison that saw all that was committed before `start`.
   void compared(std::string_view table, Time start, Duration cost);
@@ -32,17 +33,17 @@ class Gate {
 
  private:
   /// A value that changes with writes, and when it was last seen to.
-  struct Sign {
+  struct Indicator {
     /// Nothing stands for a value that is always new.
-    void show(const Cell& shown);
+    void update(const Cell& latest);
 
     Cell value;
     Time changed;
   };
 
   struct Table {
-    /// These two are for MySQL, where each table has a sign of its own.
-    Sign sign;
+    /// These two are for MySQL, where each table has an indicator of its own.
+    Indicator indicator;
     bool recently_written = false;
     Time compared;
     Duration cost{};
@@ -60,7 +61,7 @@ class Gate {
   std::string replayed_;
   std::string epoch_;
   /// Of the whole server, or file.
-  Sign writes_;
+  Indicator writes_;
   std::map<std::string, Table, std::less<>> tables_;
 };
 

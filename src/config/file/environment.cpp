@@ -1,6 +1,7 @@
-#include "config/file/placeholders.hpp"
+#include "config/file/environment.hpp"
 
-#include "config/error.hpp"
+#include <algorithm>
+#include "model/values/parse.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
@@ -18,19 +19,14 @@ std::size_t placeholder_length(std::string_view text) {
       return index + 1;
     }
   }
-  throw ConfigError(
+  throw model::file_error(
       "a `${` is not closed; if it is meant literally, pass the value in an environment variable");
 }
 
 /// The variable that Spring reads for a property: `app.h5-secret` gives APP_H5_SECRET.
 std::string variable_name(std::string_view property) {
-  std::string name;
-  for (const char letter : property) {
-    const bool lower = letter >= 'a' && letter <= 'z';
-    name += lower                     ? static_cast<char>(letter - ('a' - 'A'))
-            : is_alphanumeric(letter) ? letter
-                                      : '_';
-  }
+  std::string name = to_upper(property);
+  std::ranges::replace_if(name, std::not_fn(is_alphanumeric), '_');
   return name;
 }
 
@@ -38,7 +34,8 @@ std::string resolve(std::string_view inside, bool is_whole_value, const Environm
   const bool has_default = contains(inside, ':');
   const std::string name(take_until(inside, ':'));
   if (inside.starts_with('-') || inside.starts_with('?')) {
-    throw ConfigError("the shell's `${NAME:-default}` is not read here; write `${NAME:default}`");
+    throw model::file_error(
+        "the shell's `${NAME:-default}` is not read here; write `${NAME:default}`");
   }
   for (const std::string& spelling : {name, variable_name(name)}) {
     if (std::optional<std::string> value = environment(spelling)) {
@@ -50,8 +47,9 @@ std::string resolve(std::string_view inside, bool is_whole_value, const Environm
   }
   // Braces in the middle of a value may be a piece of a secret rather than a name.
   const bool show = !name.empty() && (is_whole_value || name == variable_name(name));
-  throw ConfigError(concat("the environment variable ", show ? variable_name(name) : "in `${...}`",
-                           " is not set; set it, or give a default as in `${NAME:default}`"));
+  throw model::file_error(concat("the environment variable ",
+                                 show ? variable_name(name) : "in `${...}`",
+                                 " is not set; set it, or give a default as in `${NAME:default}`"));
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace saltgate::config {
+namespace saltgate {
 
 /// What Spring's spellings of a key share: `app-code`, `appCode` and `APP_CODE` give "appcode".
 std::string relaxed(std::string_view key);
@@ -19,4 +19,4 @@ struct Nearest {
 /// `names` is not empty.
 Nearest nearest(std::string_view key, std::span<const std::string_view> names);
 
-}  // namespace saltgate::config
+}  // namespace saltgate

@@ -1,4 +1,4 @@
-#include "config/file/spelling.hpp"
+#include "text/spelling.hpp"
 
 #include <algorithm>
 #include <limits>
@@ -6,7 +6,7 @@
 
 #include "text/strings.hpp"
 
-namespace saltgate::config {
+namespace saltgate {
 namespace {
 
 /// Longer than any valid key, and it bounds the work on a key that is really a blob.
@@ -57,4 +57,4 @@ Nearest nearest(std::string_view key, std::span<const std::string_view> names) {
   return best;
 }
 
-}  // namespace saltgate::config
+}  // namespace saltgate

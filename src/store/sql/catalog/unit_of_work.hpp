@@ -23,10 +23,10 @@ struct Session {
 };
 
 /// One transaction on rows of one kind, and on the rows of other tables that go with them.
-struct Work : Session {
+struct UnitOfWork : Session {
   using Entry = Table::Entry;
 
-  Work(const Catalog::Options& options, Kind of, Access access);
+  UnitOfWork(const Catalog::Options& options, Kind of, Access access);
 
   /// Commits, along with an entry in the audit log, which leaves out the secrets among `changes`.
   void commit(std::string_view action, const Key& key, Record changes);
@@ -37,7 +37,6 @@ struct Work : Session {
 
   /// Each takes the place of any grant of the same path.
   void put_grants(const Entry& app, const Words& paths, bool forbids);
-  void remove_rows_of_app(std::string_view table, const std::string& code);
 
   /// Keeps the app's present secret until `end`, and the earlier ones that still verify.
   void retire_secret(const Entry& app, std::string_view successor, Millis end);
@@ -61,7 +60,7 @@ struct Work : Session {
   std::vector<sql::Row> old_secrets(const Entry& app);
   [[nodiscard]] Secret fingerprint(const Entry& app) const;
 
-  Policy policy_;
+  const Policy& policy_;
 };
 
 }  // namespace saltgate::store::catalog

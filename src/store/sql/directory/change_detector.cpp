@@ -1,4 +1,4 @@
-#include "store/sql/directory/gate.hpp"
+#include "store/sql/directory/change_detector.hpp"
 
 #include <sys/stat.h>
 
@@ -11,23 +11,23 @@ namespace {
 
 using namespace std::chrono_literals;
 
-/// InnoDB's signs may move just before a commit shows.
-constexpr Gate::Duration kSettling = 500ms;
+/// InnoDB's indicators may move just before a commit shows.
+constexpr ChangeDetector::Duration kSettling = 500ms;
 /// For a table that only a very long transaction could have changed: the least rest between two
 /// comparisons, and the rest as a multiple of their cost.
-constexpr Gate::Duration kLeastRest = 1s;
+constexpr ChangeDetector::Duration kLeastRest = 1s;
 constexpr int kRestFactor = 50;
 
 }  // namespace
 
-void Gate::Sign::show(const Cell& shown) {
-  if (!shown || shown != value) {
-    value = shown;
+void ChangeDetector::Indicator::update(const Cell& latest) {
+  if (!latest || latest != value) {
+    value = latest;
     changed = Time::clock::now();
   }
 }
 
-Gate::Gate(Database& database, const Url& url) : database_(database) {
+ChangeDetector::ChangeDetector(Database& database, const Url& url) : database_(database) {
   if (url.dialect == Dialect::sqlite) {
     file_ = url.name;
     opened_file_ = file_identity();
@@ -38,14 +38,14 @@ Gate::Gate(Database& database, const Url& url) : database_(database) {
   }
 }
 
-std::string Gate::file_identity() const {
+std::string ChangeDetector::file_identity() const {
   struct stat status{};
   return stat(file_.c_str(), &status) == 0
              ? concat(std::to_string(status.st_dev), ':', std::to_string(status.st_ino))
              : "";
 }
 
-void Gate::read() {
+void ChangeDetector::read() {
   if (database_.dialect() == Dialect::sqlite) {
     read_sqlite();
   } else if (database_.dialect() == Dialect::postgresql) {
@@ -55,16 +55,16 @@ void Gate::read() {
   }
 }
 
-void Gate::read_sqlite() {
+void ChangeDetector::read_sqlite() {
   if (file_identity() != opened_file_) {
     throw Error("the file has been removed or replaced");
   }
   // Each connection counts versions for itself.
   const Cell version = database_.query("SELECT data_version FROM pragma_data_version").at(0).at(0);
-  writes_.show(concat(std::to_string(database_.connections()), '/', version.value_or("")));
+  writes_.update(concat(std::to_string(database_.connections()), '/', version.value_or("")));
 }
 
-void Gate::read_postgresql() {
+void ChangeDetector::read_postgresql() {
   // The end of any transaction that wrote moves the snapshot, but a standby's shows only the oldest
   // and the newest. Checksums are of transaction numbers, which another server uses for other rows.
   const Row row =
@@ -74,10 +74,10 @@ void Gate::read_postgresql() {
                         replayed_, " END)"))
           .at(0);
   epoch_ = row.at(0).value_or("");
-  writes_.show(concat(epoch_, '/', row.at(1).value_or("")));
+  writes_.update(concat(epoch_, '/', row.at(1).value_or("")));
 }
 
-void Gate::read_mysql() {
+void ChangeDetector::read_mysql() {
   Cell position;
   database_.for_each(
       "SHOW GLOBAL STATUS WHERE variable_name IN ('Innodb_lsn_current', "
@@ -85,7 +85,7 @@ void Gate::read_mysql() {
       {}, [&](const Row& row) {
         position = concat(position.value_or(""), '/', row.at(1).value_or(""));
       });
-  writes_.show(position);
+  writes_.update(position);
 
   // A view has no update_time, nor is any other engine known to keep it.
   std::map<std::string, Row, std::less<>> rows;
@@ -103,12 +103,12 @@ void Gate::read_mysql() {
       });
   for (auto& [name, table] : tables_) {
     const auto found = rows.find(name);
-    table.sign.show(found == rows.end() ? "absent" : found->second.at(1));
+    table.indicator.update(found == rows.end() ? "absent" : found->second.at(1));
     table.recently_written = found != rows.end() && to_integer(found->second.at(2)) == 1;
   }
 }
 
-bool Gate::due(std::string_view name) const {
+bool ChangeDetector::due(std::string_view name) const {
   const auto found = tables_.find(name);
   if (found == tables_.end()) {
     return true;
@@ -127,13 +127,13 @@ bool Gate::due(std::string_view name) const {
           Time::clock::now() - table.compared >= std::max(kLeastRest, kRestFactor * table.cost));
 }
 
-bool Gate::seems_unchanged(std::string_view name) const {
+bool ChangeDetector::seems_unchanged(std::string_view name) const {
   const auto found = tables_.find(name);
   return database_.dialect() == Dialect::mysql && found != tables_.end() &&
-         found->second.compared > found->second.sign.changed + kSettling;
+         found->second.compared > found->second.indicator.changed + kSettling;
 }
 
-void Gate::compared(std::string_view name, Time start, Duration cost) {
+void ChangeDetector::compared(std::string_view name, Time start, Duration cost) {
   Table& table = tables_[std::string(name)];
   table.compared = start;
   table.cost = cost;
