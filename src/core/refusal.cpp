@@ -1,7 +1,5 @@
 #include "saltgate/refusal.hpp"
 
-#include <algorithm>
-#include <array>
 #include <utility>
 
 #include "core/check.hpp"
@@ -14,39 +12,62 @@ struct Description {
   int status;
 };
 
-/// In the order of `Error`.
-constexpr auto kErrors = std::to_array<Description>({
-    {"malformed_request", 400},
-    {"ambiguous_request", 400},
-    {"no_route", 404},
-    {"too_large", 413},
-    {"unsupported_body", 415},
-    {"missing_field", 401},
-    {"bad_timestamp", 401},
-    {"expired", 401},
-    {"not_yet_valid", 401},
-    {"path_mismatch", 401},
-    {"bad_signature", 401},
-    {"app_disabled", 401},
-    {"app_expired", 401},
-    {"channel_mismatch", 401},
-    {"path_not_permitted", 401},
-    {"unsigned_content", 401},
-    {"issuing_not_allowed", 401},
-    {"salt_required", 401},
-    {"bad_salt", 401},
-    {"salt_expired", 401},
-    {"salt_used", 401},
-    {"replayed", 401},
-    {"rate_limited", 429},
-    {"quota_exceeded", 429},
-    {"upstream_failed", 502},
-    {"unavailable", 503},
-});
-static_assert(kErrors.size() == static_cast<std::size_t>(Error::unavailable) + 1);
-
 Description describe(Error error) {
-  return kErrors[std::min(static_cast<std::size_t>(error), kErrors.size() - 1)];
+  switch (error) {
+    case Error::malformed_request:
+      return {"malformed_request", 400};
+    case Error::ambiguous_request:
+      return {"ambiguous_request", 400};
+    case Error::no_route:
+      return {"no_route", 404};
+    case Error::too_large:
+      return {"too_large", 413};
+    case Error::unsupported_body:
+      return {"unsupported_body", 415};
+    case Error::missing_field:
+      return {"missing_field", 401};
+    case Error::bad_timestamp:
+      return {"bad_timestamp", 401};
+    case Error::expired:
+      return {"expired", 401};
+    case Error::not_yet_valid:
+      return {"not_yet_valid", 401};
+    case Error::path_mismatch:
+      return {"path_mismatch", 401};
+    case Error::bad_signature:
+      return {"bad_signature", 401};
+    case Error::app_disabled:
+      return {"app_disabled", 401};
+    case Error::app_expired:
+      return {"app_expired", 401};
+    case Error::channel_mismatch:
+      return {"channel_mismatch", 401};
+    case Error::path_not_permitted:
+      return {"path_not_permitted", 401};
+    case Error::unsigned_content:
+      return {"unsigned_content", 401};
+    case Error::issuing_not_allowed:
+      return {"issuing_not_allowed", 401};
+    case Error::salt_required:
+      return {"salt_required", 401};
+    case Error::bad_salt:
+      return {"bad_salt", 401};
+    case Error::salt_expired:
+      return {"salt_expired", 401};
+    case Error::salt_used:
+      return {"salt_used", 401};
+    case Error::replayed:
+      return {"replayed", 401};
+    case Error::rate_limited:
+      return {"rate_limited", 429};
+    case Error::quota_exceeded:
+      return {"quota_exceeded", 429};
+    case Error::upstream_failed:
+      return {"upstream_failed", 502};
+    case Error::unavailable:
+      break;
+  }
+  return {"unavailable", 503};
 }
 
 }  // namespace
