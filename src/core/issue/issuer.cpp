@@ -263,7 +263,7 @@ Check Issuer::generate_signature() {
     Claim& issue = verdict_.claims.claims.emplace_back(
         Claim::within(directory.single_use_window(), now_, Claim::Kind::issue_signature, asked_.app,
                       inspection_.signature.bytes()));
-    issue.from_stranger = true;
+    issue.unauthenticated = true;
     issue.content = header_state(inspection_).content.bytes();
   }
 

@@ -130,7 +130,7 @@ void keep_for_refusal(Verdict& verdict, Millis now) {
   // Whoever stole the secret of a disabled app must not crowd out other apps' nonces.
   if (check_standing(verdict.caller->app, now)) {
     for (Claim& claim : verdict.claims.claims) {
-      claim.from_stranger = true;
+      claim.unauthenticated = true;
     }
   }
 }

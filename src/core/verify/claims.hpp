@@ -40,7 +40,7 @@ struct Claim {
   /// It must be remembered up to and including this moment.
   Millis expires;
   /// Anyone can cause this entry, so it counts against the public capacity.
-  bool from_stranger = false;
+  bool unauthenticated = false;
   /// Salts only: the path that it is for, and its route's pattern.
   std::string_view path;
   std::string_view route;

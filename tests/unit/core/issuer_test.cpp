@@ -46,7 +46,7 @@ class Issuing : public ::testing::Test {
   std::vector<Claim::Kind> claims() {
     std::vector<Claim::Kind> kinds;
     for (const Claim& claim : issuer.verdict().claims.claims) {
-      EXPECT_TRUE(claim.from_stranger);
+      EXPECT_TRUE(claim.unauthenticated);
       kinds.push_back(claim.kind);
     }
     return kinds;

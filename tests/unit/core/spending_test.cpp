@@ -109,7 +109,7 @@ TEST_F(Spending, ADisabledAppTakesNoRoomFromOthers) {
   const Directory directory({}, {app}, options.routes);
   const Verification result(directory, appid("/a?b=1", "b=1"));
   EXPECT_EQ(name_of(result.refusal), "app_disabled");
-  EXPECT_EQ(std::ranges::count_if(result.verifier.verdict().claims.claims, &Claim::from_stranger),
+  EXPECT_EQ(std::ranges::count_if(result.verifier.verdict().claims.claims, &Claim::unauthenticated),
             2);
 
   options.nonces = memory_nonce_store(1, options.clock);

@@ -84,7 +84,7 @@ TEST_F(RedisLedger, FirstUseRefusesNothing) {
 TEST_F(RedisLedger, KeysHaveTheirDocumentedNamesAndNeverExpireEarly) {
   Node node(*this);
   Claim salt = node.client.claim(issue_salt, "ab");
-  salt.from_stranger = true;
+  salt.unauthenticated = true;
   ASSERT_EQ(node.client.settle(
                 {Claim::within({Window::Kind::nonce, kTtl}, kThen, use_nonce, "shop", "n")}),
             accepted);

@@ -40,9 +40,9 @@ class EmbeddedLedger : public EmbeddedTest {
     return total;
   }
 
-  Result issue_to_stranger(const std::string& key) {
+  Result issue_unauthenticated(const std::string& key) {
     Claim claim = client->claim(issue_salt, key);
-    claim.from_stranger = true;
+    claim.unauthenticated = true;
     return client->settle({claim});
   }
 };
@@ -161,13 +161,13 @@ TEST_F(EmbeddedLedger, StrangersHaveTheirOwnCapacity) {
   options.nonce_capacity = 2;
   options.public_capacity = 1;
   open();
-  EXPECT_EQ(issue_to_stranger("a"), accepted);
-  EXPECT_EQ(issue_to_stranger("b"), unavailable);
-  EXPECT_EQ(issue_to_stranger("a"), accepted);
+  EXPECT_EQ(issue_unauthenticated("a"), accepted);
+  EXPECT_EQ(issue_unauthenticated("b"), unavailable);
+  EXPECT_EQ(issue_unauthenticated("a"), accepted);
   EXPECT_EQ(count_nonces(accepted, 0, 3), 2);
   EXPECT_EQ(client->use(use_salt, "a"), accepted);
   client->now += kTtl + 1;
-  EXPECT_EQ(issue_to_stranger("b"), accepted);
+  EXPECT_EQ(issue_unauthenticated("b"), accepted);
 }
 
 TEST_F(EmbeddedLedger, AFloodedFrontEndLeavesRoomForOthersAfterARestartToo) {
@@ -177,7 +177,7 @@ TEST_F(EmbeddedLedger, AFloodedFrontEndLeavesRoomForOthersAfterARestartToo) {
     for (int number = 0; number < count; ++number) {
       const std::string key = std::to_string(number);
       Claim claim = client->claim(issue_salt, key, app);
-      claim.from_stranger = true;
+      claim.unauthenticated = true;
       issued += client->settle({claim}) == accepted ? 1 : 0;
     }
     return issued;

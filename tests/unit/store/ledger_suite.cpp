@@ -56,7 +56,7 @@ TEST_P(LedgerSuite, NonceIsGoodOnceInAnySession) {
 Result with_content(LedgerClient& client, Claim::Kind kind, std::string_view content,
                     bool only_as_issued = false, bool dry_run = false) {
   Claim claim = client.claim(kind, "signature");
-  claim.from_stranger = true;
+  claim.unauthenticated = true;
   claim.content = content;
   claim.only_as_issued = only_as_issued;
   return client.settle(Claims{{claim}, {per_day("shop", 99, client.now)}, client.now, dry_run})
@@ -173,14 +173,14 @@ TEST_P(LedgerSuite, SaltIsGoodAsOftenAsIssued) {
 
 TEST_P(LedgerSuite, EntryIsFoundWhoeverCausedIt) {
   LedgerClient client(*ledger, start);
-  for (const bool first_from_stranger : {true, false}) {
-    const std::string key = first_from_stranger ? "a" : "b";
+  for (const bool first_unauthenticated : {true, false}) {
+    const std::string key = first_unauthenticated ? "a" : "b";
     Claim first = client.nonce(key);
     Claim issue = client.claim(issue_salt, key);
     Claim second = first;
     Claim use = client.claim(use_salt, key);
-    first.from_stranger = issue.from_stranger = first_from_stranger;
-    second.from_stranger = use.from_stranger = !first_from_stranger;
+    first.unauthenticated = issue.unauthenticated = first_unauthenticated;
+    second.unauthenticated = use.unauthenticated = !first_unauthenticated;
     ASSERT_EQ(client.settle({first, issue}), accepted);
     EXPECT_EQ(client.settle({second}), replayed);
     EXPECT_EQ(client.settle({use}), accepted);

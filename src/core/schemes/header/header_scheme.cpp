@@ -137,7 +137,7 @@ class HeaderScheme final : public Scheme {
     Claim& use = claims.claims.emplace_back(
         Claim::within(inspection.directory->single_use_window(), inspection.signed_at,
                       Claim::Kind::use_signature, caller.app.code, inspection.signature.bytes()));
-    use.from_stranger = caller.issued_until.has_value();
+    use.unauthenticated = caller.issued_until.has_value();
     if (!compares_content(inspection)) {
       return;
     }

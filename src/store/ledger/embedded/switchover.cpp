@@ -44,7 +44,7 @@ class GuardSession final : public LedgerSession {
     // A front end's signature may have been issued twice, which only the shared ledger can count.
     const auto may_be_held = [this](const Claim& claim) {
       return claim.signed_at() <
-             (claim.from_stranger ? horizons_.at_start : horizons_.latest.load());
+             (claim.unauthenticated ? horizons_.at_start : horizons_.latest.load());
     };
     if (gather_uses(claims, may_be_held)) {
       uses_.dry_run = true;

@@ -149,7 +149,7 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
     }
     // A signature that was used before it was issued has had the use that its first issue gives.
     entry = entry.empty()
-                ? Entry::issued(address.fingerprint, claim.expires, claim.from_stranger,
+                ? Entry::issued(address.fingerprint, claim.expires, claim.unauthenticated,
                                 address.owner, 1)
                 : with_uses(entry, entry.was_issued() ? entry.uses_left() + 1 : 0, claim.expires);
     return Result::accepted;
@@ -169,7 +169,7 @@ Result Transaction::stage(const Claim& claim, const Address& address, Millis sig
   if (is_salt(claim)) {
     return Result::salt_unknown;
   }
-  entry = Entry::spent(address.fingerprint, claim.expires, claim.from_stranger, address.owner);
+  entry = Entry::spent(address.fingerprint, claim.expires, claim.unauthenticated, address.owner);
   if (retention.was_wiped(signed_at) ||
       retention.may_have_dropped(entry.space(), entry.expires())) {
     return Result::forgotten;

@@ -85,10 +85,10 @@ void write_settle(std::string& out, const Call& call, const Claims& claims) {
   writer.number(exact(window.length));
   for (const Claim& claim : claims.claims) {
     if (!claim.content.empty()) {
-      writer.word(content_verb(claim), claim.from_stranger ? "!" : "");
+      writer.word(content_verb(claim), claim.unauthenticated ? "!" : "");
       writer.number(exact(claim.expires));
     }
-    writer.word(verb(claim), claim.from_stranger ? "!" : "");
+    writer.word(verb(claim), claim.unauthenticated ? "!" : "");
     writer.number(exact(claim.expires));
   }
   for (const Quota& quota : claims.quotas) {
