@@ -32,7 +32,7 @@ struct Subject {
   std::string path;
   std::optional<Millis> expires;
 
-  friend bool operator==(const Subject&, const Subject&) = default;
+  bool operator==(const Subject&) const = default;
   friend bool operator<(const Subject& a, const Subject& b) {
     return std::tie(a.kind, a.expires, a.name, a.path) <
            std::tie(b.kind, b.expires, b.name, b.path);

@@ -29,18 +29,52 @@
 namespace saltgate::alerts {
 namespace {
 
+/// DingTalk shuts a robot out for ten minutes after 20 messages in one.
+constexpr Millis kLeastRobotInterval = 4 * kSecond;
+
 /// The way to one receiver. It has its own client, since libcurl blocks while it ends an SMTP
 /// session.
 class Channel {
  public:
   explicit Channel(config::AlertReceiver receiver) : receiver_(std::move(receiver)) {}
 
-  [[nodiscard]] bool has_receiver(const config::AlertReceiver& other) const;
+  [[nodiscard]] bool has_receiver(const config::AlertReceiver& other) const {
+    const auto members = [](const config::AlertReceiver& r) {
+      return std::tuple(r.type, r.url.reveal(), r.secret.reveal(), r.user, r.from, r.to,
+                        r.starttls);
+    };
+    return members(receiver_) == members(other);
+  }
+
   void add(std::span<const Alert> alerts) { outbox_.add(alerts); }
 
   /// Collects an answer and starts the next message, without waiting. The log knows the receiver
   /// only by its `position` in the file.
-  void advance(std::size_t position, const Sender& sender, Millis interval, Millis now);
+  void advance(std::size_t position, const Sender& sender, Millis interval, Millis now) {
+    if (answer_.valid() && answer_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
+      const auto [failure, said] = read_receipt(answer_.get(), receiver_);
+      outbox_.settle(failure.empty(), now);
+      if (!failure.empty()) {
+        log::warn(concat("alerts did not reach receiver ", std::to_string(position),
+                         " of `alerts.receivers`: ", failure, said.empty() ? "" : "; it said ",
+                         said));
+      } else if (!said.empty()) {
+        log::warn(concat("alerts reached receiver ", std::to_string(position),
+                         " of `alerts.receivers`, but its server also said ", said));
+      }
+    }
+    if (receiver_.type == config::AlertReceiver::Type::dingtalk) {
+      interval = std::max(interval, kLeastRobotInterval);
+    }
+    if (const std::optional<Batch> batch = outbox_.take(now, interval)) {
+      try {
+        answer_ = client_.send(compose(receiver_, *batch, sender, now));
+      } catch (...) {
+        outbox_.settle(false, now);
+        throw;
+      }
+    }
+  }
 
  private:
   config::AlertReceiver receiver_;
@@ -48,42 +82,6 @@ class Channel {
   outbound::Client client_{1};
   std::future<outbound::Answer> answer_;
 };
-
-/// DingTalk shuts a robot out for ten minutes after 20 messages in one.
-constexpr Millis kLeastRobotInterval = 4 * kSecond;
-
-bool Channel::has_receiver(const config::AlertReceiver& other) const {
-  const auto members = [](const config::AlertReceiver& r) {
-    return std::tuple(r.type, r.url.reveal(), r.secret.reveal(), r.user, r.from, r.to, r.starttls);
-  };
-  return members(receiver_) == members(other);
-}
-
-void Channel::advance(std::size_t position, const Sender& sender, Millis interval, Millis now) {
-  if (answer_.valid() && answer_.wait_for(std::chrono::seconds(0)) == std::future_status::ready) {
-    const auto [failure, said] = read_receipt(answer_.get(), receiver_);
-    outbox_.settle(failure.empty(), now);
-    if (!failure.empty()) {
-      log::warn(concat("alerts did not reach receiver ", std::to_string(position),
-                       " of `alerts.receivers`: ", failure, said.empty() ? "" : "; it said ",
-                       said));
-    } else if (!said.empty()) {
-      log::warn(concat("alerts reached receiver ", std::to_string(position),
-                       " of `alerts.receivers`, but its server also said ", said));
-    }
-  }
-  if (receiver_.type == config::AlertReceiver::Type::dingtalk) {
-    interval = std::max(interval, kLeastRobotInterval);
-  }
-  if (const std::optional<Batch> batch = outbox_.take(now, interval)) {
-    try {
-      answer_ = client_.send(compose(receiver_, *batch, sender, now));
-    } catch (...) {
-      outbox_.settle(false, now);
-      throw;
-    }
-  }
-}
 
 /// In letters, digits, dots and hyphens.
 std::string host_name() {

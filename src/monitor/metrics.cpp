@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <initializer_list>
-#include <tuple>
 #include <utility>
 
 #include "monitor/monitor.hpp"
@@ -69,9 +68,7 @@ double in_seconds(Number microseconds) {
 void write_calls(Exposition& out, std::vector<Reading> readings) {
   out.family("calls_total", "counter",
              "Calls that have ended. The app is set only if its signature held.");
-  std::ranges::sort(readings, {}, [](const Reading& reading) {
-    return std::tie(reading.series->app, reading.series->route, reading.series->verdict);
-  });
+  std::ranges::sort(readings, {}, [](const Reading& reading) { return reading.series->labels(); });
   for (const auto& [series, count] : readings) {
     out.sample(count,
                {{"app", series->app}, {"route", series->route}, {"verdict", series->verdict}});

@@ -11,9 +11,9 @@
 
 #include "core/routing/directory.hpp"
 #include "monitor/health.hpp"
-#include "monitor/history.hpp"
 #include "monitor/kept_refusal.hpp"
 #include "monitor/recorder.hpp"
+#include "monitor/series.hpp"
 #include "saltgate/time.hpp"
 
 // What the gateway has seen, for metrics, alerts and the console.

@@ -18,32 +18,17 @@
 namespace saltgate::cli::demo {
 namespace {
 
+struct Order {
+  std::int64_t id;
+  std::string item;
+  std::int64_t quantity;
+  std::string placed_by;
+};
+
 /// A status and its JSON body.
 struct Answer {
   int status;
   std::string body;
-};
-
-/// The sample API's data: a few fixed orders and the latest ones placed. Safe between threads.
-class Orders {
- public:
-  struct Order {
-    std::int64_t id;
-    std::string item;
-    std::int64_t quantity;
-    std::string placed_by;
-  };
-
-  Answer list();
-  Answer find(std::string_view id);
-  /// `body` gives `item` and `quantity`, as JSON or as a form.
-  Answer place(std::string_view body, std::string_view app);
-
- private:
-  std::mutex mutex_;
-  std::vector<Order> orders_{{1001, "Sea salt, 1 kg", 4, "partner"},
-                             {1002, "Salt cellar", 1, "shop-page"},
-                             {1003, "Smoked salt, 250 g", 12, "partner"}};
 };
 
 namespace json = boost::json;
@@ -53,7 +38,7 @@ constexpr std::size_t kMostOrders = 50;
 constexpr std::size_t kLongestItem = 200;
 constexpr std::int64_t kLargestQuantity = 9999;
 
-json::value to_json(const Orders::Order& order) {
+json::value to_json(const Order& order) {
   return {{"id", order.id},
           {"item", order.item},
           {"quantity", order.quantity},
@@ -99,42 +84,54 @@ Answer failure(int status, std::string_view message) {
           json::serialize(json::object{{"code", status}, {"message", message}, {"data", nullptr}})};
 }
 
-Answer Orders::list() {
-  const std::lock_guard lock(mutex_);
-  json::array all;
-  for (const Order& order : orders_) {
-    all.push_back(to_json(order));
-  }
-  return success(std::move(all));
-}
-
-Answer Orders::find(std::string_view id) {
-  const auto number = parse_number<std::int64_t>(id);
-  const std::lock_guard lock(mutex_);
-  for (const Order& order : orders_) {
-    if (order.id == number) {
-      return success(to_json(order));
+/// The sample API's data: a few fixed orders and the latest ones placed. Safe between threads.
+class Orders {
+ public:
+  Answer list() {
+    const std::lock_guard lock(mutex_);
+    json::array all;
+    for (const Order& order : orders_) {
+      all.push_back(to_json(order));
     }
+    return success(std::move(all));
   }
-  return failure(404, "There is no such order; /api/orders lists them.");
-}
 
-Answer Orders::place(std::string_view body, std::string_view app) {
-  const json::value fields = read_fields(body);
-  std::string item = text_of(fields, "item");
-  const std::int64_t quantity = parse_number<std::int64_t>(text_of(fields, "quantity")).value_or(0);
-  if (item.empty() || item.size() > kLongestItem || quantity < 1 || quantity > kLargestQuantity) {
-    return failure(400, concat("Send item (UTF-8, at most ", std::to_string(kLongestItem),
-                               " bytes) and quantity (1 to ", std::to_string(kLargestQuantity),
-                               "), as JSON or as a form."));
+  Answer find(std::string_view id) {
+    const auto number = parse_number<std::int64_t>(id);
+    const std::lock_guard lock(mutex_);
+    for (const Order& order : orders_) {
+      if (order.id == number) {
+        return success(to_json(order));
+      }
+    }
+    return failure(404, "There is no such order; /api/orders lists them.");
   }
-  const std::lock_guard lock(mutex_);
-  if (orders_.size() == kMostOrders) {
-    orders_.erase(orders_.begin() + kFixedOrders);
+
+  /// `body` gives `item` and `quantity`, as JSON or as a form.
+  Answer place(std::string_view body, std::string_view app) {
+    const json::value fields = read_fields(body);
+    std::string item = text_of(fields, "item");
+    const std::int64_t quantity =
+        parse_number<std::int64_t>(text_of(fields, "quantity")).value_or(0);
+    if (item.empty() || item.size() > kLongestItem || quantity < 1 || quantity > kLargestQuantity) {
+      return failure(400, concat("Send item (UTF-8, at most ", std::to_string(kLongestItem),
+                                 " bytes) and quantity (1 to ", std::to_string(kLargestQuantity),
+                                 "), as JSON or as a form."));
+    }
+    const std::lock_guard lock(mutex_);
+    if (orders_.size() == kMostOrders) {
+      orders_.erase(orders_.begin() + kFixedOrders);
+    }
+    orders_.push_back({orders_.back().id + 1, std::move(item), quantity, std::string(app)});
+    return success(to_json(orders_.back()));
   }
-  orders_.push_back({orders_.back().id + 1, std::move(item), quantity, std::string(app)});
-  return success(to_json(orders_.back()));
-}
+
+ private:
+  std::mutex mutex_;
+  std::vector<Order> orders_{{1001, "Sea salt, 1 kg", 4, "partner"},
+                             {1002, "Salt cellar", 1, "shop-page"},
+                             {1003, "Smoked salt, 250 g", 12, "partner"}};
+};
 
 constexpr std::size_t kLongestBody = std::size_t{64} * 1024;
 constexpr std::string_view kOrderPrefix = "/api/orders/";

@@ -96,6 +96,19 @@ TEST_F(Refusals, AreJudgedAsOfTheirArrivalWithTheSignatureHidden) {
       << diagnosis.string_to_sign;
 }
 
+TEST_F(Refusals, HaveTheirCauseMaskedAndCutInEveryLanguage) {
+  const Argument quoted(kSecret);
+  const std::string padding(5000, '-');
+  const Request request{"GET", "/orders"};
+  const LocalizedRefusal refusal(Error::bad_signature,
+                                 Message::format("en {0" + padding, "zh {0" + padding, {&quoted}));
+  recorder.refusals.offer({request, refusal, directory, now});
+  const Message cause = latest().call.cause;
+  EXPECT_TRUE(cause.english().starts_with("en <hidden>-"));
+  EXPECT_TRUE(cause.in(Language::zh).starts_with("zh <hidden>-"));
+  EXPECT_LT(cause.bytes(), 2100U);
+}
+
 TEST_F(Refusals, HideASignatureInAnySchemeAndUnderAnyName) {
   for (const std::string scheme : {"header", "rfc9421"}) {
     OutgoingRequest request = sign({.target = "/header"}, scheme);

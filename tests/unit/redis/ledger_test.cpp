@@ -118,6 +118,26 @@ TEST_F(RedisLedger, StrangersShareOneCapacityAndCrowdOutNoNonce) {
   EXPECT_EQ(server.call({"ZCARD", "saltgate:v1:strangers:shop"})->integer, 1);
 }
 
+TEST_F(RedisLedger, TheScriptKeepsTheReserveOfCapacityForApp) {
+  for (const std::int64_t capacity : {1, 4, 5, 30}) {
+    const auto ledger = open_redis_ledger(
+        {server.url(), static_cast<std::size_t>(capacity), system_time, kPatient});
+    LedgerClient client(*ledger, kThen + capacity * kDay);
+    std::int64_t total = 0;
+    for (const char* app : {"a", "b", "c", "d", "e"}) {
+      const auto issue = [&] {
+        const std::string key = concat(std::to_string(capacity), '-', std::to_string(total));
+        return client.settle({{issue_salt, app, key, client.now + kTtl, true}});
+      };
+      for (std::int64_t held = 0; total < store::capacity_for_app(capacity, held);
+           ++held, ++total) {
+        ASSERT_EQ(issue(), accepted) << capacity << app;
+      }
+      ASSERT_EQ(issue(), unavailable) << capacity << app;
+    }
+  }
+}
+
 TEST_F(RedisLedger, FlushIsNoticedAtOnceAndByLaterNodes) {
   Node node(*this);
   ASSERT_EQ(node.nonce("n"), accepted);

@@ -1,5 +1,9 @@
 #include "sql/support.hpp"
 
+#include <cstring>
+
+#include "text/strings.hpp"
+
 namespace saltgate::testing {
 namespace {
 
@@ -11,6 +15,54 @@ TEST(SqlUrl, DecodesPartsAndDescribesWithoutTheAccount) {
   EXPECT_EQ(url.password.reveal(), "p@ /?#:@x");
   EXPECT_EQ(url.options.at("sslmode"), "require");
   EXPECT_EQ(url.describe(), "postgresql://[::1]:5433/shop");
+}
+
+/// Release 1 reads each of them in this way.
+TEST(SqlUrl, OddOnesKeepTheirMeaning) {
+  struct Case {
+    const char* text;
+    const char* parts;
+    const char* fault = nullptr;
+  };
+  const std::vector<Case> cases = {
+      {"SQLITE://a b?c=d#e", "sqlite:a b?c=d#e||"},
+      {"sqlite:///var/x%41.db", "sqlite:/var/x%41.db||"},
+      {R"(sqlite:a"b)", nullptr, "quotation"},
+      {"MariaDB://u@h/d", "mysql://h/d|u|"},
+      {R"(mysql://:a b[c]"é@h:/d)", R"(mysql://h/d||a b[c]"é)"},
+      {"mysql://u:a@b/c?d#e@h/d", "mysql://h/d|u|a@b/c?d#e"},
+      {"mysql://@/d?unix_socket=/run/m.sock", "mysql:///d|||unix_socket=/run/m.sock"},
+      {"postgres:///d?host=%2Frun%2Fpg", "postgresql:///d|||host=/run/pg"},
+      {"postgres://:5433/d?host=/run/pg&", "postgresql://:5433/d|||host=/run/pg"},
+      {"postgres://h:00080/a b/c#d%3F", "postgresql://h:00080/a b/c#d?||"},
+      {"postgres://[::1]5432/d", "postgresql://[::1]:5432/d||"},
+      {"postgres://[::1/d", "postgresql://[::1]/d||"},
+      {"postgres://h/d?options=-c a=b+c&sslmode=x&sslmode=require",
+       "postgresql://h/d|||options=-c a=b+c|sslmode=require"},
+      {"postgres://%2Frun/d", nullptr, "bad host"},
+      {"postgres://a,b/d", nullptr, "bad host"},
+      {"postgres://[fe80::1%eth0]/d", nullptr, "bad host"},
+      {"postgres://h:65536/d", nullptr, "bad port"},
+      {"postgres://h:000080/d", nullptr, "bad port"},
+      {"postgres://h:+1/d", nullptr, "bad port"},
+      {"postgres://h:-0/d", nullptr, "bad port"},
+      {"postgres://u:%00@h/d", nullptr, "escape"},
+      {"postgres://h?sslmode=require", nullptr, "the host"},
+      {"postgres://h/d?&", nullptr, "unknown"},
+  };
+  for (const auto& [text, parts, fault] : cases) {
+    try {
+      const Url url = parse_url(text);
+      std::string found = concat(url.describe(), '|', url.user, '|', url.password.reveal());
+      for (const auto& [name, value] : url.options) {
+        append(found, '|', name, '=', value);
+      }
+      EXPECT_STREQ(found.c_str(), parts) << text;
+    } catch (const std::invalid_argument& error) {
+      EXPECT_TRUE(fault != nullptr && std::strstr(error.what(), fault) != nullptr)
+          << text << ": " << error.what();
+    }
+  }
 }
 
 TEST(SqlUrl, RefusesWithoutQuoting) {
@@ -45,6 +97,11 @@ TEST_F(SqliteTest, BindsTextNumbersAndNulls) {
   EXPECT_EQ(database.query("SELECT ?, coalesce(?, ?), ?, 'a, ? FROM b'",
                            {text, Value{}, std::int64_t{1} << 40, Value{}}),
             (std::vector<Row>{{text, "1099511627776", std::nullopt, "a, ? FROM b"}}));
+}
+
+TEST_F(SqliteTest, TellsEmptyValuesFromNull) {
+  EXPECT_EQ(database.query("SELECT * FROM (SELECT ?, x'', NULL, 1.5)", {std::string()}),
+            (std::vector<Row>{{"", "", std::nullopt, "1.5"}}));
 }
 
 TEST_F(SqliteTest, KeepsBoundValuesOutOfErrorsAndRollsBack) {

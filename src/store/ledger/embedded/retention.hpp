@@ -4,7 +4,7 @@
 
 #include "core/verify/claims.hpp"
 #include "store/ledger/embedded/entry.hpp"
-#include "store/ledger/embedded/shard_file.hpp"
+#include "store/ledger/embedded/files.hpp"
 
 namespace saltgate::store::embedded {
 

@@ -11,10 +11,9 @@
 #include <string_view>
 
 #include "store/ledger/embedded/entry.hpp"
-#include "store/ledger/embedded/folder.hpp"
+#include "store/ledger/embedded/files.hpp"
 #include "store/ledger/embedded/occupancy.hpp"
 #include "store/ledger/embedded/retention.hpp"
-#include "store/ledger/embedded/shard_file.hpp"
 
 namespace saltgate::store::embedded {
 

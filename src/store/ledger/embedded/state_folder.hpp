@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "store/ledger/embedded/embedded_ledger.hpp"
+#include "store/ledger/embedded/files.hpp"
 #include "store/ledger/embedded/fingerprint.hpp"
-#include "store/ledger/embedded/folder.hpp"
 #include "store/ledger/embedded/occupancy.hpp"
 #include "store/ledger/embedded/shard.hpp"
 

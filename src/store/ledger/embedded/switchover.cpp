@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "base/log.hpp"
-#include "store/ledger/embedded/folder.hpp"
+#include "store/ledger/embedded/files.hpp"
 
 namespace saltgate::store {
 namespace {

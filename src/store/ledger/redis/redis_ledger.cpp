@@ -16,6 +16,13 @@
 namespace saltgate::store::redis {
 namespace {
 
+constexpr Fault kBacklog{"too many requests are waiting for Redis"};
+constexpr Fault kReplaced{"Redis failed or moved while the request was on its way"};
+
+Settlement unavailable(const Fault& fault) {
+  return Settlement::unavailable(fault.cause);
+}
+
 /// One worker's pipeline to Redis. A waiter may settle again, but must not destroy the session.
 class Session final : public LedgerSession {
  public:
@@ -23,7 +30,27 @@ class Session final : public LedgerSession {
       : supervisor_(supervisor), loop_(loop), timer_(loop.timer()) {}
   ~Session() override { supervisor_.cancel_request(this); }
 
-  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override;
+  std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override {
+    if (claims.empty()) {
+      return Settlement{};
+    }
+    if (const Fault* outage = supervisor_.outage()) {
+      return unavailable(*outage);
+    }
+    if (pending_.size() >= kMaxPending) {
+      return unavailable(kBacklog);
+    }
+    pending_.push_back({&claims, &waiter, now, steady_time() + options_.deadline});
+    if (connection_) {
+      encode(pending_.back());
+    } else {
+      request_connection();
+    }
+    if (!timer_running_) {
+      watch_deadline(options_.deadline);
+    }
+    return std::nullopt;
+  }
 
  private:
   struct Pending {
@@ -44,20 +71,164 @@ class Session final : public LedgerSession {
     });
   }
 
-  void encode(const Pending& pending);
-  void flush();
-  void replace_connection();
-  void request_connection();
-  void adopt(std::shared_ptr<ScriptConnection> connection);
-  void await_replies();
+  void encode(const Pending& pending) {
+    const std::string_view sha = pending.with_source ? std::string_view() : connection_->sha;
+    script::write_settle(unsent_,
+                         {sha, pending.now, supervisor_.known_marker(), options_.public_capacity},
+                         *pending.claims);
+    ++unsent_count_;
+    if (!std::exchange(flush_posted_, true)) {
+      post([this] {
+        flush_posted_ = false;
+        flush();
+      });
+    }
+  }
+
+  void flush() {
+    if (!connection_ || awaiting_room_) {
+      return;
+    }
+    if (connection_->generation != supervisor_.generation()) {
+      replace_connection();
+      return;
+    }
+    unsent_count_ = 0;
+    std::string_view rest = unsent_;
+    if (!connection_->send(rest)) {
+      fail_all(kClosed);
+      return;
+    }
+    unsent_.erase(0, unsent_.size() - rest.size());
+    if (!unsent_.empty()) {
+      awaiting_room_ = true;
+      watch_->when_writable([this] {
+        awaiting_room_ = false;
+        flush();
+      });
+    }
+  }
+
+  // What has not been sent waits for the new connection.
+  void replace_connection() {
+    const auto first_unsent = pending_.end() - static_cast<std::ptrdiff_t>(unsent_count_);
+    const std::deque<Pending> sent(pending_.begin(), first_unsent);
+    pending_.erase(pending_.begin(), first_unsent);
+    disconnect();
+    request_connection();
+    for (const Pending& pending : sent) {
+      pending.waiter->on_settled(unavailable(kReplaced));
+    }
+  }
+
+  void request_connection() {
+    if (std::exchange(connection_requested_, true)) {
+      return;
+    }
+    supervisor_.request_connection(
+        this, [this](const std::shared_ptr<ScriptConnection>& connection, const Fault* fault) {
+          post([this, connection, fault] {
+            connection_requested_ = false;
+            connection ? adopt(connection) : fail_all(*fault);
+          });
+        });
+  }
+
+  void adopt(std::shared_ptr<ScriptConnection> connection) {
+    connection_ = std::move(connection);
+    watch_ = loop_.watch(connection_->descriptor());
+    for (const Pending& pending : pending_) {
+      encode(pending);
+    }
+    await_replies();
+  }
+
+  // Also while nothing is pending, so that a closed connection is dropped before it is needed.
+  void await_replies() {
+    watch_->when_readable([this] {
+      if (read_replies()) {
+        await_replies();
+      }
+    });
+  }
+
   /// False if the connection is gone afterwards.
-  bool read_replies();
-  void answer(const redisReply& reply);
-  void watch_deadline(Millis delay);
-  void check_deadline();
+  bool read_replies() {
+    Connection& connection = *connection_;
+    const bool open = connection.receive();
+    while (const Reply reply = connection.next_reply()) {
+      if (pending_.size() == unsent_count_) {
+        fail_all(kProtocolError);
+        return false;
+      }
+      answer(*reply);
+    }
+    if (connection.garbled() || !open) {
+      fail_all(connection.garbled() ? kProtocolError : kClosed);
+      return false;
+    }
+    return true;
+  }
+
+  void answer(const redisReply& reply) {
+    Pending pending = pending_.front();
+    pending_.pop_front();
+    if (reply.type == REDIS_REPLY_INTEGER) {
+      pending.waiter->on_settled(script::read_settlement(reply.integer, *pending.claims));
+    } else if (reply.type != REDIS_REPLY_ERROR) {
+      pending.waiter->on_settled(unavailable(kProtocolError));
+    } else if (lacks_script(reply) && !pending.with_source) {
+      // The one answer that proves that nothing ran.
+      pending.with_source = true;
+      encode(pending_.emplace_back(pending));
+    } else {
+      const Fault& fault = fault_of(text_of(reply));
+      // The others may concern only this request's keys or commands.
+      if (!fault.misconfigured && fault != kRefused) {
+        supervisor_.report(Failure(fault));
+      }
+      pending.waiter->on_settled(unavailable(fault));
+    }
+  }
+
+  void watch_deadline(Millis delay) {
+    timer_running_ = true;
+    timer_->after(delay, [this] { check_deadline(); });
+  }
+
+  void check_deadline() {
+    // If it was this thread that was held up, the replies are there.
+    if (connection_) {
+      read_replies();
+    }
+    timer_running_ = false;
+    if (pending_.empty()) {
+      return;
+    }
+    const Millis left = std::ranges::min(pending_, {}, &Pending::due).due - steady_time();
+    if (left > 0) {
+      watch_deadline(left);
+      return;
+    }
+    supervisor_.report(Failure(kTimedOut));
+    fail_all(kTimedOut);
+  }
+
   /// Drops the connection and fails all that waits: what may have run is never sent again.
-  void fail_all(const Fault& fault);
-  void disconnect();
+  void fail_all(const Fault& fault) {
+    disconnect();
+    for (const Pending& pending : std::exchange(pending_, {})) {
+      pending.waiter->on_settled(unavailable(fault));
+    }
+  }
+
+  void disconnect() {
+    watch_.reset();
+    connection_.reset();
+    unsent_.clear();
+    unsent_count_ = 0;
+    awaiting_room_ = false;
+  }
 
   Supervisor& supervisor_;
   EventLoop& loop_;
@@ -77,192 +248,6 @@ class Session final : public LedgerSession {
   bool timer_running_ = false;
   std::shared_ptr<bool> alive_ = std::make_shared<bool>();
 };
-
-constexpr Fault kBacklog{"too many requests are waiting for Redis"};
-constexpr Fault kReplaced{"Redis failed or moved while the request was on its way"};
-
-Settlement unavailable(const Fault& fault) {
-  return Settlement::unavailable(fault.cause);
-}
-
-std::optional<Settlement> Session::settle(const Claims& claims, Millis now, Waiter& waiter) {
-  if (claims.empty()) {
-    return Settlement{};
-  }
-  if (const Fault* outage = supervisor_.outage()) {
-    return unavailable(*outage);
-  }
-  if (pending_.size() >= kMaxPending) {
-    return unavailable(kBacklog);
-  }
-  pending_.push_back({&claims, &waiter, now, steady_time() + options_.deadline});
-  if (connection_) {
-    encode(pending_.back());
-  } else {
-    request_connection();
-  }
-  if (!timer_running_) {
-    watch_deadline(options_.deadline);
-  }
-  return std::nullopt;
-}
-
-void Session::encode(const Pending& pending) {
-  const std::string_view sha = pending.with_source ? std::string_view() : connection_->sha;
-  script::write_settle(unsent_,
-                       {sha, pending.now, supervisor_.known_marker(), options_.public_capacity},
-                       *pending.claims);
-  ++unsent_count_;
-  if (!std::exchange(flush_posted_, true)) {
-    post([this] {
-      flush_posted_ = false;
-      flush();
-    });
-  }
-}
-
-void Session::flush() {
-  if (!connection_ || awaiting_room_) {
-    return;
-  }
-  if (connection_->generation != supervisor_.generation()) {
-    replace_connection();
-    return;
-  }
-  unsent_count_ = 0;
-  std::string_view rest = unsent_;
-  if (!connection_->send(rest)) {
-    fail_all(kClosed);
-    return;
-  }
-  unsent_.erase(0, unsent_.size() - rest.size());
-  if (!unsent_.empty()) {
-    awaiting_room_ = true;
-    watch_->when_writable([this] {
-      awaiting_room_ = false;
-      flush();
-    });
-  }
-}
-
-// What has not been sent waits for the new connection.
-void Session::replace_connection() {
-  const auto first_unsent = pending_.end() - static_cast<std::ptrdiff_t>(unsent_count_);
-  const std::deque<Pending> sent(pending_.begin(), first_unsent);
-  pending_.erase(pending_.begin(), first_unsent);
-  disconnect();
-  request_connection();
-  for (const Pending& pending : sent) {
-    pending.waiter->on_settled(unavailable(kReplaced));
-  }
-}
-
-void Session::request_connection() {
-  if (std::exchange(connection_requested_, true)) {
-    return;
-  }
-  supervisor_.request_connection(
-      this, [this](const std::shared_ptr<ScriptConnection>& connection, const Fault* fault) {
-        post([this, connection, fault] {
-          connection_requested_ = false;
-          connection ? adopt(connection) : fail_all(*fault);
-        });
-      });
-}
-
-void Session::adopt(std::shared_ptr<ScriptConnection> connection) {
-  connection_ = std::move(connection);
-  watch_ = loop_.watch(connection_->descriptor());
-  for (const Pending& pending : pending_) {
-    encode(pending);
-  }
-  await_replies();
-}
-
-// Also while nothing is pending, so that a closed connection is dropped before it is needed.
-void Session::await_replies() {
-  watch_->when_readable([this] {
-    if (read_replies()) {
-      await_replies();
-    }
-  });
-}
-
-bool Session::read_replies() {
-  Connection& connection = *connection_;
-  const bool open = connection.receive();
-  while (const Reply reply = connection.next_reply()) {
-    if (pending_.size() == unsent_count_) {
-      fail_all(kProtocolError);
-      return false;
-    }
-    answer(*reply);
-  }
-  if (connection.garbled() || !open) {
-    fail_all(connection.garbled() ? kProtocolError : kClosed);
-    return false;
-  }
-  return true;
-}
-
-void Session::answer(const redisReply& reply) {
-  Pending pending = pending_.front();
-  pending_.pop_front();
-  if (reply.type == REDIS_REPLY_INTEGER) {
-    pending.waiter->on_settled(script::read_settlement(reply.integer, *pending.claims));
-  } else if (reply.type != REDIS_REPLY_ERROR) {
-    pending.waiter->on_settled(unavailable(kProtocolError));
-  } else if (lacks_script(reply) && !pending.with_source) {
-    // The one answer that proves that nothing ran.
-    pending.with_source = true;
-    encode(pending_.emplace_back(pending));
-  } else {
-    const Fault& fault = fault_of(text_of(reply));
-    // The others may concern only this request's keys or commands.
-    if (!fault.misconfigured && fault != kRefused) {
-      supervisor_.report(Failure(fault));
-    }
-    pending.waiter->on_settled(unavailable(fault));
-  }
-}
-
-void Session::watch_deadline(Millis delay) {
-  timer_running_ = true;
-  timer_->after(delay, [this] { check_deadline(); });
-}
-
-void Session::check_deadline() {
-  // If it was this thread that was held up, the replies are there.
-  if (connection_) {
-    read_replies();
-  }
-  timer_running_ = false;
-  if (pending_.empty()) {
-    return;
-  }
-  const Millis left = std::ranges::min(pending_, {}, &Pending::due).due - steady_time();
-  if (left > 0) {
-    watch_deadline(left);
-    return;
-  }
-  supervisor_.report(Failure(kTimedOut));
-  fail_all(kTimedOut);
-}
-
-void Session::disconnect() {
-  watch_.reset();
-  connection_.reset();
-  unsent_.clear();
-  unsent_count_ = 0;
-  awaiting_room_ = false;
-}
-
-void Session::fail_all(const Fault& fault) {
-  disconnect();
-  for (const Pending& pending : std::exchange(pending_, {})) {
-    pending.waiter->on_settled(unavailable(fault));
-  }
-}
 
 class RedisLedger final : public Ledger {
  public:

@@ -1,8 +1,8 @@
--- Settles one request's claims and quotas, or checks for lost data. docs/internals/redis.md describes
--- the keys.
+-- Settles one request's claims and quotas, or checks for lost data.
+-- docs/internals/redis.md describes the keys.
 --
--- KEYS: the marker, the windows, the index of public entries, the app's part of it, a key for each claim,
--- a key for each quota.
+-- KEYS: the marker, the windows, the index of public entries, the app's part of it, a key for each
+-- claim, a key for each quota.
 -- ARGV: mode, now, known marker, signed at, public capacity, number of claims, the window's kind
 -- and length, then a pair for each claim (action, expires) and each quota (limit, resets). A claim
 -- with content counts as two: the content's, and then the signature's. A check has the first
@@ -150,7 +150,7 @@ end
 local function live_in(index)
   return call('ZCOUNT', index, ARGV[2], '+inf') + newcomers
 end
--- The rule of capacity_for_app. The ledgers' contract suite holds both to the same figures.
+-- The rule of capacity_for_app. A unit test holds the two to the same figures.
 local capacity = tonumber(ARGV[5])
 local excess = newcomers > 0 and live_in(public_index) - capacity or 0
 if excess > 0 and excess + live_in(app_index) - 1 > math.ceil(capacity / 4) then

@@ -20,9 +20,9 @@ constexpr std::string_view kUnknownRun = "0";
 
 std::string_view info_field(std::string_view info, std::string_view name) {
   while (!info.empty()) {
-    std::string_view connection = trim(take_until(info, '\n'));
-    if (take_until(connection, ':') == name) {
-      return connection;
+    std::string_view line = trim(take_until(info, '\n'));
+    if (take_until(line, ':') == name) {
+      return line;
     }
   }
   return {};
