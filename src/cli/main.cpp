@@ -140,8 +140,7 @@ void add_request_options(CLI::App& command, RequestOptions& options) {
   command.add_flag("--json", options.json, "Print JSON");
   command.footer(
       "ACCESS_KEY_ID, SECRET_KEY or PRIVATE_KEY_FILE, CHANNEL_ID and API_BASE_URL come from the "
-      "environment, else "
-      ".env.");
+      "environment, else .env.");
 }
 
 void add_sign(CLI::App& app, Action& chosen) {

@@ -2,7 +2,7 @@
 #include "cli/inspection.hpp"
 #include "cli/output/json_output.hpp"
 #include "cli/output/terminal.hpp"
-#include "cli/output/warning_text.hpp"
+#include "cli/output/text_output.hpp"
 #include "config/load.hpp"
 #include "config/warnings/warnings.hpp"
 #include "gateway/reload.hpp"

@@ -10,9 +10,8 @@
 #include <thread>
 
 #include "cli/inspection.hpp"
-#include "cli/output/record_text.hpp"
 #include "cli/output/terminal.hpp"
-#include "cli/output/warning_text.hpp"
+#include "cli/output/text_output.hpp"
 #include "config/load.hpp"
 #include "core/routing/route_rule.hpp"
 #include "model/validation.hpp"

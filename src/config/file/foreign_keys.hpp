@@ -3,7 +3,7 @@
 #include <span>
 #include <string_view>
 
-// Telling other programs' keys in a shared application.yml from slips in ours.
+// Telling other programs' keys in a shared application.yml from typos in ours.
 namespace saltgate::config {
 
 /// Whether Spring Boot reads this key under `server`.

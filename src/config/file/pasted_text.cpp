@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <boost/locale/utf.hpp>
-#include <charconv>
 #include <cstdio>
 #include <cstdlib>
 #include <optional>
@@ -168,8 +167,7 @@ struct Failure {
   Failure(const ConfigError& error, std::string_view file) {
     std::string_view rest = error.what();
     rest.remove_prefix(std::min(file.size() + 1, rest.size()));
-    const std::string_view number = take_until(rest, ':');
-    std::from_chars(number.data(), number.data() + number.size(), line);
+    line = parse_number<int>(take_until(rest, ':')).value_or(0);
     problem = trim(rest);
   }
 

@@ -128,17 +128,14 @@ std::string normalise_lines(std::string_view rest, std::string_view file) {
   return text;
 }
 
-struct FileCloser {
-  void operator()(std::FILE* stream) const { std::fclose(stream); }
-};
-
 }  // namespace
 
 std::string read_file(const std::filesystem::path& file) {
   const auto failure = [&](const std::string& cause) {
     return ConfigError(concat("cannot read ", file.string(), ": ", cause));
   };
-  const std::unique_ptr<std::FILE, FileCloser> stream(std::fopen(file.c_str(), "rbe"));
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream(std::fopen(file.c_str(), "rbe"),
+                                                               std::fclose);
   if (!stream) {
     throw failure(std::generic_category().message(errno));
   }

@@ -19,7 +19,7 @@ namespace saltgate::config {
 struct Source {
   std::string file;
   Environment environment;
-  /// By line, the first look-alike of ASCII that was read as it stands and may be a slip.
+  /// By line, the first look-alike of ASCII that was read as it stands and may be a typo.
   mutable std::map<int, std::string> lookalikes;
 };
 
@@ -32,7 +32,7 @@ struct Field {
 };
 
 /// A value of the file that knows its place. Whatever is not as asked throws ConfigError, which
-/// names the place but never repeats the value: a slip of the hand can put a secret anywhere.
+/// names the place but never repeats the value: a typo can put a secret anywhere.
 class Value {
  public:
   /// Says whether a key that is not a field belongs to another program, and may be skipped.
@@ -58,7 +58,7 @@ class Value {
 
   /// The text, with placeholders replaced.
   [[nodiscard]] std::string text() const;
-  /// The same for a name that people read, where curly quotes are no slip.
+  /// The same for a name that people read, where curly quotes are no typo.
   [[nodiscard]] std::string prose() const;
 
   /// Whether it defines an anchor that the file uses.

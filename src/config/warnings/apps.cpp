@@ -1,10 +1,8 @@
 #include <algorithm>
-#include <array>
 #include <map>
 #include <set>
 
-#include "config/warnings/rule.hpp"
-#include "config/warnings/warnings.hpp"
+#include "config/warnings/warning_list.hpp"
 #include "core/issue/rights.hpp"
 #include "text/strings.hpp"
 
@@ -29,10 +27,11 @@ bool may_overlap(std::string_view first, std::string_view second) {
   return true;
 }
 
-/// Which grants lead to a route of one scheme. A database may have a million, few of them distinct.
-class Reach {
+/// Tells which apps may call a route of one scheme. It remembers each pattern, since a database may
+/// have a million grants, few of them distinct.
+class SchemeCallers {
  public:
-  Reach(const Settings& settings, std::string_view scheme) {
+  SchemeCallers(const Settings& settings, std::string_view scheme) {
     for (const Route& route : settings.routes) {
       if (uses(route, scheme)) {
         paths_.insert(route.path);
@@ -40,7 +39,13 @@ class Reach {
     }
   }
 
-  bool operator()(std::string_view grant) const {
+  bool includes(const App& app) {
+    return std::ranges::any_of(
+        app.grants, [this](const Grant& grant) { return !grant.forbids && reaches(grant.path); });
+  }
+
+ private:
+  bool reaches(std::string_view grant) {
     const auto [known, is_new] = known_.emplace(grant, true);
     if (is_new && !paths_.contains(grant)) {
       known->second = std::ranges::any_of(
@@ -49,79 +54,56 @@ class Reach {
     return known->second;
   }
 
- private:
   std::set<std::string_view> paths_;
-  mutable std::map<std::string_view, bool> known_;
+  std::map<std::string_view, bool> known_;
 };
 
-struct AppFacts {
-  const App& app;
-  const Settings& settings;
-  Millis now;
-  const Reach& appid;
-  const Reach& accesskey;
-
-  [[nodiscard]] bool has_secret() const {
-    return app.public_key.empty() || settings.secrets_from_redis ||
-           std::ranges::any_of(app.keys, [](const Key& key) { return !key.secret.empty(); });
-  }
-
-  template <typename Test>
-  [[nodiscard]] bool is_granted(const Test& test) const {
-    return std::ranges::any_of(
-        app.grants, [&](const Grant& grant) { return !grant.forbids && test(grant.path); });
-  }
-};
-
-constexpr auto kAppRules = std::to_array<Rule<AppFacts>>({
-    {"short_secret",
-     "A secret under 16 bytes can be guessed offline from one captured request. Use `openssl rand "
-     "-hex 32`.",
-     [](const AppFacts& it) {
-       return std::ranges::any_of(it.app.keys, [](const Key& key) {
-         return !key.secret.empty() && key.secret.reveal().size() < kShortestGoodSecret;
-       });
-     }},
-    {"weak_algorithm",
-     "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
-     "hmac-sha256`.",
-     [](const AppFacts& it) {
-       return it.has_secret() && is_weak(it.app.algorithm) &&
-              (it.is_granted(it.appid) || it.is_granted(it.accesskey));
-     }},
-    {"algorithm_mismatch",
-     "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one of "
-     "those, or other paths.",
-     [](const AppFacts& it) { return !is_weak(it.app.algorithm) && it.is_granted(it.appid); }},
-    {"front_end",
-     "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
-     "still check who the user is.",
-     [](const AppFacts& it) {
-       return IssuingRights(it.app, it.settings.policy).is_front_end(it.now) &&
-              it.app.login_check.empty();
-     }},
-    {"app_expired", "The app's `expire-time` has passed, so its calls are refused.",
-     [](const AppFacts& it) { return it.app.expires && *it.app.expires < it.now; }},
-    {"no_permit_paths", "The app has no `permit-paths`, so its calls are refused.",
-     [](const AppFacts& it) { return !it.is_granted([](const std::string&) { return true; }); }},
-});
+Weaknesses app_weaknesses(const App& app, const Settings& settings, Millis now, bool calls_appid,
+                          bool calls_accesskey) {
+  const auto has_secret_under = [&](std::size_t bytes) {
+    return std::ranges::any_of(app.keys, [&](const Key& key) {
+      return !key.secret.empty() && key.secret.reveal().size() < bytes;
+    });
+  };
+  const bool has_secret =
+      app.public_key.empty() || settings.secrets_from_redis || has_secret_under(std::string::npos);
+  return {
+      {has_secret_under(kShortestGoodSecret), 1, "short_secret",
+       "A secret under 16 bytes can be guessed offline from one captured request. Use `openssl "
+       "rand "
+       "-hex 32`."},
+      {has_secret && is_weak(app.algorithm) && (calls_appid || calls_accesskey), 2,
+       "weak_algorithm",
+       "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
+       "hmac-sha256`."},
+      {!is_weak(app.algorithm) && calls_appid, 3, "algorithm_mismatch",
+       "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one "
+       "of "
+       "those, or other paths."},
+      {IssuingRights(app, settings.policy).is_front_end(now) && app.login_check.empty(), 4,
+       "front_end",
+       "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "
+       "still check who the user is."},
+      {app.expires.value_or(now) < now, 5, "app_expired",
+       "The app's `expire-time` has passed, so its calls are refused."},
+      {std::ranges::all_of(app.grants, &Grant::forbids), 6, "no_permit_paths",
+       "The app has no `permit-paths`, so its calls are refused."},
+  };
+}
 
 }  // namespace
 
-std::vector<Warning> app_warnings(const Settings& settings, Millis now) {
-  std::vector<Warning> warnings;
-  const Reach appid(settings, "appid");
-  const Reach accesskey(settings, "accesskey");
-  for (const Rule<AppFacts>& rule : kAppRules) {
-    Warning warning{rule.name, rule.message};
-    for (const App& app : settings.apps) {
-      if (app.enabled && rule.applies({app, settings, now, appid, accesskey})) {
-        warning.subjects.push_back("app " + app.code);
-      }
+void add_app_warnings(std::vector<Warning>& warnings, const Settings& settings, Millis now) {
+  SchemeCallers appid(settings, "appid");
+  SchemeCallers accesskey(settings, "accesskey");
+  WeaknessList list;
+  for (const App& app : settings.apps) {
+    if (app.enabled) {
+      list.add(app_weaknesses(app, settings, now, appid.includes(app), accesskey.includes(app)),
+               "app " + app.code);
     }
-    warnings.push_back(std::move(warning));
   }
-  return warnings;
+  list.append_to(warnings);
 }
 
 }  // namespace saltgate::config

@@ -1,10 +1,9 @@
 #include <algorithm>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "config/address.hpp"
-#include "config/warnings/warnings.hpp"
+#include "config/warnings/warning_list.hpp"
 #include "core/routing/route_rule.hpp"
 #include "core/schemes/scheme.hpp"
 #include "model/fields.hpp"
@@ -46,18 +45,18 @@ void add_unenforced(std::vector<Warning>& warnings, model::Kind kind, const auto
 
 }  // namespace
 
-std::vector<Warning> forward_auth_warnings(const Settings& settings) {
+void add_forward_auth_warnings(std::vector<Warning>& warnings, const Settings& settings) {
   if (!settings.forward_auth) {
-    return {};
+    return;
   }
   const ForwardAuth& proxy = *settings.forward_auth;
-  Warning exposed{"forward_auth_exposed",
-                  "Whoever reaches this listener can use up open routes' limits and write false "
-                  "lines in the log. Let only the proxy reach it."};
   if (!is_loopback(proxy.listen)) {
-    exposed.subjects.emplace_back("forward-auth.listen");
+    warnings.push_back(
+        {"forward_auth_exposed",
+         "Whoever reaches this listener can use up open routes' limits and write false "
+         "lines in the log. Let only the proxy reach it.",
+         {"forward-auth.listen"}});
   }
-  std::vector<Warning> warnings{std::move(exposed)};
   add_unenforced(warnings, model::Kind::app, [&](const model::Field& field) {
     std::vector<std::string> subjects;
     for (const App& app : settings.apps) {
@@ -82,7 +81,6 @@ std::vector<Warning> forward_auth_warnings(const Settings& settings) {
   add_unenforced(warnings, model::Kind::route, [&](const model::Field& field) {
     return signed_routes(settings, [&](const RouteRule& rule) { return field.is_set(rule.route); });
   });
-  return warnings;
 }
 
 }  // namespace saltgate::config

@@ -3,22 +3,16 @@
 #include <algorithm>
 #include <iterator>
 #include <map>
-#include <set>
 
 #include "config/address.hpp"
-#include "config/warnings/rule.hpp"
+#include "config/warnings/warning_list.hpp"
 #include "core/routing/route_rule.hpp"
 #include "core/schemes/declared/declaration.hpp"
+#include "core/schemes/scheme.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
 namespace {
-
-void add(std::vector<Warning>& warnings, Warning warning) {
-  if (!warning.subjects.empty()) {
-    warnings.push_back(std::move(warning));
-  }
-}
 
 std::vector<std::string> subject_if(bool applies, const char* key) {
   return applies ? std::vector<std::string>{key} : std::vector<std::string>{};
@@ -52,39 +46,41 @@ bool is_patterned(std::string_view token) {
   return unpredictable < kLeastUnpredictable;
 }
 
-void add_global_warnings(std::vector<Warning>& warnings, const Settings& settings) {
+std::vector<Warning> global_warnings(const Settings& settings) {
   const bool is_signed = std::ranges::any_of(settings.routes, [&](const Route& route) {
     return route.enabled && !RouteRule(route, settings.policy).is_open();
   });
-  add(warnings, {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
-                 subject_if(lacks_upstream(settings), "upstream")});
-  add(warnings, {"no_apps", "There are no apps, so every signed route refuses every call.",
-                 subject_if(is_signed && settings.apps.empty(),
-                            settings.database.empty() ? "sign.local-apps" : "api_users")});
-  add(warnings, {"plain_http",
-                 "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
-                 "needed: set `server.tls`, or put a TLS proxy in front.",
-                 subject_if(!settings.tls && !is_loopback(settings.listen), "server.listen")});
   const std::optional<Admin>& admin = settings.admin;
-  add(warnings, {"admin_exposed",
-                 "The admin token and new secrets cross the network in the clear. Set `admin.tls`, "
-                 "or listen on loopback.",
-                 subject_if(admin && !admin->tls && !is_loopback(admin->listen), "admin.listen")});
-  add(warnings, {"weak_admin_token",
-                 "The admin token is made of repeats or sequences, so it can be guessed. Use "
-                 "`openssl rand -hex 32`.",
-                 subject_if(admin && is_patterned(admin->token.reveal()), "admin.token")});
-  add(warnings, {"unverified_upstream",
-                 "Anyone on the way can pose as an https upstream. Name its authority in "
-                 "`upstream-tls.ca` instead.",
-                 subject_if(!settings.upstream_tls.verify, "upstream-tls.verify")});
-  add(warnings, {"weak_header_algorithm",
-                 "MD5 and SHA-1 are broken hashes. Where clients allow it, use sha256 or sm3.",
-                 weak_policy_algorithms(settings)});
-  add(warnings, {"path_optional",
-                 "A signature that leaves out the path is accepted, and fits every route that its "
-                 "app may call.",
-                 subject_if(settings.policy.path_optional, "sign.signature.path-optional")});
+  return {
+      {"no_upstream", "There is no upstream, so `serve` will need --upstream.",
+       subject_if(lacks_upstream(settings), "upstream")},
+      {"no_apps", "There are no apps, so every signed route refuses every call.",
+       subject_if(is_signed && settings.apps.empty(),
+                  settings.database.empty() ? "sign.local-apps" : "api_users")},
+      {"plain_http",
+       "A signature hides nothing, and a request can be taken on its way. HTTPS is still "
+       "needed: set `server.tls`, or put a TLS proxy in front.",
+       subject_if(!settings.tls && !is_loopback(settings.listen), "server.listen")},
+      {"admin_exposed",
+       "The admin token and new secrets cross the network in the clear. Set `admin.tls`, "
+       "or listen on loopback.",
+       subject_if(admin && !admin->tls && !is_loopback(admin->listen), "admin.listen")},
+      {"weak_admin_token",
+       "The admin token is made of repeats or sequences, so it can be guessed. Use "
+       "`openssl rand -hex 32`.",
+       subject_if(admin && is_patterned(admin->token.reveal()), "admin.token")},
+      {"unverified_upstream",
+       "Anyone on the way can pose as an https upstream. Name its authority in "
+       "`upstream-tls.ca` instead.",
+       subject_if(!settings.upstream_tls.verify, "upstream-tls.verify")},
+      {"weak_header_algorithm",
+       "MD5 and SHA-1 are broken hashes. Where clients allow it, use sha256 or sm3.",
+       weak_policy_algorithms(settings)},
+      {"path_optional",
+       "A signature that leaves out the path is accepted, and fits every route that its "
+       "app may call.",
+       subject_if(settings.policy.path_optional, "sign.signature.path-optional")},
+  };
 }
 
 std::vector<std::string> apps_sharing_a_secret(const Settings& settings) {
@@ -102,28 +98,6 @@ std::vector<std::string> apps_sharing_a_secret(const Settings& settings) {
   return subjects;
 }
 
-/// Gathers the subjects of each weakness that applies.
-class WeaknessList {
- public:
-  void add(const Weaknesses& weaknesses, const std::string& subject) {
-    std::set<int> seen;
-    for (const auto& [applies, rank, name, message] : weaknesses) {
-      if (applies && seen.insert(rank).second) {
-        by_rank_.try_emplace(rank, Warning{name, message})
-            .first->second.subjects.push_back(subject);
-      }
-    }
-  }
-  void append_to(std::vector<Warning>& warnings) const {
-    for (const auto& [rank, warning] : by_rank_) {
-      warnings.push_back(warning);
-    }
-  }
-
- private:
-  std::map<int, Warning> by_rank_;
-};
-
 void add_declaration_warnings(std::vector<Warning>& warnings, const Settings& settings) {
   if (settings.policy.schemes.empty()) {
     return;
@@ -133,10 +107,10 @@ void add_declaration_warnings(std::vector<Warning>& warnings, const Settings& se
     list.add(weaknesses_of(scheme, settings.routes, settings.apps), "scheme " + scheme.name);
   }
   list.append_to(warnings);
-  add(warnings, {"shared_secret",
-                 "Under a declared scheme, one app's request may be replayed as that of "
-                 "another with the same secret. Give each app its own.",
-                 apps_sharing_a_secret(settings)});
+  warnings.push_back({"shared_secret",
+                      "Under a declared scheme, one app's request may be replayed as that of "
+                      "another with the same secret. Give each app its own.",
+                      apps_sharing_a_secret(settings)});
 }
 
 void add_route_warnings(std::vector<Warning>& warnings, const Settings& settings) {
@@ -159,16 +133,12 @@ void add_route_warnings(std::vector<Warning>& warnings, const Settings& settings
 }  // namespace
 
 std::vector<Warning> find_warnings(const Settings& settings, Millis now) {
-  std::vector<Warning> warnings;
-  add_global_warnings(warnings, settings);
-  for (Warning& warning : forward_auth_warnings(settings)) {
-    add(warnings, std::move(warning));
-  }
+  std::vector<Warning> warnings = global_warnings(settings);
+  add_forward_auth_warnings(warnings, settings);
   add_declaration_warnings(warnings, settings);
-  for (Warning& warning : app_warnings(settings, now)) {
-    add(warnings, std::move(warning));
-  }
+  add_app_warnings(warnings, settings, now);
   add_route_warnings(warnings, settings);
+  std::erase_if(warnings, [](const Warning& warning) { return warning.subjects.empty(); });
   return warnings;
 }
 

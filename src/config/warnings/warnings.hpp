@@ -21,12 +21,6 @@ struct Warning {
 /// At most one warning of each name.
 std::vector<Warning> find_warnings(const Settings& settings, Millis now);
 
-/// What is weak about the apps. A warning that does not apply has no subjects.
-std::vector<Warning> app_warnings(const Settings& settings, Millis now);
-
-/// What forward auth cannot honour. A warning that does not apply has no subjects.
-std::vector<Warning> forward_auth_warnings(const Settings& settings);
-
 /// Whether some enabled route has no upstream to forward to, or the database could add one. Never
 /// so with forward auth, where another proxy does the forwarding.
 bool lacks_upstream(const Settings& settings);

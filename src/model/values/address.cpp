@@ -26,12 +26,13 @@ std::uint16_t default_port(const UrlParts& url) {
   return url.scheme == "http" ? 80 : url.scheme == "https" ? 443 : 0;
 }
 
-/// "scheme://host[:port][/]". A mobile app's scheme may have an underscore, against RFC 3986.
+/// "scheme://host[:port][/]". The scheme is read as a host is, since a mobile app's may have an
+/// underscore.
 std::optional<UrlParts> split_site(std::string_view text) {
   text = trim(text);
   text.remove_suffix(text.ends_with('/') ? 1 : 0);
   const std::string_view scheme = take_until(text, ':');
-  std::optional<UrlParts> site = text.starts_with("//") && is_made_of(scheme, ".-_")
+  std::optional<UrlParts> site = text.starts_with("//") && split_authority(scheme)
                                      ? split_authority(text.substr(2))
                                      : std::nullopt;
   if (site) {

@@ -173,8 +173,8 @@ std::vector<Record> Table::records(const std::string& where, const sql::Values& 
 
 void Table::require_free(const Key& key) {
   std::string clauses;
-  for (std::size_t index = 0; index < layout_.key_size; ++index) {
-    append(clauses, index == 0 ? " WHERE " : " AND ", layout_.fields[index].column, " = ?");
+  for (const Field& field : layout_.key()) {
+    append(clauses, clauses.empty() ? " WHERE " : " AND ", field.column, " = ?");
   }
   const std::vector<Entry> twins = select(clauses, sql::Values(key.begin(), key.end()));
   if (!twins.empty()) {

@@ -17,11 +17,10 @@ constexpr std::string_view kRetiredSecrets = "saltgate_retired_secrets";
 
 /// Leaves out a row whose path or end cannot be read, as the gateway does.
 void add_grant(const Record& row, const TimeZone& zone, std::vector<Grant>& grants) {
-  const auto* path = std::get_if<std::string>(row.find("path"));
   const auto* end = std::get_if<std::string>(row.find("expire-time"));
   const std::optional<Millis> expires = end == nullptr ? std::nullopt : zone.parse(*end);
-  if (path != nullptr && (end == nullptr || expires)) {
-    grants.push_back({*path, *row.find("forbids") == Datum(true), expires});
+  if (!row.text("path").empty() && (end == nullptr || expires)) {
+    grants.push_back({row.text("path"), *row.find("forbids") == Datum(true), expires});
   }
 }
 
@@ -109,10 +108,9 @@ void UnitOfWork::describe_grants(const Entry& app, Record& record) {
   Words forbidden;
   std::vector<Grant> all;
   for (const Record& grant : grants.list({.app_code = app.key.front()}).items) {
-    const auto* end = std::get_if<std::string>(grant.find("expire-time"));
-    const auto* path = std::get_if<std::string>(grant.find("path"));
-    if (path != nullptr && (end == nullptr || zone.parse(*end).value_or(now) >= now)) {
-      (*grant.find("forbids") == Datum(true) ? forbidden : permitted).push_back(*path);
+    if (const std::string path = grant.text("path");
+        !path.empty() && zone.parse(grant.text("expire-time")).value_or(now) >= now) {
+      (*grant.find("forbids") == Datum(true) ? forbidden : permitted).push_back(path);
     }
     add_grant(grant, zone, all);
   }

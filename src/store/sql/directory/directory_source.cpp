@@ -20,13 +20,13 @@ namespace {
 
 constexpr Millis kPause = 200;
 constexpr Millis kRetryPause = 500;
-constexpr Millis kThoroughEvery = kMinute;
+constexpr Millis kFullCheckInterval = kMinute;
 constexpr Millis kTimeout = 5 * kSecond;
 constexpr Millis kRecent = 5 * kSecond;
-constexpr Millis kComplainEvery = 30 * kSecond;
+constexpr Millis kOutageLogInterval = 30 * kSecond;
 constexpr std::size_t kMostReports = 50;
 
-/// Rests after a comparison that found nothing, but only so long that a change which it just
+/// The wait after a comparison that found nothing, but only so long that a change which it just
 /// missed is still found, and built into a directory, within two seconds.
 Millis pause_after(Millis spent) {
   return std::max(kPause / 2, std::min(std::max(kPause, 4 * spent), 1100 - 2 * spent));
@@ -70,8 +70,8 @@ class DirectorySource::Watcher {
       : options_(std::move(options)),
         url_(parse_url(options_.url.reveal())),
         on_listing_(std::move(on_listing)),
-        link_(options_.url, {options_.time_zone, kTimeout, true, stop_.get_token()}) {
-    Database& database = link_.get();
+        connection_(options_.url, {options_.time_zone, kTimeout, true, stop_.get_token()}) {
+    Database& database = connection_.get();
     log::info("apps, routes and grants come from the database " + url_.describe());
     create_if_allowed(database);
     if (url_.dialect != Dialect::sqlite && !options_.shared_ledger) {
@@ -79,7 +79,7 @@ class DirectorySource::Watcher {
           "the database can be shared, but there is no Redis, so nonces and limits are for each "
           "node; with more than one gateway, set `redis`");
     }
-    look();
+    poll();
     thread_ = std::jthread([this] { watch(stop_.get_token()); });
   }
   Watcher(const Watcher&) = delete;
@@ -89,7 +89,7 @@ class DirectorySource::Watcher {
 
   void change_file(const std::vector<Route>& routes, const Policy& policy,
                    const std::function<void(Listing)>& accept) {
-    const std::lock_guard lock(joining_);
+    const std::lock_guard lock(assembly_mutex_);
     deliver(routes, policy, accept);
     options_.file_routes = routes;
     options_.policy = policy;
@@ -99,21 +99,21 @@ class DirectorySource::Watcher {
   [[nodiscard]] bool healthy() const { return !failing_ && age() < kRecent; }
 
  private:
-  /// Returns how long to rest.
-  Millis look() {
-    Database& database = link_.get();
+  /// Returns how long to wait before the next poll.
+  Millis poll() {
+    Database& database = connection_.get();
     note_role();
     if (!replica_) {
       replica_.emplace(database, url_, options_.secrets_elsewhere, required_);
     }
     const Millis start = steady_time();
-    const bool thorough = failing_ || start >= next_thorough_;
-    const bool changed = replica_->refresh(thorough);
-    if (thorough) {
-      next_thorough_ = start + kThoroughEvery;
+    const bool full_check = failing_ || start >= next_full_check_;
+    const bool changed = replica_->refresh(full_check);
+    if (full_check) {
+      next_full_check_ = start + kFullCheckInterval;
     }
     if (changed) {
-      const std::lock_guard lock(joining_);
+      const std::lock_guard lock(assembly_mutex_);
       last_tables_ = std::make_unique<const Tables>(replica_->tables());
       deliver(options_.file_routes, options_.policy, on_listing_);
     }
@@ -122,7 +122,7 @@ class DirectorySource::Watcher {
   }
 
   void note_role() {
-    if (std::exchange(demoted_, link_.demoted()) == link_.demoted()) {
+    if (std::exchange(demoted_, connection_.demoted()) == connection_.demoted()) {
       return;
     }
     if (demoted_) {
@@ -163,7 +163,7 @@ class DirectorySource::Watcher {
     while (!wake.wait_for(lock, stop, std::chrono::milliseconds(pause),
                           [&] { return stop.stop_requested(); })) {
       try {
-        pause = look();
+        pause = poll();
         if (failing_.exchange(false)) {
           log::info(concat("the database ", url_.describe(), " is back"));
         }
@@ -171,18 +171,18 @@ class DirectorySource::Watcher {
         if (cause_of(error) == Error::Cause::refused) {
           replica_.reset();
         }
-        link_.close();
+        connection_.close();
         pause = kRetryPause;
         if (!stop.stop_requested() && !process_stop().stop_requested()) {
-          complain(error.what());
+          log_outage(error.what());
         }
       }
     }
   }
 
-  void complain(std::string_view cause) {
-    if (!failing_.exchange(true) || steady_time() >= next_complaint_) {
-      next_complaint_ = steady_time() + kComplainEvery;
+  void log_outage(std::string_view cause) {
+    if (!failing_.exchange(true) || steady_time() >= next_outage_log_) {
+      next_outage_log_ = steady_time() + kOutageLogInterval;
       log::error(concat("the database ", url_.describe(), " is unavailable (", cause,
                         "); serving the last snapshot, which is ", std::to_string(age() / kSecond),
                         " s old, and reconnecting"));
@@ -194,16 +194,16 @@ class DirectorySource::Watcher {
   std::function<void(Listing)> on_listing_;
   std::set<std::string> required_ = {"api_users", "api_info", "api_auth"};
   std::stop_source stop_;
-  ReconnectingDatabase link_;
+  ReconnectingDatabase connection_;
   bool demoted_ = false;
   std::optional<Replica> replica_;
   /// Guards the next two, and the options' routes and policy.
-  std::mutex joining_;
+  std::mutex assembly_mutex_;
   /// Apart from the replica, which a failure may discard.
   std::unique_ptr<const Tables> last_tables_;
   Problems reported_;
-  Millis next_thorough_ = 0;
-  Millis next_complaint_ = 0;
+  Millis next_full_check_ = 0;
+  Millis next_outage_log_ = 0;
   std::atomic<Millis> current_at_ = 0;
   std::atomic<bool> failing_ = false;
   std::jthread thread_;

@@ -36,7 +36,7 @@ class DirectorySource {
   void change_file(const std::vector<Route>& routes, const Policy& policy,
                    const std::function<void(Listing)>& accept);
 
-  /// Whether the last look at the database succeeded, and was recent. Any thread may ask.
+  /// Whether the last poll of the database succeeded, and was recent. Any thread may ask.
   [[nodiscard]] bool healthy() const;
   /// How long ago the listing was last known to be current. Any thread may ask.
   [[nodiscard]] Millis age() const;

@@ -80,9 +80,11 @@ std::unique_ptr<Transaction> Replica::begin_snapshot() {
   }
 }
 
-bool Replica::refresh(bool thorough) {
+bool Replica::refresh(bool full_check) {
   changes_.read();
-  const auto due = [&](const Mirror* mirror) { return thorough || changes_.due(mirror->table()); };
+  const auto due = [&](const Mirror* mirror) {
+    return full_check || changes_.due(mirror->table());
+  };
   if (!changes_.due(kSchemaTable) && std::ranges::none_of(tables_.all(), due)) {
     return false;
   }
@@ -92,7 +94,7 @@ bool Replica::refresh(bool thorough) {
 
   const std::unique_ptr<Transaction> snapshot = begin_snapshot();
   require_known_version(database_);
-  // What was committed between the first look and the snapshot must be seen whole, and behind a
+  // What was committed between the first check and the snapshot must be seen whole, and behind a
   // pooler the snapshot may be another server's.
   changes_.read();
   Tables next = tables_;
@@ -106,7 +108,7 @@ bool Replica::refresh(bool thorough) {
     }
     const ChangeDetector::Time before = now();
     try {
-      // A mere doubt about this table must not hold up a revocation in another. It stays due.
+      // A possible change to this table must not hold up a revocation in another. It stays due.
       if (mirror->attached() && changes_.seems_unchanged(mirror->table()) &&
           !open_unless_locked(database_, mirror->table())) {
         continue;

@@ -18,9 +18,9 @@ class Replica {
   Replica(Database& database, const Url& url, bool secrets_elsewhere,
           std::set<std::string>& required);
 
-  /// Returns whether anything has changed. If `thorough`, it compares whatever the detector says.
+  /// Returns whether anything has changed. If `full_check`, it compares whatever the detector says.
   /// If it throws, the rows are as they were.
-  bool refresh(bool thorough);
+  bool refresh(bool full_check);
   [[nodiscard]] const Tables& tables() const { return tables_; }
 
  private:

@@ -2,9 +2,10 @@
 
 #include <string>
 
+#include "config/warnings/warnings.hpp"
 #include "store/sql/catalog/record.hpp"
 
-// Apps, routes and grants, for people to read.
+// Apps, routes, grants and warnings, for people to read.
 namespace saltgate::cli {
 
 /// One line for each member.
@@ -12,5 +13,8 @@ std::string record_text(const store::catalog::Record& record);
 
 /// One line for each record, with its main members.
 std::string page_text(store::catalog::Kind kind, const store::catalog::Page& page);
+
+/// The warning's line, and one for each of its first few subjects.
+std::string warning_text(const config::Warning& warning);
 
 }  // namespace saltgate::cli

@@ -1,4 +1,4 @@
-#include "cli/output/record_text.hpp"
+#include "cli/output/text_output.hpp"
 
 #include <algorithm>
 #include <iterator>
@@ -11,10 +11,10 @@
 namespace saltgate::cli {
 namespace {
 
-using store::catalog::Datum;
-using store::catalog::Kind;
-using store::catalog::Record;
-using store::catalog::Words;
+using model::Datum;
+using model::Kind;
+using model::Record;
+using model::Words;
 
 std::string cell_text(const Datum& value) {
   if (const auto* flag = std::get_if<bool>(&value)) {
@@ -60,6 +60,20 @@ std::string page_text(Kind kind, const store::catalog::Page& page) {
     append(text, "(no ", to_string(kind), "s)\n");
   } else if (page.total != std::ssize(page.items)) {
     append(text, "(", std::to_string(page.items.size()), " of ", std::to_string(page.total), ")\n");
+  }
+  return text;
+}
+
+std::string warning_text(const config::Warning& warning) {
+  constexpr std::size_t kSubjectsShown = 8;
+  std::string text = concat("warning (", warning.name, "): ", warning.message, "\n");
+  const std::size_t shown = std::min(warning.subjects.size(), kSubjectsShown);
+  for (std::size_t index = 0; index < shown; ++index) {
+    append(text, "    ", harmless(warning.subjects[index]), "\n");
+  }
+  if (shown < warning.subjects.size()) {
+    append(text, "    and ", std::to_string(warning.subjects.size() - shown),
+           " more, which --json lists\n");
   }
   return text;
 }
