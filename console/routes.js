@@ -70,7 +70,10 @@ export function routesPage(status) {
   };
   const advice = "A call that matches no route is refused.";
   const { element, reload } = pagedList({ path: "routes", noun: "routes", advice, columns });
-  const add = button("New route", () => routeForm(status, null, reload), { id: "new", class: "primary" });
+  const add = button("New route", () => routeForm(status, null, reload), {
+    id: "new",
+    class: "primary",
+  });
   const summary = "The paths behind the gateway, and how each is signed.";
   return [heading("Routes", summary, writable && add), element];
 }

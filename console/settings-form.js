@@ -31,6 +31,9 @@ const PLACEHOLDERS = {
   "forbidden-paths": "/api/admin/**",
 };
 
+/** The `api-type` of a route that has been given none. */
+const SIGNED_TYPE = 2;
+
 const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000, ms: 1 });
 
 /** @param {Field} of */
@@ -39,7 +42,9 @@ const hint = (of) => `${of.help.en}.`;
 /** @param {Field} of @param {Value} value @param {[Value, string][]} options @returns {Control} */
 function choice(of, value, options) {
   // A stored value that is none of them stays until another is chosen.
-  const all = options.some(([each]) => each === value) ? options : [[value, `${value}`], ...options];
+  const all = options.some(([each]) => each === value)
+    ? options
+    : [[value, `${value}`], ...options];
   const select = h(
     "select",
     { name: of.name },
@@ -47,7 +52,10 @@ function choice(of, value, options) {
       h("option", { value: `${each ?? ""}`, selected: each === value }, `${text}`),
     ),
   );
-  return { element: field(of.label.en, select, hint(of)), value: () => all[select.selectedIndex][0] };
+  return {
+    element: field(of.label.en, select, hint(of)),
+    value: () => all[select.selectedIndex][0],
+  };
 }
 
 /** @param {Field} of @param {Value} value @returns {Control} */
@@ -62,7 +70,10 @@ function schemes(of, chosen) {
   // The order decides between schemes, so the chosen ones keep theirs.
   const rows = [...new Set([...chosen, ...Object.keys(SCHEMES), ...of.choices])].map((name) => {
     const box = h("input", { type: "checkbox", value: name, checked: chosen.includes(name) });
-    return { box, label: h("label", "choice", box, code(name), quiet(SCHEMES[name] ?? "Declared")) };
+    return {
+      box,
+      label: h("label", "choice", box, code(name), quiet(SCHEMES[name] ?? "Declared")),
+    };
   });
   const list = h("div", "stack", ...rows.map(({ label }) => label));
   return {
@@ -120,7 +131,11 @@ function controlFor(of, record) {
         ? choice(of, value, [...unset, [true, "Yes"], [false, "No"]])
         : checkbox(of, value);
     case "api-type":
-      return choice(of, value, [...unset, [1, "1: open"], [2, "2: signed"], [3, "3: with a salt"]]);
+      return choice(of, value === SIGNED_TYPE ? null : value, [
+        [1, "1: open"],
+        [null, "2: signed"],
+        [3, "3: with a salt"],
+      ]);
     case "schemes":
       return schemes(of, value);
     case "secret":
@@ -161,7 +176,7 @@ export function settingsForm(fields, record, { isNew, own = {} }) {
     const names = offered.filter((of) => of.group.en === title && !of["in-database"]);
     const inFile = names.map((of) => of.name).join(", ");
     const note = inFile && h("p", "quiet", `Only the configuration file can set: ${inFile}.`);
-    const isSet = members.some(({ of, before }) => before && !same(before, of.default));
+    const isSet = members.some(({ of, before }) => before !== null && !same(before, of.default));
     const summary = h("summary", {}, title, isSet && quiet(" · in use"));
     return place === 0 ? grid : h("details", "group", summary, h("div", "stack", grid, note));
   }
@@ -177,7 +192,10 @@ export function settingsForm(fields, record, { isNew, own = {} }) {
       Object.fromEntries(
         rows
           .map((row) => ({ ...row, value: row.control.value() }))
-          .filter(({ of, before, value }) => !same(value, before) && !(isNew && !of.key && value === null))
+          .filter(
+            ({ of, before, value }) =>
+              !same(value, before) && !(isNew && !of.key && value === null),
+          )
           .map(({ of, value }) => [of.name, isDefault(of, value) ? null : value]),
       ),
   };

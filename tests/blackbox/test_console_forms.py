@@ -88,6 +88,7 @@ def test_every_setting_of_a_route(console):
 
     open_form(console, "[name=Edit]")
     assert console.browser.evaluate("return document.querySelector('[name=ttl]').value") == "5m"
+    console.shows("details:last-of-type summary", "Forwarding · in use")
     console.click("[name=strict] [value='']")
     console.click("[name=hide-credentials]")
     console.submit()

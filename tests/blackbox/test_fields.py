@@ -9,7 +9,12 @@ from support.site import BASICS, local_config
 
 CONFIG = local_config(BASICS, admin=BLOCK)
 KINDS = ("app", "route", "grant")
-JSON_TYPES = {"boolean": "boolean", "count": "integer", "duration": "integer", "api-type": "integer"}
+JSON_TYPES = {
+    "boolean": "boolean",
+    "count": "integer",
+    "duration": "integer",
+    "api-type": "integer",
+}
 MOST_FILES = 5
 # Names that are also everyday words of the trade, so that a search for them proves nothing.
 WORDS = {"app-code", "app-name", "secret-key", "expire-time", "channel-id", "front-end", "api-type"}
@@ -126,7 +131,9 @@ def test_no_setting_is_named_in_more_than_five_files(fields):
     texts = {str(path.relative_to(ROOT)): path.read_text("utf-8") for path in paths}
     settings = {field["name"] for kind in KINDS for field in fields[kind] if "-" in field["name"]}
     spread = {
-        name: [file for file, text in texts.items() if names(text, name) and not file.startswith(DATA)]
+        name: [
+            file for file, text in texts.items() if names(text, name) and not file.startswith(DATA)
+        ]
         for name in settings - WORDS
     }
     assert all("src/model/fields.cpp" in files for files in spread.values())

@@ -54,7 +54,9 @@ class Ways:
         self.folder = folder
         self.database = SqliteDatabase(folder / "shared.db")
         self.config = folder / "shared.yaml"
-        self.config.write_text(database_config(self.database.url, routes=None, admin=BLOCK, **COMMON))
+        self.config.write_text(
+            database_config(self.database.url, routes=None, admin=BLOCK, **COMMON)
+        )
         manage(self.config, "db", "migrate")
         self.admin = Admin(serve(self.config.read_text()))
 
