@@ -32,13 +32,6 @@ inline LocalizedRefusal refuse(Error error, Message message, Message cause = {})
   return {error, std::move(message), std::move(cause)};
 }
 
-// TRANSITIONAL, to be removed: a message that has no id yet.
-template <typename... Parts>
-  requires(!std::same_as<Parts, Message> && ...)
-LocalizedRefusal refuse(Error error, const Parts&... message) {
-  return {error, concat(message...)};
-}
-
 /// An excerpt that ends at the first of `marks`.
 inline std::string excerpt_to(std::string_view marks, std::string_view text) {
   return excerpt(text,

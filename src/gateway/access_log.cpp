@@ -15,6 +15,7 @@
 #include <vector>
 
 #include "base/log.hpp"
+#include "base/sleep.hpp"
 #include "text/json_writer.hpp"
 
 namespace saltgate::gateway {
@@ -25,7 +26,7 @@ using namespace std::chrono_literals;
 constexpr std::size_t kBufferBytes = std::size_t{4} * 1024 * 1024;
 constexpr std::size_t kLongestPath = 256;
 constexpr std::size_t kLongestMethod = 20;
-constexpr auto kFlushInterval = 50ms;
+constexpr Millis kFlushInterval = 50;
 constexpr auto kWarningInterval = 10s;
 constexpr int kPatienceAtExitMs = 500;
 
@@ -106,12 +107,8 @@ void AccessLog::run(const std::stop_token& stop) {
   sigaddset(&signals, SIGXFSZ);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
-  std::condition_variable_any stopped;
-  for (bool last = false; !last;) {
-    {
-      std::unique_lock lock(mutex_);
-      last = stopped.wait_for(lock, stop, kFlushInterval, [&] { return stop.stop_requested(); });
-    }
+  for (bool more = true; more;) {
+    more = sleep_unless_stopped(stop, kFlushInterval);
     flush(stop);
   }
 }

@@ -20,9 +20,6 @@ class Argument;
 class Message {
  public:
   Message() = default;
-  // TRANSITIONAL, to be removed: text that has no id yet.
-  Message(std::string text) : texts_{std::move(text)} {}
-  Message(const char* text) : texts_{text} {}
 
   /// Text that is not ours to translate, such as a name or another program's error.
   static Message verbatim(std::string_view text);
@@ -92,13 +89,5 @@ class LocalizedError : public std::runtime_error {
  private:
   Message message_;
 };
-
-// TRANSITIONAL, to be removed.
-inline std::string translate(const std::convertible_to<std::string_view> auto& text, Language) {
-  return std::string(text);
-}
-inline std::string translate(const Message& message, Language language) {
-  return message.in(language);
-}
 
 }  // namespace saltgate

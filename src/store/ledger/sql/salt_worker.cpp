@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <iterator>
 
 #include "base/log.hpp"
 #include "base/steady_time.hpp"
@@ -108,8 +109,8 @@ Settlement SaltLog::use(const SaltClaim& claim, bool dry_run, Millis now) {
     one = concat(" WHERE rowid = (SELECT rowid FROM api_dynamic_salt_log", one, ')');
   }
   values.emplace_back(std::int64_t{0});
-  Values update = values;
-  update.insert(update.begin(), std::int64_t{1});
+  Values update = {std::int64_t{1}};
+  std::ranges::copy(values, std::back_inserter(update));
   if (dry_run ? any(unused)
               : database_.execute("UPDATE api_dynamic_salt_log SET used = ?" + one, update) == 1) {
     return {};
