@@ -5,6 +5,7 @@
 
 #include "gateway/access_log.hpp"
 #include "gateway/call/forwarding.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate::gateway {
 namespace {

@@ -224,7 +224,7 @@ TEST_F(Refusals, ThatWaitAreBoundedForAllWorkersTogether) {
   RefusalSampler first(waiting);
   RefusalSampler second(waiting);
   const Request request{"GET", "/"};
-  const LocalizedRefusal refusal(Error::no_route, "None.");
+  const LocalizedRefusal refusal(Error::no_route, Message::verbatim("None."));
   const auto offer_many = [&] {
     for (int call = 0; call < 400; ++call) {
       for (RefusalSampler* inbox : {&first, &second}) {

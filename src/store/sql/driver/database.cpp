@@ -157,7 +157,7 @@ void Database::disconnect() {
 std::int64_t Database::for_each(std::string_view statement, const Values& values,
                                 const RowHandler& on_row) {
   for (const Value& value : values) {
-    if (contains(to_text(value).value_or(""), '\0')) {
+    if (const auto text = to_text(value); text && std::ranges::count(*text, '\0') != 0) {
       throw Error("a value has a NUL character, which a database would cut it at; remove it",
                   Error::Cause::bad_value);
     }
