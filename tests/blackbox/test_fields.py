@@ -16,11 +16,12 @@ JSON_TYPES = {
     "api-type": "integer",
 }
 MOST_FILES = 5
-# Names that are also everyday words of the trade, so that a search for them proves nothing.
+# These also name things that are no setting (a request's app code, a signer's option, a kind of
+# key), which a search cannot tell apart.
 WORDS = {"app-code", "app-name", "secret-key", "expire-time", "channel-id", "front-end", "api-type"}
 WORDS |= {"permit-paths", "forbidden-paths", "with-params", "single-use", "public-key"}
-# They name settings without handling them: the frozen tables of format 1, and the demo's data.
-DATA = ("src/store/sql/directory/schema.cpp", "src/cli/demo/")
+# Sample data uses settings without handling them.
+DATA = "src/cli/demo/"
 
 
 @pytest.fixture(scope="module")
