@@ -75,7 +75,7 @@ class Argument {
   std::string_view text_;
 };
 
-/// A message that has no arguments, not yet written out: `msg::name`, with no parentheses.
+/// A message that has no arguments, not yet written out: its function in `msg`.
 using Phrase = Message (*)();
 
 /// A failure whose text may reach a caller. `what()` is its English.

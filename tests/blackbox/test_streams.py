@@ -68,7 +68,7 @@ WITHDRAWALS = {
     "expired": {"app": {"expire-time": "2001-02-03 04:05:06"}},
     "removed": {"app": {"app-code": "renamed"}},
     "new key": {"app": {"secret-key": "streams-secret-0000ffff"}},
-    "front end": {"app": {"front-end": True}},
+    "front end": {"app": {"front-end": True}, "route": {"level": "backend"}},
     "forbidden": {"app": {"forbidden-paths": "/feed"}},
     "no route": {"route": {"path": "/moved"}},
     "other scheme": {"route": {"scheme": "rfc9421"}},

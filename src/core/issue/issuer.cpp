@@ -9,6 +9,7 @@
 #include "core/verify/quotas.hpp"
 #include "core/verify/refusal_text.hpp"
 #include "messages/issuing.hpp"
+#include "messages/verification.hpp"
 
 namespace saltgate {
 namespace {
@@ -185,7 +186,7 @@ Check Issuer::check_caller() {
   if (verdict_.secret == nullptr) {
     return refuse(Error::issuing_not_allowed, msg::issuing_needs_front_end(),
                   caller == nullptr      ? unknown_app(asked_.app)
-                  : served               ? msg::cause_no_signing_secret()
+                  : served               ? msg::cause_no_usable_secret()
                   : caller->issued_until ? msg::cause_issuing_lapsed()
                                          : msg::cause_not_front_end());
   }
