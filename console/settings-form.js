@@ -112,7 +112,8 @@ function line(of, value) {
   const box = input(of.name, `${text ?? ""}`, {
     required: of.key,
     placeholder: PLACEHOLDERS[of.type],
-    ...(isCount ? { type: "number", min: 1 } : { maxlength: of.longest }),
+    // Plain SQL may have stored a limit of 0, which must not keep the rest from being saved.
+    ...(isCount ? { type: "number", min: value === 0 ? 0 : 1 } : { maxlength: of.longest }),
   });
   return {
     element: field(of.label.en, box, hint(of)),
@@ -214,6 +215,6 @@ export const limitColumns = (fields) =>
       .filter((of) => of.listed && of.type === "count")
       .map(({ name, label }) => [
         label.en,
-        (/** @type {any} */ record) => (record[name] ? number(record[name]) : quiet("No limit")),
+        (/** @type {any} */ record) => (record[name] === null ? quiet("No limit") : number(record[name])),
       ]),
   );

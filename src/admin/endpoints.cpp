@@ -7,8 +7,8 @@
 #include "admin/embedded_files.hpp"
 #include "admin/records.hpp"
 #include "admin/reports.hpp"
-#include "core/check.hpp"
 #include "messages/admin.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {

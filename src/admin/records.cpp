@@ -163,13 +163,7 @@ ApiResponse rotate_secret(const ApiRequest& request) {
 
 ApiResponse list_changes(const ApiRequest& request) {
   const catalog::Query query = request.query();
-  const catalog::AuditPage page =
-      is_local(request) ? catalog::AuditPage() : open_catalog(request).audit(query);
-  std::string items;
-  for (const catalog::AuditEntry& entry : page.items) {
-    add_item(items, to_json(entry, request.settings->time_zone));
-  }
-  return Pager::list(items, page.total);
+  return {is_local(request) ? catalog::page_json({}, 0) : open_catalog(request).audit(query)};
 }
 
 ApiResponse list_fields(const ApiRequest& request) {

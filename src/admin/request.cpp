@@ -3,7 +3,6 @@
 #include <limits>
 
 #include "admin/response.hpp"
-#include "core/check.hpp"
 #include "messages/admin.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"

@@ -42,13 +42,6 @@ inline ApiError unavailable(Message message) {
 }
 
 ApiResponse error_response(const ApiError& error, Language language);
-/// For the exception that is being handled.
-ApiResponse exception_response(Language language);
-
-/// Adds an item to a JSON array that lacks its brackets.
-inline void add_item(std::string& items, std::string_view json) {
-  items.append(items.empty() ? "" : ",").append(json);
-}
 
 /// Searches and pages a list that is in memory.
 class Pager {
@@ -57,14 +50,12 @@ class Pager {
 
   /// Counts an item if the search finds one of its texts. True if it is on the page: `add` it then.
   bool wants(std::initializer_list<std::string_view> texts);
-  void add(std::string_view json) { add_item(items_, json); }
-  [[nodiscard]] ApiResponse response() const { return list(items_, total_); }
-
-  static ApiResponse list(std::string_view items, std::int64_t total);
+  void add(std::string json) { items_.push_back(std::move(json)); }
+  [[nodiscard]] ApiResponse response() const { return {store::catalog::page_json(items_, total_)}; }
 
  private:
   store::catalog::Query query_;
-  std::string items_;
+  std::vector<std::string> items_;
   std::int64_t total_ = 0;
 };
 

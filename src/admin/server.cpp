@@ -8,11 +8,12 @@
 
 #include "admin/endpoints.hpp"
 #include "admin/token_check.hpp"
+#include "base/log.hpp"
 #include "base/thread_pool.hpp"
-#include "core/check.hpp"
 #include "core/request/headers.hpp"
 #include "http/net/tls_context.hpp"
 #include "messages/admin.hpp"
+#include "text/strings.hpp"
 
 namespace saltgate::admin {
 namespace {
@@ -64,10 +65,19 @@ void respond(http::Exchange& exchange, const ApiResponse& response, Millis delay
 }
 
 ApiResponse call_endpoint(const Endpoint& endpoint, const ApiRequest& request) {
+  // In the order of `catalog::Error::Cause`.
+  constexpr std::array kStatuses{400, 404, 409, 503};
+  const Language language = request.settings->language;
   try {
     return endpoint.handle(request);
-  } catch (const std::exception&) {
-    return exception_response(request.settings->language);
+  } catch (const ApiError& error) {
+    return error_response(error, language);
+  } catch (const catalog::Error& error) {
+    const int status = kStatuses.at(static_cast<std::size_t>(error.cause()));
+    return error_response({status, error.name(), error.message()}, language);
+  } catch (const std::exception& error) {
+    log::error(concat("admin: a call failed: ", error.what()));
+    return error_response({500, "internal", msg::admin_internal_error()}, language);
   }
 }
 

@@ -12,8 +12,13 @@ class ConfigError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 
   /// "file:line: problem". Lines count from 1.
-  ConfigError(std::string_view file, int line, const std::string& problem)
-      : std::runtime_error(std::string(file) + ':' + std::to_string(line) + ": " + problem) {}
+  ConfigError(std::string_view file, int at, const std::string& text)
+      : std::runtime_error(std::string(file) + ':' + std::to_string(at) + ": " + text),
+        line(at),
+        problem(text) {}
+
+  int line = 0;
+  std::string problem;
 };
 
 }  // namespace saltgate::config

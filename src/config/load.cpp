@@ -9,6 +9,7 @@
 #include "config/file/foreign_keys.hpp"
 #include "config/file/pasted_text.hpp"
 #include "config/file/text_file.hpp"
+#include "model/values/record.hpp"
 #include "text/spelling.hpp"
 #include "text/strings.hpp"
 
@@ -99,13 +100,9 @@ class Loader {
   }
 
   [[nodiscard]] std::vector<std::string> notices() const {
-    std::string list;
-    for (const std::string& path : skipped_) {
-      append(list, list.empty() ? "" : ", ", path);
-    }
     std::vector<std::string> notices = notices_;
-    if (!list.empty()) {
-      notices.push_back("ignored, as other programs' settings: " + list);
+    if (!skipped_.empty()) {
+      notices.push_back("ignored, as other programs' settings: " + model::to_text(skipped_, ", "));
     }
     return notices;
   }

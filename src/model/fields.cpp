@@ -40,7 +40,7 @@ constexpr auto kAppFields = std::to_array<Field>({
      .traits = kGuard, .longest = 255},
     {.name = "public-key", .type = Type::ed25519_key, .member = kMember<&App::public_key>,
      .label = msg::app_public_key_label, .help = msg::app_public_key_help, .group = Group::signing,
-     .traits = kGuard, .longest = 255},
+     .traits = kGuard | kReplacesSecret, .longest = 255},
     {.name = "front-end", .type = Type::boolean, .member = kMember<&App::front_end>,
      .label = msg::app_front_end_label, .help = msg::app_front_end_help, .group = Group::issuing,
      .traits = kGuard, .list_column = 4},
@@ -52,8 +52,7 @@ constexpr auto kAppFields = std::to_array<Field>({
          "both."}},
     {.name = "login-check", .type = Type::url, .member = kMember<&App::login_check>,
      .label = msg::app_login_check_label, .help = msg::app_login_check_help,
-     .group = Group::issuing,
-     .longest = 2000},
+     .group = Group::issuing, .longest = 2000},
     {.name = "permit-paths", .type = Type::permitted_paths, .member = kGrantPaths<false>,
      .label = msg::app_permit_paths_label, .help = msg::app_permit_paths_help,
      .traits = kGuard | kOursAlone, .flag = "--permit"},
@@ -83,8 +82,7 @@ constexpr auto kRouteFields = std::to_array<Field>({
      .column = "rate_limit", .list_column = 7},
     {.name = "fixed-salt", .type = Type::secret, .member = kMember<&Route::fixed_salt>,
      .label = msg::route_fixed_salt_label, .help = msg::route_fixed_salt_help,
-     .group = Group::issuing,
-     .traits = kOursAlone, .column = "fixed_salt", .longest = 64},
+     .group = Group::issuing, .traits = kOursAlone, .column = "fixed_salt", .longest = 64},
     {.name = "scheme", .type = Type::schemes, .member = kMember<&Route::schemes>,
      .label = msg::route_scheme_label, .help = msg::route_scheme_help,
      .traits = kGuard | kListedInForce, .longest = 255, .list_column = 4},
@@ -96,12 +94,10 @@ constexpr auto kRouteFields = std::to_array<Field>({
      .traits = kGuard},
     {.name = "with-params", .type = Type::boolean, .member = kMember<&Route::with_params>,
      .label = msg::route_with_params_label, .help = msg::route_with_params_help,
-     .group = Group::signing,
-     .traits = kGuard | kOursAlone | kListedInForce},
+     .group = Group::signing, .traits = kGuard | kOursAlone | kListedInForce},
     {.name = "single-use", .type = Type::boolean, .member = kMember<&Route::single_use>,
      .label = msg::route_single_use_label, .help = msg::route_single_use_help,
-     .group = Group::signing,
-     .traits = kGuard | kOursAlone},
+     .group = Group::signing, .traits = kGuard | kOursAlone},
     {.name = "strict", .type = Type::boolean, .member = kMember<&Route::strict>,
      .label = msg::route_strict_label, .help = msg::route_strict_help, .group = Group::signing,
      .traits = kGuard},
@@ -110,8 +106,7 @@ constexpr auto kRouteFields = std::to_array<Field>({
      .group = Group::forwarding, .traits = kGuard | kListedInForce},
     {.name = "hide-credentials", .type = Type::boolean, .member = kMember<&Route::hide_credentials>,
      .label = msg::route_hide_credentials_label, .help = msg::route_hide_credentials_help,
-     .group = Group::forwarding,
-     .forward_auth_warning = {"forward_auth_credentials",
+     .group = Group::forwarding, .forward_auth_warning = {"forward_auth_credentials",
          "Forward auth cannot honour `hide-credentials`. Have the proxy remove the signature, or"
          " send the route through the main listener."}},
     {.name = "methods", .type = Type::methods, .member = kMember<&Route::methods>,
@@ -119,8 +114,7 @@ constexpr auto kRouteFields = std::to_array<Field>({
      .traits = kGuard | kFileOnly},
     {.name = "upstream", .type = Type::upstreams, .member = kMember<&Route::upstream>,
      .label = msg::route_upstream_label, .help = msg::route_upstream_help,
-     .group = Group::forwarding,
-     .traits = kFileOnly},
+     .group = Group::forwarding, .traits = kFileOnly},
 });
 
 constexpr auto kGrantFields = std::to_array<Field>({
@@ -195,8 +189,24 @@ const Field* Layout::find(std::string_view field_name) const {
   return found == fields.end() ? nullptr : &*found;
 }
 
+std::string Layout::names_of(bool (Field::*test)() const) const {
+  std::string names;
+  for (const Field& field : settings()) {
+    if ((field.*test)()) {
+      append(names, names.empty() ? "" : ", ", field.name);
+    }
+  }
+  return names;
+}
+
 const Layout& layout_of(Kind kind) {
   return kLayouts.at(static_cast<std::size_t>(kind));
+}
+
+bool needs_secret(const App& app) {
+  return std::ranges::none_of(kAppFields, [&](const Field& field) {
+    return field.has(kReplacesSecret) && field.is_set(app);
+  });
 }
 
 // Unrolled, since a Guard asks for every request.

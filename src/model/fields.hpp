@@ -108,6 +108,8 @@ enum Trait : unsigned {
   kOursAlone = 1U << 2U,
   /// Clients must know it, so a list of routes shows the file's value where that overrides a row's.
   kListedInForce = 1U << 3U,
+  /// It verifies signatures, so an app that has it needs no secret.
+  kReplacesSecret = 1U << 4U,
 };
 
 /// One setting. Only the first five members are needed by all.
@@ -184,6 +186,8 @@ struct Layout {
   [[nodiscard]] std::span<const Field> settings() const { return fields.subspan(key_size); }
   /// Null if there is none.
   [[nodiscard]] const Field* find(std::string_view field_name) const;
+  /// "a, b, c": the settings that pass a test, such as `&Field::is_stored`.
+  [[nodiscard]] std::string names_of(bool (Field::*test)() const) const;
 };
 
 const Layout& layout_of(Kind kind);
@@ -191,6 +195,9 @@ const Layout& layout_of(Kind kind);
 inline std::string_view to_string(Kind kind) {
   return layout_of(kind).name;
 }
+
+/// Whether the app has no other way to be verified.
+bool needs_secret(const App& app);
 
 /// Whether two apps agree in all but their secrets and grants. It allocates nothing.
 bool same_settings(const App& left, const App& right);

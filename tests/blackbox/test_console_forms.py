@@ -3,6 +3,7 @@
 import pytest
 from support.browser import Browser
 from support.console import ADMIN, Console
+from support.databases import SqliteDatabase
 from support.site import database_config
 
 KEY = "JrQLj5P/89iXES9+vFgrIy29clF9CC/oPPsw3c5D0bs="
@@ -135,3 +136,14 @@ def test_every_setting_of_a_grant(console):
     console.click("dialog [name=Delete]")
     console.submit()
     console.shows("dialog .empty", "No grants yet")
+
+
+def test_a_stored_limit_of_zero_is_shown_and_kept(console, tmp_path):
+    console.api("POST", "routes", {"path": "/shut"})
+    SqliteDatabase(tmp_path / "saltgate.db").sql("UPDATE api_info SET rate_limit = 0")
+    console.sign_in("routes")
+    assert "No limit" not in console.shows("tbody", "/shut")
+    open_form(console, "[name=Edit]")
+    console.fill(name="Shut")
+    console.submit()
+    assert last_change(console) == {"name": "Shut"}

@@ -99,19 +99,6 @@ void read_limits(const Value& block, Settings& settings) {
   });
 }
 
-void read_timeouts(const Value& block, Settings& settings) {
-  http::Limits& limits = settings.limits;
-  block.read({
-      {"header", into(limits.header_timeout, duration)},
-      {"client", into(limits.client_timeout, duration)},
-      {"body", into(limits.body_timeout, duration)},
-      {"connect", into(limits.connect_timeout, duration)},
-      {"upstream", into(limits.upstream_timeout, duration)},
-      {"idle", into(limits.idle_timeout, duration)},
-      {"drain", into(settings.drain_timeout, duration)},
-  });
-}
-
 }  // namespace
 
 void read_server(const Value& block, Settings& settings, const Value::ForeignTest& is_foreign) {
@@ -123,7 +110,15 @@ void read_server(const Value& block, Settings& settings, const Value::ForeignTes
           {"access-log", into(settings.access_log, boolean)},
           {"trusted-proxies", into(settings.trusted_proxies, trusted_proxies)},
           {"limits", [&](const Value& value) { read_limits(value, settings); }},
-          {"timeouts", [&](const Value& value) { read_timeouts(value, settings); }},
+          {"timeouts", block_of({
+                           {"header", into(settings.limits.header_timeout, duration)},
+                           {"client", into(settings.limits.client_timeout, duration)},
+                           {"body", into(settings.limits.body_timeout, duration)},
+                           {"connect", into(settings.limits.connect_timeout, duration)},
+                           {"upstream", into(settings.limits.upstream_timeout, duration)},
+                           {"idle", into(settings.limits.idle_timeout, duration)},
+                           {"drain", into(settings.drain_timeout, duration)},
+                       })},
       },
       is_foreign);
 }

@@ -30,7 +30,7 @@ App read_app(const Value& block, const Settings& settings) {
   if (app.code.empty()) {
     block.fail("this app has no `app-code`; add one");
   }
-  if (app.keys.empty() && app.public_key.empty() && !settings.secrets_from_redis) {
+  if (app.keys.empty() && model::needs_secret(app) && !settings.secrets_from_redis) {
     block.fail("this app has no `secret-key`; add one, or a `public-key` for rfc9421");
   }
   return app;

@@ -24,17 +24,6 @@ Algorithm header_algorithm(const Value& value) {
                                                               Algorithm::sha256, Algorithm::sm3});
 }
 
-void read_signature(const Value& block, Policy& policy) {
-  block.read({
-      {"ttl", into(policy.ttl, duration)},
-      {"max-future", into(policy.max_future, duration_or_zero)},
-      {"default-with-params", into(policy.default_with_params, boolean)},
-      {"algorithm", into(policy.algorithm, header_algorithm)},
-      {"params-algorithm", into(policy.params_algorithm, header_algorithm)},
-      {"path-optional", into(policy.path_optional, boolean)},
-  });
-}
-
 void read_secret_strategy(const Value& value, Settings& settings) {
   one_of<int>("redis")(value);
   if (settings.redis.empty()) {
@@ -78,7 +67,14 @@ Mode read_sign(const Value& block, Settings& settings, std::vector<std::string>&
                            {"algorithm", into(policy.salt_algorithm, header_algorithm)},
                        })},
       {"validate-dynamic-salt-from-database", store_salts_again},
-      {"signature", [&](const Value& value) { read_signature(value, policy); }},
+      {"signature", block_of({
+                        {"ttl", into(policy.ttl, duration)},
+                        {"max-future", into(policy.max_future, duration_or_zero)},
+                        {"default-with-params", into(policy.default_with_params, boolean)},
+                        {"algorithm", into(policy.algorithm, header_algorithm)},
+                        {"params-algorithm", into(policy.params_algorithm, header_algorithm)},
+                        {"path-optional", into(policy.path_optional, boolean)},
+                    })},
       {"local-apps", local_apps},
       {"repository-type", no_effect},
       {"cached-body-path-patterns", no_effect},

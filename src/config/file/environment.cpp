@@ -1,6 +1,7 @@
 #include "config/file/environment.hpp"
 
 #include <algorithm>
+
 #include "model/values/parse.hpp"
 #include "text/strings.hpp"
 

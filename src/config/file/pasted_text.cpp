@@ -1,9 +1,10 @@
 #include "config/file/pasted_text.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <boost/locale/utf.hpp>
-#include <cstdio>
 #include <cstdlib>
 #include <optional>
 #include <utility>
@@ -78,9 +79,7 @@ struct Pasted {
 };
 
 std::string with_number(std::string_view name, char32_t point) {
-  std::array<char, 16> number{};
-  std::snprintf(number.data(), number.size(), " (U+%04X)", static_cast<unsigned>(point));
-  return concat(name, number.data());
+  return fmt::format("{} (U+{:04X})", name, static_cast<unsigned>(point));
 }
 
 std::optional<Pasted> identify(char32_t point, std::size_t offset, std::size_t size) {
@@ -162,21 +161,6 @@ std::string names_in(std::string_view line) {
   return names;
 }
 
-/// A ConfigError's text, taken apart.
-struct Failure {
-  Failure(const ConfigError& error, std::string_view file) {
-    std::string_view rest = error.what();
-    rest.remove_prefix(std::min(file.size() + 1, rest.size()));
-    line = parse_number<int>(take_until(rest, ':')).value_or(0);
-    problem = trim(rest);
-  }
-
-  bool operator==(const Failure&) const = default;
-
-  int line = 0;
-  std::string problem;
-};
-
 }  // namespace
 
 std::string pasted_character(std::string_view text) {
@@ -224,7 +208,6 @@ std::vector<std::string> lines_with_invisible_characters(std::string_view text) 
 ConfigError blame_pasted_text(const ConfigError& error, std::string_view text,
                               std::string_view file,
                               const std::function<void(std::string_view)>& load) {
-  const Failure failure(error, file);
   const auto helps = [&](const Line& line, std::string_view colon) {
     const std::size_t start = line.text.data() - text.data();
     try {
@@ -233,21 +216,21 @@ ConfigError blame_pasted_text(const ConfigError& error, std::string_view text,
       return true;
     } catch (const ConfigError& next) {
       // Chinese punctuation in a name is sound, and retyping it may be what breaks the line.
-      const Failure other(next, file);
-      const bool broken = other.line == line.number && other.problem.starts_with(kNotYaml);
-      return other != failure && (!broken || !invisible_character(line.text).empty());
+      const bool broken = next.line == line.number && next.problem.starts_with(kNotYaml);
+      return std::string_view(next.what()) != error.what() &&
+             (!broken || !invisible_character(line.text).empty());
     }
   };
   std::vector<Line> lines = lines_with_pasted_characters(text);
   std::ranges::sort(lines, {}, [&](const Line& line) {
-    return std::pair(std::abs(line.number - failure.line), line.number);
+    return std::pair(std::abs(line.number - error.line), line.number);
   });
   lines.resize(std::min(lines.size(), kLinesRetyped));
   for (const Line& line : lines) {
     if (helps(line, ": ") || helps(line, ":")) {
       return {file, line.number,
               concat("this line holds ", names_in(line.text), "; retype it in plain ASCII",
-                     line.number == failure.line ? ". As it stands, " + failure.problem : "")};
+                     line.number == error.line ? ". As it stands, " + error.problem : "")};
     }
   }
   return error;

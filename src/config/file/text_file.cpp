@@ -163,9 +163,7 @@ std::string decode_text(std::string_view bytes, std::string_view file) {
   if (const Encoding encoding = detect_encoding(bytes); encoding != Encoding::utf8) {
     return normalise_lines(from_utf16(bytes, encoding, file), file);
   }
-  if (bytes.starts_with(kUtf8Bom)) {
-    bytes.remove_prefix(kUtf8Bom.size());
-  }
+  bytes = without_bom(bytes);
   return is_utf8(bytes) ? normalise_lines(bytes, file)
                         : normalise_lines(mask_other_encodings(bytes), file);
 }

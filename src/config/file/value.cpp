@@ -132,13 +132,10 @@ std::vector<Value> Value::indexed_items() const {
 std::vector<Value> Value::words() const {
   std::vector<Value> words;
   for (const Value& item : items()) {
-    const std::string joined = item.text();
-    for (std::string_view rest = joined; !rest.empty();) {
-      if (const std::string_view word = trim(take_until(rest, ',')); !word.empty()) {
-        words.push_back(
-            with(share({.kind = YamlNode::Kind::text, .text = std::string(word)}), item.line_));
-        words.back().expanded_ = true;
-      }
+    for (std::string& word : model::split_list(item.text())) {
+      words.push_back(
+          with(share({.kind = YamlNode::Kind::text, .text = std::move(word)}), item.line_));
+      words.back().expanded_ = true;
     }
   }
   return words;

@@ -4,6 +4,7 @@
 
 #include "config/warnings/warning_list.hpp"
 #include "core/issue/rights.hpp"
+#include "model/fields.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::config {
@@ -65,21 +66,19 @@ Weaknesses app_weaknesses(const App& app, const Settings& settings, Millis now, 
       return !key.secret.empty() && key.secret.reveal().size() < bytes;
     });
   };
-  const bool has_secret =
-      app.public_key.empty() || settings.secrets_from_redis || has_secret_under(std::string::npos);
+  const bool has_secret = settings.secrets_from_redis || has_secret_under(std::string::npos) ||
+                          model::needs_secret(app);
   return {
       {has_secret_under(kShortestGoodSecret), 1, "short_secret",
-       "A secret under 16 bytes can be guessed offline from one captured request. Use `openssl "
-       "rand "
-       "-hex 32`."},
+       "A secret under 16 bytes can be guessed offline from one captured request. Use "
+       "`openssl rand -hex 32`."},
       {has_secret && is_weak(app.algorithm) && (calls_appid || calls_accesskey), 2,
        "weak_algorithm",
        "MD5 and SHA-1 are broken hashes. Where clients allow it, use `accesskey` with `algorithm: "
        "hmac-sha256`."},
       {!is_weak(app.algorithm) && calls_appid, 3, "algorithm_mismatch",
        "The app may call `appid` routes, but `appid` clients know only md5 and sha1. Give it one "
-       "of "
-       "those, or other paths."},
+       "of those, or other paths."},
       {IssuingRights(app, settings.policy).is_front_end(now) && app.login_check.empty(), 4,
        "front_end",
        "Anyone can get a signature for a front-end app, so issuing is no login. The upstream must "

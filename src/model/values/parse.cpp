@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <set>
 #include <utility>
 
 #include "core/routing/route_check.hpp"
@@ -11,6 +12,7 @@
 #include "messages/values.hpp"
 #include "model/validation.hpp"
 #include "model/values/address.hpp"
+#include "model/values/record.hpp"
 #include "text/header_names.hpp"
 #include "text/spelling.hpp"
 #include "text/strings.hpp"
@@ -122,14 +124,10 @@ std::string join_upstreams(const Words& urls) {
   if (urls.size() > http::kMostUpstreams) {
     throw file_error(concat("is too long; list at most ", std::to_string(http::kMostUpstreams)));
   }
-  std::string list;
-  for (const std::string& url : urls) {
-    if (std::ranges::count(urls, url) > 1) {
-      throw file_error("names a server twice; list each once");
-    }
-    append(list, list.empty() ? "" : ",", url);
+  if (std::set(urls.begin(), urls.end()).size() != urls.size()) {
+    throw file_error("names a server twice; list each once");
   }
-  return list;
+  return to_text(urls);
 }
 
 }  // namespace

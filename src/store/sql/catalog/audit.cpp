@@ -1,7 +1,6 @@
 #include "store/sql/catalog/audit.hpp"
 
 #include <limits>
-#include <utility>
 
 #include "messages/records.hpp"
 #include "store/sql/catalog/table.hpp"
@@ -23,8 +22,7 @@ std::string without_credentials(std::string_view url) {
 
 }  // namespace
 
-AuditEntry audit_entry(Millis now, const std::string& actor, std::string_view action, Kind kind,
-                       const Key& key, Record changes) {
+Record without_secrets(Kind kind, Record changes) {
   for (const Field& field : layout_of(kind).fields) {
     const auto* text = std::get_if<std::string>(changes.find(field.name));
     if (field.is_secret() && changes.find(field.name) != nullptr) {
@@ -33,12 +31,7 @@ AuditEntry audit_entry(Millis now, const std::string& actor, std::string_view ac
       changes.set(field.name, without_credentials(*text));
     }
   }
-  return {now,
-          actor,
-          std::string(action),
-          std::string(to_string(kind)),
-          key.size() == 1 ? key.front() : concat(key.at(0), ' ', key.at(1)),
-          std::move(changes)};
+  return changes;
 }
 
 std::string to_json(const AuditEntry& entry, const TimeZone& zone) {
@@ -65,7 +58,7 @@ void write_audit(sql::Database& database, const AuditEntry& entry) {
   }
 }
 
-AuditPage read_audit(sql::Database& database, const Query& query) {
+std::string read_audit(sql::Database& database, const Query& query, const TimeZone& zone) {
   if (!database.has_table(kAuditLog)) {
     throw missing_table(msg::table_for_audit(), kAuditLog);
   }
@@ -74,20 +67,19 @@ AuditPage read_audit(sql::Database& database, const Query& query) {
                                   " OR LOWER(actor) LIKE LOWER(?) ESCAPE '!'");
   sql::Values values(2, like_pattern(query.search));
   const sql::Transaction snapshot(database, sql::Transaction::Kind::snapshot);
-  AuditPage page;
-  page.total =
-      sql::to_integer(database.query("SELECT COUNT(id)" + from, values).at(0).at(0)).value_or(0);
+  const sql::Cell total = database.query("SELECT COUNT(id)" + from, values).at(0).at(0);
   values.emplace_back(query.limit.value_or(std::numeric_limits<std::int32_t>::max()));
   values.emplace_back(query.offset);
-  for (const sql::Row& row :
-       database.query(concat("SELECT time_ms, actor, action, kind, record_key, changes", from,
-                             " ORDER BY id DESC LIMIT ? OFFSET ?"),
-                      values)) {
-    page.items.push_back({sql::to_integer(row[0]).value_or(0), row[1].value_or(""),
-                          row[2].value_or(""), row[3].value_or(""), row[4].value_or(""),
-                          record_from_json(row[5].value_or("{}"))});
+  const std::string statement = concat("SELECT time_ms, actor, action, kind, record_key, changes",
+                                       from, " ORDER BY id DESC LIMIT ? OFFSET ?");
+  Words items;
+  for (const sql::Row& row : database.query(statement, values)) {
+    items.push_back(
+        to_json({sql::to_integer(row[0]).value_or(0), row[1].value_or(""), row[2].value_or(""),
+                 row[3].value_or(""), row[4].value_or(""), record_from_json(row[5].value_or("{}"))},
+                zone));
   }
-  return page;
+  return page_json(items, sql::to_integer(total).value_or(0));
 }
 
 }  // namespace saltgate::store::catalog

@@ -1,5 +1,6 @@
 #include "store/sql/catalog/catalog.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 
 #include "crypto/random.hpp"
@@ -74,7 +75,11 @@ Record Catalog::create(Kind kind, const Key& key, Record values) const {
   const Words permitted = take_paths(kind, values, "permit-paths");
   const Words forbidden = take_paths(kind, values, "forbidden-paths");
   // An app that starts with a public key is told no secret; a rotation can give it one later.
-  const bool tells_secret = !options_.secrets_from_redis && values.text("public-key").empty();
+  const bool tells_secret =
+      !options_.secrets_from_redis &&
+      std::ranges::none_of(layout_of(kind).fields, [&](const Field& field) {
+        return field.has(model::kReplacesSecret) && !values.text(field.name).empty();
+      });
   std::string random_secret;
   if (kind == Kind::route) {
     reconcile_scheme(values, false);
@@ -209,10 +214,10 @@ Record Catalog::rotate(const std::string& app_code, Millis grace,
   return record;
 }
 
-AuditPage Catalog::audit(const Query& query) const {
+std::string Catalog::audit(const Query& query) const {
   return translating_errors([&] {
     Session session(options_, Access::read);
-    return read_audit(session.database, query);
+    return read_audit(session.database, query, session.zone);
   });
 }
 

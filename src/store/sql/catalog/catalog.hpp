@@ -1,6 +1,5 @@
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -15,25 +14,6 @@ namespace saltgate::store::catalog {
 
 /// Every running gateway follows a change within this time.
 inline constexpr Millis kSpreadTime = 2 * kSecond;
-
-struct AuditEntry {
-  Millis time = 0;
-  std::string actor;
-  /// "create", "change", "delete" or "rotate".
-  std::string action;
-  std::string kind;
-  /// The parts of the key, with a space between them.
-  std::string key;
-  /// It holds no secret.
-  Record changes;
-};
-
-struct AuditPage {
-  std::vector<AuditEntry> items;
-  std::int64_t total = 0;
-};
-
-std::string to_json(const AuditEntry& entry, const TimeZone& zone);
 
 /// Manages the apps, routes and grants of a database. Each call is one transaction on a connection
 /// of its own, so any thread may make one. All failures are Error.
@@ -71,8 +51,8 @@ class Catalog {
   [[nodiscard]] Record rotate(const std::string& app_code, Millis grace,
                               const std::optional<Secret>& secret = {}) const;
 
-  /// The changes that were made, newest first. `query.app_code` is not used.
-  [[nodiscard]] AuditPage audit(const Query& query) const;
+  /// The changes that were made, newest first, as a page in JSON. `query.app_code` is not used.
+  [[nodiscard]] std::string audit(const Query& query) const;
 
   /// Creates the missing tables, and names them.
   [[nodiscard]] std::vector<std::string> migrate() const;

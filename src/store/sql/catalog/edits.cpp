@@ -6,7 +6,7 @@
 
 #include "messages/records.hpp"
 #include "messages/values.hpp"
-#include "store/sql/directory/settings.hpp"
+#include "store/sql/directory/rows.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 
@@ -97,13 +97,8 @@ std::vector<Edit> check_changes(Kind kind, const Record& changes, const model::C
   for (const auto& [name, value] : changes.members) {
     const auto field = std::ranges::find(fields, name, &Field::name);
     if (field == fields.end() || !field->is_stored()) {
-      Words names;
-      for (const Field& each : fields) {
-        if (each.is_stored()) {
-          names.emplace_back(each.name);
-        }
-      }
-      throw invalid(msg::record_unknown_member(excerpt(name), model::to_text(names, ", ")));
+      throw invalid(
+          msg::record_unknown_member(excerpt(name), layout_of(kind).names_of(&Field::is_stored)));
     }
     edits.push_back(check(*field, value, context));
   }

@@ -6,7 +6,6 @@
 #include <boost/json/value.hpp>
 
 #include "messages/records.hpp"
-#include "text/json_writer.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::store::catalog {
@@ -42,24 +41,27 @@ Datum read_datum(std::string_view name, const json::value& value) {
 
 }  // namespace
 
+std::string page_json(const Words& items, std::int64_t total) {
+  return concat(R"({"items":[)", model::to_text(items), R"(],"total":)", std::to_string(total),
+                '}');
+}
+
 std::string to_json(const Page& page) {
-  std::string out;
-  JsonObjectWriter(out)
-      .raw("items", json_array(page.items, [](std::string& items,
-                                              const Record& item) { items += to_json(item); }))
-      .number("total", page.total)
-      .close();
-  return out;
+  Words items;
+  for (const Record& item : page.items) {
+    items.push_back(to_json(item));
+  }
+  return page_json(items, page.total);
+}
+
+std::string_view Error::name() const {
+  constexpr std::array kNames{"invalid", "not_found", "conflict", "unavailable"};
+  return kNames.at(static_cast<std::size_t>(cause_));
 }
 
 std::string to_json(const Error& error) {
-  constexpr std::array kNames{"invalid", "not_found", "conflict", "unavailable"};
-  std::string out;
-  JsonObjectWriter(out)
-      .text("error", kNames.at(static_cast<std::size_t>(error.cause())))
-      .text("message", error.what())
-      .close();
-  return out;
+  return to_json(
+      Record{{{"error", std::string(error.name())}, {"message", error.message().english()}}});
 }
 
 Record record_from_json(std::string_view text) {

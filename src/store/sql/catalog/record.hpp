@@ -6,6 +6,7 @@
 #include <string_view>
 #include <utility>
 #include <vector>
+
 #include "model/values/record.hpp"
 #include "text/message.hpp"
 
@@ -42,6 +43,8 @@ class Error : public LocalizedError {
 
   Error(Cause cause, Message message) : LocalizedError(std::move(message)), cause_(cause) {}
   [[nodiscard]] Cause cause() const { return cause_; }
+  /// The cause, as JSON gives it.
+  [[nodiscard]] std::string_view name() const;
 
  private:
   Cause cause_;
@@ -51,6 +54,8 @@ inline Error invalid(Message message) {
   return {Error::Cause::invalid, std::move(message)};
 }
 
+/// Each item is JSON already.
+std::string page_json(const Words& items, std::int64_t total);
 std::string to_json(const Page& page);
 std::string to_json(const Error& error);
 

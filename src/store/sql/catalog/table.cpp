@@ -5,7 +5,7 @@
 #include <map>
 
 #include "messages/records.hpp"
-#include "store/sql/directory/settings.hpp"
+#include "store/sql/directory/rows.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 

@@ -55,7 +55,12 @@ UnitOfWork::UnitOfWork(const Catalog::Options& options, Kind of, Access access)
       policy_(options.policy) {}
 
 void UnitOfWork::commit(std::string_view action, const Key& key, Record changes) {
-  const AuditEntry entry = audit_entry(now, actor, action, kind, key, std::move(changes));
+  const AuditEntry entry{now,
+                         actor,
+                         std::string(action),
+                         std::string(to_string(kind)),
+                         model::to_text(key, " "),
+                         without_secrets(kind, std::move(changes))};
   const bool has_log = database.has_table(kAuditLog);
   if (has_log) {
     write_audit(database, entry);

@@ -7,7 +7,6 @@
 #include "core/schemes/declared/declaration.hpp"
 #include "model/validation.hpp"
 #include "store/sql/directory/schema.hpp"
-#include "store/sql/directory/settings.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::store::sql {
@@ -17,17 +16,14 @@ namespace {
 template <typename Owner>
 std::string apply_setting(model::Kind kind, Owner& owner, const SettingRow& row,
                           const model::Context& context) try {
-  std::string names;
-  for (const model::Field& field : layout_of(kind).fields) {
-    if (field.is_settings_row() && field.name == row.name) {
-      field.set(owner, parse_setting(field, row.value, context));
-      return {};
-    }
-    if (field.is_settings_row()) {
-      append(names, names.empty() ? "" : ", ", field.name);
-    }
+  const model::Layout& layout = layout_of(kind);
+  const model::Field* field = layout.find(row.name);
+  if (field == nullptr || !field->is_settings_row()) {
+    return concat("the setting ", excerpt(row.name), " is unknown; remove it, or use one of ",
+                  layout.names_of(&model::Field::is_settings_row));
   }
-  return concat("the setting ", excerpt(row.name), " is unknown; remove it, or use one of ", names);
+  field->set(owner, parse_setting(*field, row.value, context));
+  return {};
 } catch (const model::ValueError& error) {
   return error.what();
 }
@@ -107,7 +103,7 @@ class AppJoiner {
 
   void require_key(const AppRow& row) {
     App* app = row.missing_secret.empty() ? nullptr : find(row.app.code, row.id);
-    if (app != nullptr && app->public_key.empty()) {
+    if (app != nullptr && model::needs_secret(*app)) {
       app->enabled = false;
       problems_.insert(row.missing_secret);
     }
@@ -160,19 +156,23 @@ Route merge(const Route& row, Route file, Problems& problems) {
   return file;
 }
 
+/// Does nothing if there is no problem. `place` says where it was found.
+void disable_for(std::string_view problem, std::string_view place, Route& route,
+                 Problems& problems) {
+  if (!problem.empty()) {
+    route.enabled = false;
+    problems.insert(concat("the route ", excerpt(route.path), " is disabled: ", place, problem));
+  }
+}
+
 using RouteSettings = std::multimap<std::string_view, const SettingRow*>;
 
 Route with_settings(Route route, const RouteSettings& settings, const model::Context& context,
                     Problems& problems) {
   const auto [first, last] = settings.equal_range(route.path);
   for (auto each = first; each != last; ++each) {
-    if (const std::string problem =
-            apply_setting(model::Kind::route, route, *each->second, context);
-        !problem.empty()) {
-      route.enabled = false;
-      problems.insert(concat("the route ", excerpt(route.path),
-                             " is disabled: in saltgate_route_settings, ", problem));
-    }
+    disable_for(apply_setting(model::Kind::route, route, *each->second, context),
+                "in saltgate_route_settings, ", route, problems);
   }
   return route;
 }
@@ -201,11 +201,7 @@ std::vector<Route> join_routes(const Tables& tables, const std::vector<Route>& f
       if (row.needs_salt && route.level.value_or(Level::basic) == Level::basic) {
         route.level = Level::standard;
       }
-      if (const std::string problem = strictness_problem(route, context.schemes);
-          !problem.empty()) {
-        route.enabled = false;
-        problems.insert(concat("the route ", excerpt(route.path), " is disabled: ", problem));
-      }
+      disable_for(strictness_problem(route, context.schemes), "", route, problems);
       routes.push_back(std::move(route));
     };
     Route own = with_settings(row.route, settings, context, problems);

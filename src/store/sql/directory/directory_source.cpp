@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <atomic>
-#include <condition_variable>
 #include <mutex>
 #include <thread>
 #include <utility>
 
 #include "base/log.hpp"
+#include "base/sleep.hpp"
 #include "base/steady_time.hpp"
 #include "store/sql/directory/assemble.hpp"
 #include "store/sql/directory/replica.hpp"
@@ -156,12 +156,7 @@ class DirectorySource::Watcher {
   }
 
   void watch(const std::stop_token& stop) {
-    std::mutex mutex;
-    std::condition_variable_any wake;
-    std::unique_lock lock(mutex);
-    Millis pause = kPause;
-    while (!wake.wait_for(lock, stop, std::chrono::milliseconds(pause),
-                          [&] { return stop.stop_requested(); })) {
+    for (Millis pause = kPause; sleep_unless_stopped(stop, pause);) {
       try {
         pause = poll();
         if (failing_.exchange(false)) {

@@ -3,7 +3,9 @@
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <string_view>
 
+#include "model/values/parse.hpp"
 #include "saltgate/policy.hpp"
 #include "store/sql/directory/mirror.hpp"
 
@@ -44,6 +46,11 @@ struct SettingRow {
   std::string name;
   std::string value;
 };
+
+/// Reads the value of a row of saltgate_app_settings or saltgate_route_settings. Throws
+/// model::ValueError, which names the setting.
+model::Datum parse_setting(const model::Field& field, std::string_view text,
+                           const model::Context& context);
 
 struct RetiredRow {
   std::int64_t app_id = 0;
