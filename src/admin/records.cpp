@@ -92,13 +92,13 @@ void write_field(std::string& out, const model::Field& field, bool is_key,
       .raw("label", in_both_languages(field.label))
       .raw("help", in_both_languages(field.help))
       .raw("group", in_both_languages(kGroups.at(static_cast<std::size_t>(field.group))))
-      .raw("key", model::to_json(is_key))
+      .flag("key", is_key)
       .raw("default", model::to_json(field.default_value()))
       .raw("choices", model::to_json(model::choices_of(field.type, context)))
-      .raw("in-database", model::to_json(!field.has(model::kFileOnly)))
+      .flag("in-database", !field.has(model::kFileOnly))
       .raw("column", model::to_json(or_null(field.column)))
       .raw("flag", model::to_json(or_null(is_key ? "" : field.option())))
-      .raw("listed", model::to_json(field.list_column != 0))
+      .flag("listed", field.list_column != 0)
       .number("longest", static_cast<std::int64_t>(field.longest))
       .close();
 }

@@ -1,9 +1,7 @@
 #include "admin/reports.hpp"
 
-#include <algorithm>
 #include <map>
 #include <tuple>
-#include <utility>
 
 #include "config/address.hpp"
 #include "explain/diagnosis.hpp"
@@ -13,13 +11,9 @@
 namespace saltgate::admin {
 namespace {
 
-std::string_view json_flag(bool flag) {
-  return flag ? "true" : "false";
-}
-
 std::string describe_stores(const monitor::Health& health) {
   return json_array(health.stores, [](std::string& out, const auto& store) {
-    JsonObjectWriter(out).text("name", store.name).raw("healthy", json_flag(store.healthy)).close();
+    JsonObjectWriter(out).text("name", store.name).flag("healthy", store.healthy).close();
   });
 }
 
@@ -33,7 +27,7 @@ std::string gateway_url(const ApiRequest& request) {
   return config::to_url(address, request.settings->tls.has_value());
 }
 
-JsonObjectWriter& describe(JsonObjectWriter& json, const monitor::RefusedCall& call,
+JsonObjectWriter& describe(JsonObjectWriter&& json, const monitor::RefusedCall& call,
                            const config::Settings& settings) {
   return json.number("id", static_cast<std::int64_t>(call.id))
       .text("time", settings.time_zone.format(call.time))
@@ -69,13 +63,12 @@ ApiResponse readiness(const ApiRequest& request) {
     ready = false;
     message = msg::readiness_stopping();
   }
-  ApiResponse response{.status = ready ? 200 : 503};
-  JsonObjectWriter(response.body)
-      .raw("ready", json_flag(ready))
-      .text("message", message.in(request.settings->language))
-      .raw("stores", describe_stores(health))
-      .close();
-  return response;
+  return {json_object()
+              .flag("ready", ready)
+              .text("message", message.in(request.settings->language))
+              .raw("stores", describe_stores(health))
+              .close(),
+          ready ? 200 : 503};
 }
 
 ApiResponse metrics(const ApiRequest& request) {
@@ -85,17 +78,15 @@ ApiResponse metrics(const ApiRequest& request) {
 
 ApiResponse status(const ApiRequest& request) {
   const bool local = request.settings->database.empty();
-  ApiResponse response;
-  JsonObjectWriter json(response.body);
-  json.text("version", SALTGATE_VERSION)
-      .text("mode", local ? "local" : "database")
-      .raw("read-only", json_flag(local));
-  local ? json.text("read-only-reason", msg::admin_read_only().in(request.settings->language))
-        : json.raw("read-only-reason", "null");
-  json.text("gateway-url", gateway_url(request))
-      .raw("stores", describe_stores(request.gateway.health()))
-      .close();
-  return response;
+  const std::string reason = msg::admin_read_only().in(request.settings->language);
+  return {json_object()
+              .text("version", SALTGATE_VERSION)
+              .text("mode", local ? "local" : "database")
+              .flag("read-only", local)
+              .raw("read-only-reason", model::to_json(local ? reason : model::Datum()))
+              .text("gateway-url", gateway_url(request))
+              .raw("stores", describe_stores(request.gateway.health()))
+              .close()};
 }
 
 ApiResponse recent_calls(const ApiRequest& request) {
@@ -120,27 +111,22 @@ ApiResponse recent_calls(const ApiRequest& request) {
     JsonObjectWriter(out)
         .text("app", app)
         .text("verdict", verdict)
-        .raw("refused", json_flag(refused))
+        .flag("refused", refused)
         .number("count", sum.second)
         .close();
   });
-  ApiResponse response;
-  JsonObjectWriter(response.body)
-      .number("step-seconds", monitor::Monitor::kStep / kSecond)
-      .raw("points", points)
-      .raw("counts", counts)
-      .close();
-  return response;
+  return {json_object()
+              .number("step-seconds", monitor::Monitor::kStep / kSecond)
+              .raw("points", points)
+              .raw("counts", counts)
+              .close()};
 }
 
 ApiResponse list_refusals(const ApiRequest& request) {
   Pager pager(request.query());
   for (const monitor::RefusedCall& call : request.gateway.monitor().refusals()) {
     if (pager.wants({call.app, call.path, call.error, call.address})) {
-      std::string item;
-      JsonObjectWriter json(item);
-      describe(json, call, *request.settings).close();
-      pager.add(item);
+      pager.add(describe(json_object(), call, *request.settings).close());
     }
   }
   return pager.response();
@@ -183,14 +169,12 @@ ApiResponse show_refusal(const ApiRequest& request) {
     throw not_found(msg::admin_no_such_refusal(excerpt(id)));
   }
   const config::Settings& settings = *request.settings;
-  ApiResponse response;
-  JsonObjectWriter json(response.body);
-  describe(json, found->call, settings)
-      .text("request", found->request)
-      .raw("diagnosis",
-           found->diagnosis ? explain::to_json(*found->diagnosis, settings.language) : "null")
-      .close();
-  return response;
+  return {describe(json_object(), found->call, settings)
+              .text("request", found->request)
+              .raw("diagnosis", found->diagnosis
+                                    ? explain::to_json(*found->diagnosis, settings.language)
+                                    : "null")
+              .close()};
 }
 
 ApiResponse explain_request(const ApiRequest& request) {

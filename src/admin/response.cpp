@@ -8,13 +8,12 @@
 namespace saltgate::admin {
 
 ApiResponse error_response(const ApiError& error, Language language) {
-  ApiResponse response{.status = error.status};
-  JsonObjectWriter(response.body)
-      .number("code", error.status)
-      .text("error", error.error)
-      .text("message", error.message().in(language))
-      .close();
-  return response;
+  return {json_object()
+              .number("code", error.status)
+              .text("error", error.error)
+              .text("message", error.message().in(language))
+              .close(),
+          error.status};
 }
 
 bool Pager::wants(std::initializer_list<std::string_view> texts) {

@@ -4,7 +4,7 @@
 
 #include "alerts/outbox.hpp"
 #include "base/time_zone.hpp"
-#include "config/alerts.hpp"
+#include "config/settings.hpp"
 #include "outbound/fetch.hpp"
 #include "text/message.hpp"
 

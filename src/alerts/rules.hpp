@@ -10,7 +10,7 @@
 
 #include "alerts/alert.hpp"
 #include "base/time_zone.hpp"
-#include "config/alerts.hpp"
+#include "config/settings.hpp"
 #include "core/routing/directory.hpp"
 #include "monitor/health.hpp"
 #include "monitor/monitor.hpp"

@@ -21,7 +21,7 @@
 #include "alerts/rules.hpp"
 #include "base/log.hpp"
 #include "base/sleep.hpp"
-#include "config/alerts.hpp"
+#include "config/settings.hpp"
 #include "gateway/gateway.hpp"
 #include "outbound/client.hpp"
 #include "text/strings.hpp"

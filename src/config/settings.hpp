@@ -9,7 +9,6 @@
 
 #include "base/network.hpp"
 #include "base/time_zone.hpp"
-#include "config/alerts.hpp"
 #include "http/settings/limits.hpp"
 #include "http/settings/tls.hpp"
 #include "saltgate/policy.hpp"
@@ -38,6 +37,31 @@ struct Admin {
   ListenAddress listen{.port = 8081};
   std::optional<http::TlsFiles> tls;
   Secret token;
+};
+
+struct AlertReceiver {
+  enum class Type { webhook, dingtalk, email };
+
+  Type type = Type::webhook;
+  /// A webhook's or a robot's holds its token.
+  Secret url;
+  /// The robot's signing secret, or the mail account's password.
+  Secret secret;
+  std::string user;
+  std::string from;
+  std::vector<std::string> to;
+  bool starttls = true;
+};
+
+struct Alerts {
+  std::int64_t refusal_threshold = 100;
+  Millis refusal_window = 5 * kMinute;
+  Millis expiring_within = 7 * kDay;
+  Millis store_down_for = 10 * kSecond;
+  /// The least time between two messages to one receiver.
+  Millis interval = 30 * kSecond;
+  Millis repeat = 4 * kHour;
+  std::vector<AlertReceiver> receivers;
 };
 
 /// A configuration that has been checked.

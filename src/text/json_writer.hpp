@@ -19,7 +19,11 @@ class JsonObjectWriter {
   JsonObjectWriter& number(std::string_view name, std::int64_t value);
   /// `json` must be valid JSON already.
   JsonObjectWriter& raw(std::string_view name, std::string_view json);
-  void close() { out_ += '}'; }
+  JsonObjectWriter& flag(std::string_view name, bool value) {
+    return raw(name, value ? "true" : "false");
+  }
+  /// Returns the whole buffer.
+  const std::string& close() { return out_ += '}'; }
 
  private:
   void begin_member(std::string_view name);
@@ -27,6 +31,11 @@ class JsonObjectWriter {
   std::string& out_;
   bool first_ = true;
 };
+
+/// A writer for one expression, with which its buffer ends: `return json_object().text(…).close()`.
+inline JsonObjectWriter json_object(std::string&& buffer = {}) {
+  return JsonObjectWriter(buffer);
+}
 
 /// `write(out, item)` appends the JSON of one item.
 template <typename Items, typename Write>

@@ -71,6 +71,13 @@ constexpr bool contains(std::string_view text, char letter) {
   return text.find(letter) != std::string_view::npos;
 }
 
+/// Whether it is one or more ASCII letters, digits and `marks`.
+constexpr bool is_made_of(std::string_view text, std::string_view marks) {
+  return !text.empty() && std::ranges::all_of(text, [&](char letter) {
+    return is_alphanumeric(letter) || contains(marks, letter);
+  });
+}
+
 constexpr bool contains_ignoring_case(std::string_view text, std::string_view wanted) {
   for (; text.size() >= wanted.size(); text.remove_prefix(1)) {
     if (starts_with_ignoring_case(text, wanted)) {

@@ -50,9 +50,8 @@ Secret mail_url(const Value& value) {
 /// It goes into SMTP commands and headers as it is.
 std::string mail_address(const Value& value) {
   std::string text = value.text();
-  const auto fits = [](char c) { return is_alphanumeric(c) || contains("@._+-='", c); };
   if (std::ranges::count(text, '@') != 1 || text.starts_with('@') || text.ends_with('@') ||
-      !std::ranges::all_of(text, fits)) {
+      !is_made_of(text, "@._+-='")) {
     value.fail("must be a bare address such as ops@example.com");
   }
   return text;

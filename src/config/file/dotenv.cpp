@@ -14,12 +14,6 @@ namespace {
 constexpr std::string_view kUseSingleQuotes =
     ", which programs read in different ways; put the value in single quotes";
 
-bool is_name(std::string_view text) {
-  return !text.empty() && std::ranges::all_of(text, [](char letter) {
-    return is_alphanumeric(letter) || contains("_.-", letter);
-  });
-}
-
 std::string_view without_comment(std::string_view text) {
   return trim(text.substr(0, std::min(text.find(" #"), text.find("\t#"))));
 }
@@ -71,7 +65,7 @@ DotEnv::DotEnv(std::string_view bytes, std::string file) : file_(std::move(file)
     if (name.starts_with("export ")) {
       name = trim(name.substr(name.find(' ')));
     }
-    if (!contains(row, '=') || !is_name(name)) {
+    if (!contains(row, '=') || !is_made_of(name, "_.-")) {
       throw ConfigError(file_, line, not_an_assignment(row));
     }
     take_until(rest, '=');

@@ -1,6 +1,5 @@
 #include "config/file/foreign_keys.hpp"
 
-#include <algorithm>
 #include <string>
 
 #include "model/fields.hpp"

@@ -31,9 +31,7 @@ bool holds_used_anchor(const YamlNode& node, int line) {
 }  // namespace
 
 bool is_plain_key(std::string_view key) {
-  return !key.empty() && std::ranges::all_of(key, [](char letter) {
-    return is_alphanumeric(letter) || letter == '-' || letter == '_';
-  });
+  return is_made_of(key, "-_");
 }
 
 Value::Value(const Source& source, const NodePtr& root)

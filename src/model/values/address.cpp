@@ -11,12 +11,6 @@
 namespace saltgate::model {
 namespace {
 
-bool is_made_of(std::string_view text, std::string_view marks) {
-  return !text.empty() && std::ranges::all_of(text, [&](char c) {
-    return is_alphanumeric(c) || contains(marks, c);
-  });
-}
-
 std::optional<UrlParts> host_and_port(std::string_view authority) {
   return is_made_of(authority, ".-_:[]") ? split_url(concat("x://", authority)) : std::nullopt;
 }

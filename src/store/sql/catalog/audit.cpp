@@ -35,8 +35,7 @@ Record without_secrets(Kind kind, Record changes) {
 }
 
 std::string to_json(const AuditEntry& entry, const TimeZone& zone) {
-  std::string out;
-  JsonObjectWriter(out)
+  return json_object()
       .text("time", zone.format(entry.time))
       .text("actor", entry.actor)
       .text("action", entry.action)
@@ -44,7 +43,6 @@ std::string to_json(const AuditEntry& entry, const TimeZone& zone) {
       .text("key", entry.key)
       .raw("changes", to_json(entry.changes))
       .close();
-  return out;
 }
 
 void write_audit(sql::Database& database, const AuditEntry& entry) {

@@ -1,6 +1,5 @@
 #include "store/sql/catalog/table.hpp"
 
-#include <algorithm>
 #include <limits>
 #include <map>
 

@@ -1,6 +1,5 @@
 #include "store/sql/directory/assemble.hpp"
 
-#include <algorithm>
 #include <map>
 #include <unordered_map>
 

@@ -198,10 +198,8 @@ bool looks_like_origin(std::string_view text) {
     return false;
   }
   text.remove_prefix(text.find("//") + 2);
-  return !text.empty() && !text.ends_with(secure ? ":443" : ":80") &&
-         std::ranges::all_of(text, [](char c) {
-           return (is_alphanumeric(c) && c == ascii_lower(c)) || contains(".-_:[]", c);
-         });
+  return is_made_of(text, ".-_:[]") && text == to_lower(text) &&
+         !text.ends_with(secure ? ":443" : ":80");
 }
 
 }  // namespace
