@@ -14,19 +14,6 @@
 
 namespace saltgate::outbound {
 
-/// Outlives the ticket, for answers that come too late. Only the loop's thread changes it.
-struct Mailbox {
-  std::mutex mutex;
-  EventLoop* loop = nullptr;
-  Client::Callback callback;
-};
-
-Client::Ticket::~Ticket() {
-  mailbox_->callback = nullptr;
-  const std::scoped_lock lock(mailbox_->mutex);
-  mailbox_->loop = nullptr;
-}
-
 class Client::Impl {
  public:
   explicit Impl(std::size_t most_in_flight)
@@ -135,21 +122,8 @@ Client::Client(std::size_t most_in_flight) : impl_(std::make_unique<Impl>(most_i
 Client::~Client() = default;
 
 std::unique_ptr<Client::Ticket> Client::send(Fetch fetch, EventLoop& loop, Callback callback) {
-  const auto mailbox = std::make_shared<Mailbox>();
-  mailbox->loop = &loop;
-  mailbox->callback = std::move(callback);
-  auto ticket = std::make_unique<Ticket>(mailbox);
-  impl_->submit(std::move(fetch), [mailbox](const Answer& answer) {
-    const std::scoped_lock lock(mailbox->mutex);
-    if (mailbox->loop != nullptr) {
-      mailbox->loop->post([mailbox, answer] {
-        // Taken out first, since the callback may destroy its ticket.
-        if (const Callback receive = std::exchange(mailbox->callback, nullptr)) {
-          receive(answer);
-        }
-      });
-    }
-  });
+  auto ticket = std::make_unique<Ticket>(loop);
+  impl_->submit(std::move(fetch), ticket->wrap(std::move(callback)));
   return ticket;
 }
 

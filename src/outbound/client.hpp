@@ -4,14 +4,11 @@
 #include <functional>
 #include <future>
 #include <memory>
-#include <utility>
 
-#include "base/event_loop.hpp"
+#include "base/mailbox.hpp"
 #include "outbound/fetch.hpp"
 
 namespace saltgate::outbound {
-
-struct Mailbox;
 
 /// Makes calls to other services on a thread of its own, which starts with the first. Any thread
 /// may use it. What is in flight when it is destroyed gets no answer.
@@ -20,15 +17,7 @@ class Client {
   using Callback = std::function<void(const Answer&)>;
 
   /// Destroy it on the loop's thread, before the loop. From then on the callback does not run.
-  class Ticket {
-   public:
-    explicit Ticket(std::shared_ptr<Mailbox> mailbox) : mailbox_(std::move(mailbox)) {}
-    Ticket(const Ticket&) = delete;
-    ~Ticket();
-
-   private:
-    std::shared_ptr<Mailbox> mailbox_;
-  };
+  using Ticket = Mailbox;
 
   explicit Client(std::size_t most_in_flight);
   ~Client();

@@ -4,8 +4,11 @@
 #include <unistd.h>
 
 #include <array>
+#include <optional>
 #include <string>
 #include <thread>
+
+#include "base/mailbox.hpp"
 
 namespace saltgate::testing {
 namespace {
@@ -31,6 +34,28 @@ TEST(TestLoop, RunsPostsTimersAndWatchesButNotDestroyedOnes) {
   EXPECT_EQ(order, "post write read");
   ::close(ends[0]);
   ::close(ends[1]);
+}
+
+TEST(Mailbox, DeliversFromAnyThreadUntilItIsDestroyed) {
+  TestLoop loop;
+  std::optional<Mailbox> mailbox(loop);
+  std::string received;
+  const auto send = mailbox->wrap([&](const std::string& text) {
+    mailbox.reset();
+    received += text;
+  });
+  std::jthread([&] {
+    send(std::string("first"));
+    send(std::string("posted before the end"));
+  }).join();
+  EXPECT_EQ(received, "");
+  loop.run_until([&] { return !mailbox; });
+  send(std::string("sent after it"));
+
+  bool drained = false;
+  loop.post([&] { drained = true; });
+  loop.run_until([&] { return drained; });
+  EXPECT_EQ(received, "first");
 }
 
 }  // namespace

@@ -2,13 +2,12 @@
 
 #include <algorithm>
 #include <deque>
-#include <memory>
 #include <stdexcept>
 #include <string>
 #include <utility>
 
+#include "base/mailbox.hpp"
 #include "base/steady_time.hpp"
-#include "store/ledger/ledger.hpp"
 #include "store/ledger/redis/script.hpp"
 #include "store/ledger/redis/supervisor.hpp"
 #include "text/strings.hpp"
@@ -28,7 +27,6 @@ class Session final : public LedgerSession {
  public:
   Session(Supervisor& supervisor, EventLoop& loop)
       : supervisor_(supervisor), loop_(loop), timer_(loop.timer()) {}
-  ~Session() override { supervisor_.cancel_request(this); }
 
   std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override {
     if (claims.empty()) {
@@ -62,15 +60,6 @@ class Session final : public LedgerSession {
     bool with_source = false;
   };
 
-  /// Runs `work` on the loop, unless the session has gone by then. Any thread may call it.
-  void post(auto work) {
-    loop_.post([alive = std::weak_ptr(alive_), work] {
-      if (!alive.expired()) {
-        work();
-      }
-    });
-  }
-
   void encode(const Pending& pending) {
     const std::string_view sha = pending.with_source ? std::string_view() : connection_->sha;
     script::write_settle(unsent_,
@@ -78,10 +67,10 @@ class Session final : public LedgerSession {
                          *pending.claims);
     ++unsent_count_;
     if (!std::exchange(flush_posted_, true)) {
-      post([this] {
+      mailbox_.wrap([this] {
         flush_posted_ = false;
         flush();
-      });
+      })();
     }
   }
 
@@ -125,13 +114,11 @@ class Session final : public LedgerSession {
     if (std::exchange(connection_requested_, true)) {
       return;
     }
-    supervisor_.request_connection(
-        this, [this](const std::shared_ptr<ScriptConnection>& connection, const Fault* fault) {
-          post([this, connection, fault] {
-            connection_requested_ = false;
-            connection ? adopt(connection) : fail_all(*fault);
-          });
-        });
+    supervisor_.request_connection(mailbox_.wrap(
+        [this](const std::shared_ptr<ScriptConnection>& connection, const Fault* fault) {
+          connection_requested_ = false;
+          connection ? adopt(connection) : fail_all(*fault);
+        }));
   }
 
   void adopt(std::shared_ptr<ScriptConnection> connection) {
@@ -246,7 +233,7 @@ class Session final : public LedgerSession {
   bool awaiting_room_ = false;
   bool connection_requested_ = false;
   bool timer_running_ = false;
-  std::shared_ptr<bool> alive_ = std::make_shared<bool>();
+  Mailbox mailbox_{loop_};
 };
 
 class RedisLedger final : public Ledger {

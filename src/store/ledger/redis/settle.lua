@@ -17,7 +17,6 @@
 -- Only the gateways' clocks judge, and lifetimes are relative, so Redis's clock may be anything.
 -- The first write is always one that needs memory: Redis refuses no later one for the lack of it.
 
-
 -- luacheck: read globals redis KEYS ARGV
 local ACCEPTED, REPLAYED, SALT_UNKNOWN, SALT_USED, FORGOTTEN = 0, 1, 2, 3, 4
 local OTHER_CONTENT, PAST_FORMER_WINDOW, FULL, OVER_QUOTA = 5, 6, 7, 8

@@ -51,15 +51,10 @@ Supervisor::Supervisor(const Options& options)
   thread_ = std::jthread([this](const std::stop_token& stop) { run(stop); });
 }
 
-void Supervisor::request_connection(const void* requester, Callback callback) {
+void Supervisor::request_connection(Callback callback) {
   const std::lock_guard lock(mutex_);
-  requests_.push_back({requester, std::move(callback)});
+  requests_.push_back(std::move(callback));
   wake_.notify_one();
-}
-
-void Supervisor::cancel_request(const void* requester) {
-  const std::lock_guard lock(mutex_);
-  std::erase_if(requests_, [&](const Request& request) { return request.requester == requester; });
 }
 
 void Supervisor::report(const Failure& failure) {
@@ -110,11 +105,11 @@ void Supervisor::update_outage() {
 
 void Supervisor::serve_requests() {
   if (!connection_) {
-    for (const Request& request : std::exchange(requests_, {})) {
-      request.callback(nullptr, outage());
+    for (const Callback& callback : std::exchange(requests_, {})) {
+      callback(nullptr, outage());
     }
   } else if (!requests_.empty()) {
-    requests_.front().callback(std::exchange(connection_, nullptr), nullptr);
+    requests_.front()(std::exchange(connection_, nullptr), nullptr);
     requests_.pop_front();
   }
 }
@@ -155,8 +150,7 @@ void Supervisor::connect() {
   };
   connection_->sha = load(script::source());
   // Where INFO is forbidden, a script of our own tells processes apart, since it lives as long as
-  // its
-  // process. Before Redis 7 replicas get it too, so a demotion counts by itself.
+  // its process. Before Redis 7 replicas get it too, so a demotion counts by itself.
   const bool other_process =
       !run_id_.empty() && (demoted_ || token_.empty() ||
                            lacks_script(*connection_->ask(command({"EVALSHA", token_, "0"}))));

@@ -41,18 +41,11 @@ class Supervisor {
   /// lead to the wrong server.
   [[nodiscard]] int generation() const { return generation_; }
 
-  void request_connection(const void* requester, Callback callback);
-  /// Once it returns, no callback to this requester runs.
-  void cancel_request(const void* requester);
+  void request_connection(Callback callback);
   /// Redis counts as down until the next check shows otherwise.
   void report(const Failure& failure);
 
  private:
-  struct Request {
-    const void* requester;
-    Callback callback;
-  };
-
   void run(const std::stop_token& stop);
   void update_outage();
   void probe();
@@ -85,7 +78,7 @@ class Supervisor {
 
   std::mutex mutex_;
   std::condition_variable_any wake_;
-  std::deque<Request> requests_;
+  std::deque<Callback> requests_;
   std::jthread thread_;
 };
 

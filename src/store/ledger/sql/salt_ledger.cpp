@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/mailbox.hpp"
 #include "base/steady_time.hpp"
 #include "store/ledger/sql/salt_worker.hpp"
 
@@ -14,16 +15,7 @@ using Result = Settlement::Result;
 class Session final : public LedgerSession {
  public:
   Session(EventLoop& loop, SaltWorker& worker, std::unique_ptr<LedgerSession> inner)
-      : loop_(loop), worker_(worker), inner_(std::move(inner)) {
-    mailbox_->session = this;
-  }
-  Session(const Session&) = delete;
-  Session& operator=(const Session&) = delete;
-
-  ~Session() override {
-    const std::scoped_lock lock(mailbox_->mutex);
-    mailbox_->session = nullptr;
-  }
+      : loop_(loop), worker_(worker), inner_(std::move(inner)) {}
 
   std::optional<Settlement> settle(const Claims& claims, Millis now, Waiter& waiter) override {
     if (std::ranges::none_of(claims.claims, is_salt)) {
@@ -37,9 +29,12 @@ class Session final : public LedgerSession {
  private:
   std::optional<Settlement> submit(const Claims& claims, Millis now, Waiter& waiter, bool trial) {
     const std::uint64_t number = ++last_number_;
+    const auto resume_later =
+        mailbox_.wrap([this, number](const Settlement& salt) { resume(number, salt); });
     SaltWorker::Job job{.dry_run = claims.dry_run || trial,
                         .now = now,
-                        .deadline = steady_time() + SaltWorker::kDeadline};
+                        .deadline = steady_time() + SaltWorker::kDeadline,
+                        .done = resume_later};
     for (const Claim& claim : claims.claims) {
       if (is_salt(claim)) {
         job.claims.push_back({is_issue(claim), std::string(claim.app), std::string(claim.key),
@@ -47,7 +42,6 @@ class Session final : public LedgerSession {
                               claim.expires});
       }
     }
-    job.done = [mailbox = mailbox_, number](Settlement settled) { send(mailbox, number, settled); };
     if (!worker_.submit(std::move(job))) {
       return Settlement::unavailable("too many one-time salts are waiting for the database");
     }
@@ -60,18 +54,11 @@ class Session final : public LedgerSession {
       pending.rest.quotas_first = false;
     }
     pending.timer = loop_.timer();
-    pending.timer->after(SaltWorker::kDeadline, [mailbox = mailbox_, number] {
-      send(mailbox, number,
-           Settlement::unavailable("the database did not settle a one-time salt in time"));
+    pending.timer->after(SaltWorker::kDeadline, [resume_later] {
+      resume_later(Settlement::unavailable("the database did not settle a one-time salt in time"));
     });
     return std::nullopt;
   }
-
-  /// Outlives the session, for answers that come too late.
-  struct Mailbox {
-    std::mutex mutex;
-    Session* session = nullptr;
-  };
 
   struct Pending final : Waiter {
     Pending(Session& owner, std::uint64_t key, Waiter& caller)
@@ -97,18 +84,6 @@ class Session final : public LedgerSession {
       claims.signed_at = now;
     }
     return claims;
-  }
-
-  static void send(const std::shared_ptr<Mailbox>& mailbox, std::uint64_t number,
-                   Settlement settled) {
-    const std::scoped_lock lock(mailbox->mutex);
-    if (mailbox->session != nullptr) {
-      mailbox->session->loop_.post([mailbox, number, settled] {
-        if (mailbox->session != nullptr) {
-          mailbox->session->resume(number, settled);
-        }
-      });
-    }
   }
 
   void resume(std::uint64_t number, const Settlement& salt) {
@@ -138,7 +113,7 @@ class Session final : public LedgerSession {
 
   EventLoop& loop_;
   SaltWorker& worker_;
-  std::shared_ptr<Mailbox> mailbox_ = std::make_shared<Mailbox>();
+  Mailbox mailbox_{loop_};
   std::uint64_t last_number_ = 0;
   std::map<std::uint64_t, Pending> pending_;
   std::unique_ptr<LedgerSession> inner_;
