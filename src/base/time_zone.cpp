@@ -38,6 +38,11 @@ std::optional<TimeZone> TimeZone::named(std::string_view name) {
   return TimeZone(std::make_shared<const Rules>(Rules{zone}));
 }
 
+TimeZone TimeZone::fixed_at(Millis moment) const {
+  const cctz::seconds offset(rules_->zone.lookup(to_moment(moment)).offset);
+  return TimeZone(std::make_shared<const Rules>(Rules{cctz::fixed_time_zone(offset)}));
+}
+
 bool TimeZone::operator==(const TimeZone& other) const {
   return rules_->zone == other.rules_->zone;
 }

@@ -19,6 +19,9 @@ class TimeZone {
   /// A zone of the IANA database, such as "Asia/Shanghai" or "UTC"; nothing for an unknown name.
   static std::optional<TimeZone> named(std::string_view name);
 
+  /// A zone that keeps for ever the offset that this one has at `moment`.
+  [[nodiscard]] TimeZone fixed_at(Millis moment) const;
+
   /// The first moment of the day after that of `now`.
   [[nodiscard]] Millis next_midnight(Millis now) const;
 

@@ -8,7 +8,6 @@
 #include <cerrno>
 
 #include "base/steady_time.hpp"
-#include "store/redis/protocol.hpp"
 
 namespace saltgate::store::redis {
 

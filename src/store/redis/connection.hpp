@@ -3,7 +3,6 @@
 #include <hiredis/hiredis.h>
 
 #include <memory>
-#include <string>
 #include <string_view>
 
 #include "saltgate/time.hpp"

@@ -1,10 +1,5 @@
 #include "store/redis/protocol.hpp"
 
-#include <array>
-#include <string>
-
-#include "text/strings.hpp"
-
 namespace saltgate::store::redis {
 namespace {
 

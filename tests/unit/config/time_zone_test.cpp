@@ -33,6 +33,12 @@ TEST(TimeZone, ReadsTimesWithAndWithoutAnOffset) {
   }
 }
 
+TEST(TimeZone, CanBeFixedAtTheOffsetOfOneMoment) {
+  const TimeZone zone = TimeZone::named("America/St_Johns").value();
+  const TimeZone summer = zone.fixed_at(zone.parse("2021-07-01").value());
+  EXPECT_EQ(summer.format(zone.parse("2021-01-01").value()), "2021-01-01T01:00:00-02:30");
+}
+
 TEST(TimeZone, FindsMidnightOnDaysOfAnyLength) {
   EXPECT_EQ(midnight_after("Asia/Shanghai", "2030-01-01"), "2030-01-02T00:00:00+08:00");
   EXPECT_EQ(midnight_after("UTC", "2030-01-01 23:59:59.999"), "2030-01-02T00:00:00+00:00");

@@ -12,10 +12,9 @@ namespace saltgate::store::embedded {
 ///
 /// - The moment up to which it was wiped.
 /// - The expiry times of dropped nonces and signatures, as a few spans. While the clock runs
-/// forward
-///   these all lie in the past; after it steps back, a claim that expires within one may be a
-///   replay. A single high-water mark would not do: entries dropped while the clock was wrongly a
-///   year ahead would refuse everything for that year.
+///   forward these all lie in the past; after it steps back, a claim that expires within one may
+///   be a replay. A single high-water mark would not do: entries dropped while the clock was
+///   wrongly a year ahead would refuse everything for that year.
 /// - The window lengths that entries were made under, each with its latest signing time.
 class Retention {
  public:

@@ -59,9 +59,8 @@ class GuardSession final : public LedgerSession {
       for (const Claim& claim : uses_.claims) {
         horizons_.extend(claim.signed_at());
       }
-      // The shared ledger decides, so a full folder refuses nothing. Its answer is not awaited, so
-      // a
-      // future-dated use is recorded even if it turns out to be over a quota.
+      // The shared ledger decides, so a full folder refuses nothing. Its answer is not awaited,
+      // so a future-dated use is recorded even if it turns out to be over a quota.
       folder_->settle(uses_, now, waiter);
     }
     return settlement;

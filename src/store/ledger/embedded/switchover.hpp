@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+
 #include "saltgate/time.hpp"
 #include "store/ledger/embedded/embedded_ledger.hpp"
 

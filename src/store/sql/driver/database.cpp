@@ -31,6 +31,12 @@ std::string without_secrets(const Error& error, const Values& values) {
   return message.substr(0, message.find('\n'));
 }
 
+/// Of a fixed zone, as "+08:00".
+std::string offset_of(const TimeZone& zone) {
+  const std::string moment = zone.format(0);
+  return moment.substr(moment.size() - 6);
+}
+
 /// What stands in a versioned comment is for one make of server: MariaDB skips MySQL's.
 std::string mysql_settings(const Database::Options& options) {
   const std::string lock_seconds = std::to_string(lock_timeout(options) / kSecond);
@@ -97,15 +103,10 @@ Database::Database(const Secret& url, Options options) : options_(std::move(opti
   } catch (const std::invalid_argument& error) {
     throw Error(error.what());
   }
-  // The zone's present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
-  const std::string now = options_.zone.format(system_time());
-  offset_text_ = now.substr(now.size() - 6);
-  offset_ =
-      (std::stoi(offset_text_.substr(1, 2)) * kHour + std::stoi(offset_text_.substr(4)) * kMinute) *
-      (offset_text_.front() == '-' ? -1 : 1);
-  if (dialect() == Dialect::mysql && offset_ > 13 * kHour) {  // The most it takes.
-    offset_ = 0;
-    offset_text_ = "+00:00";
+  // The most that MySQL takes.
+  if (const std::string offset = offset_of(session_zone_);
+      dialect() == Dialect::mysql && offset.starts_with('+') && offset > "+13:00") {
+    session_zone_ = TimeZone::named("UTC").value_or(TimeZone());
   }
   reconnect();
   options_.create = false;
@@ -127,11 +128,11 @@ void Database::log_in() {
   driver_ = dialect() == Dialect::mysql ? open_mysql(url_) : open_postgresql(url_, options_);
   watchdog_ = std::make_unique<Watchdog>(driver_->socket(), options_.stop);
   if (dialect() == Dialect::mysql) {
-    execute(mysql_settings(options_), {offset_text_});
+    execute(mysql_settings(options_), {offset_of(session_zone_)});
   } else {
     // PgBouncer keeps these two for each of its clients.
-    execute(
-        concat("SET DateStyle = ISO; SET TIME ZONE INTERVAL '", offset_text_, "' HOUR TO MINUTE"));
+    execute(concat("SET DateStyle = ISO; SET TIME ZONE INTERVAL '", offset_of(session_zone_),
+                   "' HOUR TO MINUTE"));
   }
 }
 
@@ -233,7 +234,7 @@ TimeColumn Database::time_column(std::string_view table, std::string_view column
              "table_name = ? AND column_name = ? AND data_type = 'timestamp'",
              {std::string(table), std::string(column)})
            .empty()) {
-    converter.offset_ = offset_;
+    converter.zone_ = session_zone_;  // It is shown in that zone, without saying so.
   }
   return converter;
 }

@@ -35,9 +35,7 @@ class Error : public LocalizedError {
   explicit Error(Message message, Cause cause = Cause::refused)
       : LocalizedError(std::move(message)), cause_(cause) {}
   /// For text that has no translation, such as the server's own.
-  explicit Error(const std::string& text, Cause cause = Cause::refused)
-      : Error(Message::verbatim(text), cause) {}
-  explicit Error(const char* text, Cause cause = Cause::refused)
+  explicit Error(std::string_view text, Cause cause = Cause::refused)
       : Error(Message::verbatim(text), cause) {}
 
   [[nodiscard]] Cause cause() const { return cause_; }
@@ -75,8 +73,6 @@ class TimeColumn {
   friend class Database;
   TimeZone zone_;
   bool mysql_ = false;
-  /// The session's offset, for a column that is shown in it without saying so.
-  std::optional<Millis> offset_;
 };
 
 class Driver;
@@ -143,9 +139,8 @@ class Database {
 
   Url url_;
   Options options_;
-  /// The session's offset from UTC, and the same as "+08:00".
-  Millis offset_ = 0;
-  std::string offset_text_;
+  /// At its present offset, so that CURRENT_TIMESTAMP fills a zoneless column with local time.
+  TimeZone session_zone_ = options_.zone.fixed_at(system_time());
   std::uint64_t connections_ = 0;
   std::unique_ptr<Driver> driver_;
   std::unique_ptr<Watchdog> watchdog_;

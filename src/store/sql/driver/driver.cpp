@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "store/sql/driver/database.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate::store::sql {
@@ -10,11 +9,6 @@ namespace {
 
 /// In the year 9999, in any zone.
 constexpr Millis kLatest = 253'402'128'000'000;
-
-const TimeZone& utc() {
-  static const TimeZone zone = TimeZone::named("UTC").value_or(TimeZone());
-  return zone;
-}
 
 }  // namespace
 
@@ -43,11 +37,7 @@ std::optional<Millis> TimeColumn::read(std::string_view text) const {
   if ((text.size() == 10 || text.size() == 13) && std::ranges::all_of(text, is_digit)) {
     return to_integer(std::string(text)).value_or(0) * (text.size() == 10 ? kSecond : 1);
   }
-  if (!offset_) {
-    return zone_.parse(text);
-  }
-  const std::optional<Millis> shown = utc().parse(text);
-  return shown ? std::optional(*shown - *offset_) : std::nullopt;
+  return zone_.parse(text);
 }
 
 Value TimeColumn::write(std::optional<Millis> moment) const {
@@ -55,7 +45,7 @@ Value TimeColumn::write(std::optional<Millis> moment) const {
     return {};
   }
   // PostgreSQL drops the offset for a column without a zone, which leaves the local time.
-  std::string text = offset_ ? utc().format(*moment + *offset_) : zone_.format(*moment);
+  std::string text = zone_.format(*moment);
   std::ranges::replace(text, 'T', ' ');
   if (mysql_) {
     text.resize(std::string_view("2030-01-31 08:00:00").size());
