@@ -170,6 +170,7 @@ boost::json::value robot_member(std::string_view body, std::string_view pointer)
 /// A server may repeat what it was sent: the password, the URL's token, or our signature.
 std::string fit_for_log(std::string_view text, const config::AlertReceiver& receiver) {
   std::vector<std::string_view> secrets{receiver.secret.reveal()};
+  // Not by split_url: the query may hold what RFC 3986 forbids, and must be hidden all the same.
   std::string_view query = receiver.url.reveal();
   take_until(query, '?');
   while (!query.empty()) {
@@ -181,9 +182,7 @@ std::string fit_for_log(std::string_view text, const config::AlertReceiver& rece
   monitor::Masking masking(text);
   masking.hide_copies(copies);
   masking.hide_digests();
-  const std::string shown = masking.shown();
-  return in_quotes(
-      concat(shown.substr(0, kLongestRemark), shown.size() > kLongestRemark ? "..." : ""));
+  return in_quotes(monitor::shorten(masking.shown(), kLongestRemark));
 }
 
 }  // namespace

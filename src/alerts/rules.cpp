@@ -1,7 +1,6 @@
 #include "alerts/rules.hpp"
 
 #include <algorithm>
-#include <cstdint>
 #include <cstdlib>
 #include <utility>
 
@@ -106,8 +105,8 @@ void RefusalWindow::skip(std::span<const monitor::CallCount> totals) {
   totals_ = by_subject(totals);
 }
 
-const RefusalWindow::Counts& RefusalWindow::advance(std::span<const monitor::CallCount> totals,
-                                                    Millis window, Millis now) {
+RefusalWindow::Counts RefusalWindow::advance(std::span<const monitor::CallCount> totals,
+                                             Millis window, Millis now) {
   // Slices from the future are left by a clock that stepped back.
   std::erase_if(slices_, [&](const Slice& s) { return s.start <= now - window || s.start > now; });
   if (slices_.empty() || now - slices_.back().start >= window / kSlices) {
@@ -124,15 +123,15 @@ const RefusalWindow::Counts& RefusalWindow::advance(std::span<const monitor::Cal
   }
   totals_ = std::move(latest);
 
-  recent_.clear();
+  Counts recent;
   for (const Slice& slice : slices_) {
     for (const auto& [subject, causes] : slice.counts) {
       for (const auto& [cause, count] : causes) {
-        recent_[subject][cause] += count;
+        recent[subject][cause] += count;
       }
     }
   }
-  return recent_;
+  return recent;
 }
 
 std::vector<Alert> Rules::observe(const Observation& seen, const config::Alerts& settings,
@@ -154,7 +153,7 @@ std::vector<Alert> Rules::observe(const Observation& seen, const config::Alerts&
       (scanned_.lock() != seen.directory || std::abs(seen.now - scanned_at_) >= kMinute)) {
     scanned_ = seen.directory;
     scanned_at_ = seen.now;
-    // An expiry that has come to pass is no good changes, so these end in silence.
+    // An expiry that has come to pass is not good news, so these end in silence.
     replace(expiries_, find_expiring(*seen.directory, seen.now, settings.expiring_within, zone),
             seen.now, std::max(settings.repeat, kDay), changes);
   }

@@ -13,7 +13,7 @@
 #include "config/settings.hpp"
 #include "core/routing/directory.hpp"
 #include "monitor/health.hpp"
-#include "monitor/monitor.hpp"
+#include "monitor/series.hpp"
 
 namespace saltgate::alerts {
 
@@ -24,7 +24,7 @@ class RefusalWindow {
   using Counts = std::map<Subject, std::map<std::string, std::uint64_t>>;
 
   /// A refusal is forgotten up to a tenth of the window early.
-  const Counts& advance(std::span<const monitor::CallCount> totals, Millis window, Millis now);
+  Counts advance(std::span<const monitor::CallCount> totals, Millis window, Millis now);
   void skip(std::span<const monitor::CallCount> totals);
 
  private:
@@ -35,8 +35,6 @@ class RefusalWindow {
 
   Counts totals_;
   std::deque<Slice> slices_;
-  /// The sum of the slices.
-  Counts recent_;
 };
 
 /// The gateway at one moment.

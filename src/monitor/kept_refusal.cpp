@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <unordered_map>
-#include <utility>
 
 #include "core/request/body_type.hpp"
 #include "core/verify/verifier.hpp"
@@ -24,10 +23,6 @@ constexpr std::size_t kMostOverlap = 4;
 /// A shorter value that recurs elsewhere in the request does so by chance.
 constexpr std::size_t kShortestCopy = 8;
 
-std::string cut(std::string_view text, std::size_t most) {
-  return concat(text.substr(0, most), text.size() > most ? "..." : "");
-}
-
 }  // namespace
 
 KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::size_t kind_hash)
@@ -43,7 +38,7 @@ KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::
       refusal_(seen.refusal),
       body_unread_(seen.request.body_unread) {
   for (Message* message : {&refusal_.message, &refusal_.cause}) {
-    message->edit([](std::string_view text) { return cut(text, kLongestMessage); });
+    message->edit([](std::string_view text) { return shorten(text, kLongestMessage); });
   }
   const Request& request = seen.request;
   if (request.method.empty()) {
@@ -58,7 +53,7 @@ KeptRefusal::KeptRefusal(const SeenRefusal& seen, std::size_t source_hash, std::
     if (is_credential_header(header.name)) {
       if (removed_headers_.size() < kLongestMessage) {
         append(removed_headers_, removed_headers_.empty() ? "" : ", ",
-               cut(header.name, kLongestName));
+               shorten(header.name, kLongestName));
       }
     } else if (head_cut_ || headers_.size() == kMostHeaders) {
       head_cut_ = true;
@@ -142,8 +137,8 @@ void KeptRefusal::mask(const SecretFinder& secrets) {
 
   const std::string request = shown_request();
   std::string_view line = std::string_view(request).substr(0, request.find("\r\n"));
-  summary.method = cut(take_until(line, ' '), kLongestMethod);
-  summary.path = cut(line.substr(0, line.find_first_of("? ")), kLongestPath);
+  summary.method = shorten(take_until(line, ' '), kLongestMethod);
+  summary.path = shorten(line.substr(0, line.find_first_of("? ")), kLongestPath);
   summary.cause = refusal_.reason();
   summary.cause.edit([this](std::string_view text) { return shown(text); });
   masked_ = true;

@@ -4,7 +4,6 @@
 #include <iterator>
 #include <limits>
 #include <ranges>
-#include <utility>
 
 #include "monitor/confidential_fields.hpp"
 #include "text/encoding.hpp"
@@ -204,6 +203,12 @@ std::vector<bool> CopyFinder::found() const {
     found.push_back(seen(as_it_stands) || seen(unescaped));
   }
   return found;
+}
+
+std::string shorten(std::string_view text, std::size_t most) {
+  std::string shortened = concat(text.substr(0, most), text.size() > most ? "..." : "");
+  shortened.shrink_to_fit();
+  return shortened;
 }
 
 void Masking::hide(std::string_view part) {

@@ -59,6 +59,9 @@ class CopyFinder {
 
 inline constexpr std::string_view kMask = "<hidden>";
 
+/// At most `most` bytes, and "..." if there were more. It holds no spare memory, as it may be kept.
+std::string shorten(std::string_view text, std::size_t most);
+
 /// A text, and which of its bytes must not be shown. The text must outlive it.
 class Masking {
  public:

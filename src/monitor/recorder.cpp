@@ -4,6 +4,7 @@
 #include <functional>
 #include <utility>
 
+#include "base/network.hpp"
 #include "monitor/kept_refusal.hpp"
 
 namespace saltgate::monitor {
@@ -11,15 +12,6 @@ namespace {
 
 /// However it varies its requests, one address has at most so many allowances.
 constexpr std::size_t kKindsOfOneSource = 7;
-
-/// An IPv6 caller has a whole network to choose from, so only the first four groups count.
-std::string_view network_of(std::string_view address) {
-  address = address.substr(0, address.find("::"));
-  std::size_t colons = 0;
-  return {address.begin(), std::ranges::find_if(address, [&](char letter) {
-            return letter == ':' && ++colons == 4;
-          })};
-}
 
 }  // namespace
 
@@ -36,7 +28,7 @@ bool RefusalSampler::admits(std::size_t source, std::size_t kind, Millis now) {
 
 void RefusalSampler::offer(const SeenRefusal& seen) {
   const std::hash<std::string_view> hash;
-  const std::size_t source = hash(network_of(seen.address));
+  const std::size_t source = hash(client_network(seen.address).view());
   const std::size_t kind = hash(seen.app) + static_cast<std::size_t>(seen.refusal.error);
   const std::size_t written = written_.load(std::memory_order_relaxed);
   if (!admits(source, kind, seen.time) ||

@@ -46,7 +46,7 @@ class RefusalSampler {
   /// All samplers share the count of `waiting` refusals.
   explicit RefusalSampler(std::atomic<std::size_t>& waiting) : waiting_(waiting) {}
 
-  /// For the worker. What is passed over costs two hashes, and no copy.
+  /// For the worker. What is passed over is not copied.
   void offer(const SeenRefusal& seen);
   /// For one other thread at a time.
   void drain_into(std::vector<std::shared_ptr<KeptRefusal>>& out);
@@ -109,8 +109,7 @@ class Recorder {
   std::size_t find_histogram(const Labels& labels);
 
   Tables& tables_;
-  /// By the number of a authenticated series, to save a second look-up; 0 until it is known, then 1
-  /// more.
+  /// For each authenticated series, its histogram's number plus 1, or 0. It saves a second look-up.
   std::vector<std::uint16_t> histograms_;
 };
 

@@ -6,7 +6,6 @@
 #include <functional>
 #include <map>
 #include <memory>
-#include <string_view>
 
 namespace saltgate::monitor {
 namespace {

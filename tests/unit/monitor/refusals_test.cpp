@@ -266,6 +266,25 @@ TEST_F(Refusals, SayWhatWasNotKept) {
   EXPECT_FALSE(latest().diagnosis);
 }
 
+TEST_F(Refusals, OneNetworkHasOneAllowanceHoweverItsAddressesAreSpelt) {
+  for (int call = 0; call < 100; ++call) {
+    refuse({.target = "/noisy"}, call % 2 == 0 ? "2001:db8::1" : "2001:db8:0:0:1::");
+  }
+  EXPECT_EQ(monitor.refusals().size(), RefusalSampler::kBurst);
+}
+
+TEST_F(Refusals, ALongMessageIsCutAndMaskedInEachLanguage) {
+  const std::string text = concat(kSecret, ' ', std::string(5000, 'x'));
+  const Argument quoted(text);
+  const LocalizedRefusal refusal(Error::bad_signature,
+                                 Message::format("Got {0", "收到 {0", {&quoted}));
+  recorder.refusals.offer({Request{"GET", "/orders"}, refusal, directory, now, "127.0.0.1"});
+  const Message cause = latest().call.cause;
+  EXPECT_TRUE(cause.english().starts_with("Got <hidden> x"));
+  EXPECT_TRUE(cause.in(Language::zh).starts_with("收到 <hidden> x"));
+  EXPECT_LT(cause.bytes(), 2 * 1030);
+}
+
 TEST_F(Refusals, AFloodIsSampledAndPushesOutOnlyItself) {
   refuse({.target = "/quiet"}, "127.0.0.2");
   const std::uint64_t quiet = monitor.refusals().at(0).id;
