@@ -34,14 +34,18 @@ const Output& output() {
 }
 
 void write(spdlog::level::level_enum level, std::string_view message) {
-  std::string line;
-  for (const char letter : message) {
-    line += is_control(letter) ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
-  }
-  output().logger->log(level, line);
+  output().logger->log(level, escape_controls(message));
 }
 
 }  // namespace
+
+std::string escape_controls(std::string_view text) {
+  std::string line;
+  for (const char letter : text) {
+    line += is_control(letter) ? fmt::format("\\x{:02x}", int{letter}) : std::string(1, letter);
+  }
+  return line;
+}
 
 void catch_up() {
   // Once this request has left the queue, all that came before it is written.

@@ -9,23 +9,21 @@
 #include <utility>
 
 #include "cli/commands/commands.hpp"
-#include "cli/commands/manage.hpp"
-#include "cli/demo/demo.hpp"
 #include "cli/output/terminal.hpp"
-#include "config/address.hpp"
 #include "model/values/parse.hpp"
 
 namespace saltgate::cli {
 namespace {
 
-/// What the chosen command does, once the whole line has been read.
-using Action = std::function<int()>;
-
+/// Adds a command, which runs once the whole line has been read. Returns it, and its options.
 template <typename Options>
-Options& on_command(CLI::App& command, Action& chosen, int (*run)(const Options&)) {
+std::pair<CLI::App&, Options&> add_command(CLI::App& parent, const char* name,
+                                           int (*run)(const Options&), const char* help) {
   const auto options = std::make_shared<Options>();
-  command.callback([&chosen, options, run] { chosen = [options, run] { return run(*options); }; });
-  return *options;
+  CLI::App& command = *parent.add_subcommand(name, help);
+  // This is CLI11's way to end with an exit status.
+  command.callback([options, run] { throw CLI::RuntimeError(run(*options)); });
+  return {command, *options};
 }
 
 CLI::Option* add_text(CLI::App& command, const std::string& names, const std::string& placeholder,
@@ -44,9 +42,8 @@ CLI::Option* add_raw(CLI::App& command, const std::string& names, const std::str
       ->each(take);
 }
 
-void add_serve(CLI::App& app, Action& chosen) {
-  CLI::App& command = *app.add_subcommand("serve", "Run the gateway");
-  ServeOptions& options = on_command(command, chosen, run_serve);
+void add_serve(CLI::App& app) {
+  auto [command, options] = add_command(app, "serve", run_serve, "Run the gateway");
   add_text(command, "-c,--config", "FILE", options.config, "The configuration");
   add_raw(
       command, "--listen", "HOST:PORT", [&](std::string text) { options.listen = std::move(text); },
@@ -57,50 +54,31 @@ void add_serve(CLI::App& app, Action& chosen) {
   command.add_flag("--dev", options.dev, "Issue signatures for every app, to anyone");
 }
 
-struct DemoOptions {
-  std::string listen = config::to_string(config::ListenAddress{});
-  std::string admin_listen;
-};
-
-int start_demo(const DemoOptions& options) {
-  const config::ListenAddress listen = parse_flag("--listen", options.listen, config::parse_listen);
-  config::ListenAddress admin = config::Admin().listen;
-  if (!options.admin_listen.empty()) {
-    admin = parse_flag("--admin-listen", options.admin_listen, config::parse_listen);
-  } else if (listen.port == 0) {
-    admin.port = 0;
-  }
-  return run_demo(listen, admin);
-}
-
-void add_demo(CLI::App& app, Action& chosen) {
-  CLI::App& command =
-      *app.add_subcommand("demo", "Run a protected sample API and the console, with sample data");
-  DemoOptions& options = on_command(command, chosen, start_demo);
+void add_demo(CLI::App& app) {
+  auto [command, options] = add_command(
+      app, "demo", run_demo, "Run a protected sample API and the console, with sample data");
   add_text(command, "--listen", "HOST:PORT", options.listen, "Port 0 takes a free one");
   add_text(command, "--admin-listen", "HOST:PORT", options.admin_listen,
            "The console's; default 127.0.0.1:8081, or a free port if --listen takes one");
 }
 
-void add_init(CLI::App& app, Action& chosen) {
-  CLI::App& command =
-      *app.add_subcommand("init", "Write saltgate.yaml and .env here, with a fresh secret");
-  InitOptions& options = on_command(command, chosen, run_init);
+void add_init(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "init", run_init, "Write saltgate.yaml and .env here, with a fresh secret");
   add_text(command, "--listen", "HOST:PORT", options.listen, "Where the gateway will listen");
   add_text(command, "--upstream", "URL", options.upstream, "The API to protect");
 }
 
-void add_check(CLI::App& app, Action& chosen) {
-  CLI::App& command =
-      *app.add_subcommand("check", "Validate a configuration, and warn of weak choices");
-  CheckOptions& options = on_command(command, chosen, run_check);
+void add_check(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "check", run_check, "Validate a configuration, and warn of weak choices");
   add_text(command, "-c,--config", "FILE", options.config, "The configuration");
   command.add_flag("--json", options.json, "Print JSON, with the apps and routes");
 }
 
-void add_explain(CLI::App& app, Action& chosen) {
-  CLI::App& command = *app.add_subcommand("explain", "Say why a captured request fails");
-  ExplainOptions& options = on_command(command, chosen, run_explain);
+void add_explain(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "explain", run_explain, "Say why a captured request fails");
   add_text(command, "request", "FILE", options.file,
            "Raw HTTP, or a browser's \"copy as cURL\"; - for standard input")
       ->required();
@@ -143,14 +121,14 @@ void add_request_options(CLI::App& command, RequestOptions& options) {
       "environment, else .env.");
 }
 
-void add_sign(CLI::App& app, Action& chosen) {
-  CLI::App& command = *app.add_subcommand("sign", "Print a signed request as a curl line");
-  add_request_options(command, on_command(command, chosen, run_sign));
+void add_sign(CLI::App& app) {
+  auto [command, options] =
+      add_command(app, "sign", run_sign, "Print a signed request as a curl line");
+  add_request_options(command, options);
 }
 
-void add_call(CLI::App& app, Action& chosen) {
-  CLI::App& command = *app.add_subcommand("call", "Send a signed request");
-  CallOptions& options = on_command(command, chosen, run_call);
+void add_call(CLI::App& app) {
+  auto [command, options] = add_command(app, "call", run_call, "Send a signed request");
   add_request_options(command, options.request);
   command.add_option("-m,--max-time", options.max_seconds, "Give up after this long; 0 for never")
       ->type_name("SECONDS")
@@ -264,10 +242,8 @@ void add_key(CLI::App& command, ManageOptions& options) {
   }
 }
 
-void add_verb(CLI::App& group, Action& chosen, catalog::Kind kind, Verb verb, const char* name,
-              const char* help) {
-  CLI::App& command = *group.add_subcommand(name, help);
-  ManageOptions& options = on_command(command, chosen, run_manage);
+void add_verb(CLI::App& group, catalog::Kind kind, Verb verb, const char* name, const char* help) {
+  auto [command, options] = add_command(group, name, run_manage, help);
   options.kind = kind;
   options.verb = verb;
   if (verb == Verb::list) {
@@ -286,24 +262,24 @@ void add_verb(CLI::App& group, Action& chosen, catalog::Kind kind, Verb verb, co
   command.add_flag("--json", options.json, "Print JSON");
 }
 
-void add_manage(CLI::App& app, Action& chosen) {
+void add_manage(CLI::App& app) {
   using catalog::Kind;
   for (const Kind kind : {Kind::app, Kind::route, Kind::grant}) {
     const std::string noun(to_string(kind));
     CLI::App& group = *app.add_subcommand(noun, concat("Manage the database's ", noun, "s"));
     group.require_subcommand(1);
-    add_verb(group, chosen, kind, Verb::add, "add", "Create one");
-    add_verb(group, chosen, kind, Verb::list, "list", "List them");
-    add_verb(group, chosen, kind, Verb::show, "show", "Show one");
-    add_verb(group, chosen, kind, Verb::set, "set", "Change one");
-    add_verb(group, chosen, kind, Verb::remove, "remove", "Remove one");
+    add_verb(group, kind, Verb::add, "add", "Create one");
+    add_verb(group, kind, Verb::list, "list", "List them");
+    add_verb(group, kind, Verb::show, "show", "Show one");
+    add_verb(group, kind, Verb::set, "set", "Change one");
+    add_verb(group, kind, Verb::remove, "remove", "Remove one");
     if (kind == Kind::app) {
-      add_verb(group, chosen, kind, Verb::rotate, "rotate", "Give one a new secret");
+      add_verb(group, kind, Verb::rotate, "rotate", "Give one a new secret");
     }
   }
   CLI::App& group = *app.add_subcommand("db", "Manage the database itself");
   group.require_subcommand(1);
-  add_verb(group, chosen, Kind::app, Verb::migrate, "migrate", "Create the tables that it lacks");
+  add_verb(group, Kind::app, Verb::migrate, "migrate", "Create the tables that it lacks");
 }
 
 int run(int argc, char** argv) {
@@ -311,21 +287,19 @@ int run(int argc, char** argv) {
                "saltgate");
   app.set_version_flag("--version", "saltgate " SALTGATE_VERSION);
   app.require_subcommand(0, 1);
-  Action chosen;
   for (const auto add :
        {add_serve, add_demo, add_init, add_check, add_explain, add_sign, add_call, add_manage}) {
-    add(app, chosen);
+    add(app);
   }
   try {
     app.parse(argc, argv);
+  } catch (const CLI::RuntimeError& finished) {
+    return finished.get_exit_code();
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? kSuccess : kBadUsage;
   }
-  if (!chosen) {
-    std::cerr << app.help();
-    return kBadUsage;
-  }
-  return chosen();
+  std::cerr << app.help();
+  return kBadUsage;
 }
 
 }  // namespace

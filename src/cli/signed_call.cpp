@@ -6,7 +6,6 @@
 #include <set>
 #include <stdexcept>
 
-#include "cli/output/terminal.hpp"
 #include "config/file/dotenv.hpp"
 #include "config/file/text_file.hpp"
 #include "config/load.hpp"
@@ -81,6 +80,7 @@ std::string absolute_url(const std::string& typed, const Variables& variables) {
   return base + typed;
 }
 
+// Not by split_url: the host is libcurl's to judge, and it takes more, such as a name in Chinese.
 void set_url(SignedCall& call, std::string_view url) {
   url = url.substr(0, url.find('#'));
   const std::size_t host = url.find("//") + 2;

@@ -1,5 +1,7 @@
 #include <unistd.h>
+
 #include <stdexcept>
+
 #include "cli/commands/commands.hpp"
 #include "cli/output/curl_line.hpp"
 #include "cli/output/json_output.hpp"

@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "store/sql/catalog/record.hpp"
+
 // One function for each command. It returns the exit status, or throws with cause and cure.
 namespace saltgate::cli {
 
@@ -12,6 +14,7 @@ inline constexpr int kFailure = 1;
 inline constexpr int kBadUsage = 2;
 
 inline constexpr const char* kDefaultConfig = "saltgate.yaml";
+inline constexpr const char* kDefaultListen = "127.0.0.1:8080";
 
 struct ServeOptions {
   std::string config = kDefaultConfig;
@@ -21,8 +24,14 @@ struct ServeOptions {
 };
 int run_serve(const ServeOptions& options);
 
+struct DemoOptions {
+  std::string listen = kDefaultListen;
+  std::string admin_listen;
+};
+int run_demo(const DemoOptions& options);
+
 struct InitOptions {
-  std::string listen = "127.0.0.1:8080";
+  std::string listen = kDefaultListen;
   std::string upstream = "http://127.0.0.1:9000";
 };
 int run_init(const InitOptions& options);
@@ -68,5 +77,25 @@ struct CallOptions {
   bool unsigned_response = false;
 };
 int run_call(const CallOptions& options);
+
+namespace catalog = store::catalog;
+
+enum class Verb { add, list, show, set, remove, rotate, migrate };
+
+/// For the commands that manage a database: app, route, grant and db.
+struct ManageOptions {
+  catalog::Kind kind = catalog::Kind::app;
+  Verb verb = Verb::list;
+  std::string config = kDefaultConfig;
+  bool json = false;
+
+  catalog::Key key;
+  catalog::Record changes;
+  /// The name of the secret that is to be read from standard input, if any.
+  std::string secret_on_input;
+  catalog::Query query;
+  std::string grace = "24h";
+};
+int run_manage(const ManageOptions& options);
 
 }  // namespace saltgate::cli

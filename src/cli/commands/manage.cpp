@@ -1,5 +1,3 @@
-#include "cli/commands/manage.hpp"
-
 #include <pwd.h>
 #include <termios.h>
 #include <unistd.h>
@@ -9,6 +7,7 @@
 #include <cstdio>
 #include <thread>
 
+#include "cli/commands/commands.hpp"
 #include "cli/inspection.hpp"
 #include "cli/output/terminal.hpp"
 #include "cli/output/text_output.hpp"
@@ -45,7 +44,7 @@ std::string read_secret() {
     tcsetattr(STDIN_FILENO, TCSANOW, &before);
   }
   text.erase(text.find_last_not_of("\r\n") + 1);
-  return text.starts_with(kUtf8Bom) ? text.substr(kUtf8Bom.size()) : text;
+  return std::string(without_bom(text));
 }
 
 std::string user_name() {
@@ -192,23 +191,20 @@ void manage(const ManageOptions& options) {
   }
 }
 
-void print_failure(const ManageOptions& options, const catalog::Error& error) {
-  if (options.json) {
-    print(to_json(error) + '\n');
-  }
-}
-
 }  // namespace
 
 int run_manage(const ManageOptions& options) {
+  const auto print_failure = [&](const catalog::Error& error) {
+    print(options.json ? to_json(error) + '\n' : "");
+  };
   try {
     manage(options);
     return kSuccess;
   } catch (const catalog::Error& error) {
-    print_failure(options, error);
+    print_failure(error);
     throw;
   } catch (const config::ConfigError& error) {
-    print_failure(options, catalog::invalid(Message::verbatim(error.what())));
+    print_failure(catalog::invalid(Message::verbatim(error.what())));
     throw;
   }
 }

@@ -1,5 +1,4 @@
-#include "cli/demo/demo.hpp"
-
+// Serves a sample orders API and a try-it page behind a gateway, and the console.
 #include <fcntl.h>
 #include <spawn.h>
 #include <sys/wait.h>
@@ -21,9 +20,11 @@
 
 #include "admin/server.hpp"
 #include "base/descriptor.hpp"
+#include "cli/commands/commands.hpp"
 #include "cli/demo/samples.hpp"
 #include "cli/demo/shop.hpp"
 #include "cli/output/curl_line.hpp"
+#include "cli/output/terminal.hpp"
 #include "cli/process.hpp"
 #include "config/address.hpp"
 #include "config/file/environment.hpp"
@@ -165,7 +166,14 @@ void print_guide(std::string_view link, std::string_view url, const Secret& secr
 
 }  // namespace
 
-int run_demo(const config::ListenAddress& listen, const config::ListenAddress& admin_listen) {
+int run_demo(const DemoOptions& options) {
+  const config::ListenAddress listen = parse_flag("--listen", options.listen, config::parse_listen);
+  config::ListenAddress admin_listen = config::Admin().listen;
+  if (!options.admin_listen.empty()) {
+    admin_listen = parse_flag("--admin-listen", options.admin_listen, config::parse_listen);
+  } else if (listen.port == 0) {
+    admin_listen.port = 0;
+  }
   exempt_from_proxies(local_address(listen).host);
   prepare_to_serve();
   const ScratchFolder folder;
@@ -210,7 +218,7 @@ int run_demo(const config::ListenAddress& listen, const config::ListenAddress& a
   }
   announce_listening({listen.host, gateway.port()});
   wait_for_signal({SIGINT, SIGTERM});
-  return 0;
+  return kSuccess;
 }
 
 }  // namespace saltgate::cli

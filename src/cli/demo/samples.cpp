@@ -38,10 +38,10 @@ Secret secret_of(std::string_view code, const Secret& others_secret) {
   return Secret(concat(code, '-', others_secret.reveal()));
 }
 
-class Callers {
- public:
-  Callers(std::string url, Secret secret, Clock clock)
-      : url_(std::move(url)), secret_(std::move(secret)), clock_(std::move(clock)) {}
+struct Callers {
+  std::string url;
+  Secret secret;
+  Clock clock;
 
   void call_rightly(std::size_t turn) const {
     const Company& company = kCompanies.at(kTurns.at(turn % kTurns.size()));
@@ -60,7 +60,7 @@ class Callers {
       }
       case 1: {
         SignerOptions in_another_zone = options(couriers);
-        in_another_zone.clock = [this] { return clock_() - 8 * kHour; };
+        in_another_zone.clock = [this] { return clock() - 8 * kHour; };
         call(std::move(in_another_zone), "/api/orders");
         break;
       }
@@ -88,8 +88,8 @@ class Callers {
   [[nodiscard]] SignerOptions options(const Company& company) const {
     return {.scheme = std::string(company.scheme),
             .app = std::string(company.code),
-            .secret = secret_of(company.code, secret_),
-            .clock = clock_};
+            .secret = secret_of(company.code, secret),
+            .clock = clock};
   }
 
   void call(SignerOptions signing, std::string target) const {
@@ -97,12 +97,8 @@ class Callers {
   }
 
   void deliver(const OutgoingRequest& request) const {
-    transfer(url_ + request.target, request, kCallTimeout);
+    transfer(url + request.target, request, kCallTimeout);
   }
-
-  std::string url_;
-  Secret secret_;
-  Clock clock_;
 };
 
 }  // namespace
@@ -148,7 +144,7 @@ void fill_database(const Secret& url, const Secret& partner_secret, const Secret
 
 void make_sample_calls(const std::string& url, const Secret& others_secret, const Clock& clock,
                        const std::function<void(Millis)>& set_lag) {
-  const Callers callers(url, others_secret, clock);
+  const Callers callers{url, others_secret, clock};
   std::size_t right = 0;
   std::size_t wrong = 0;
   for (Millis lag = kSampleSpan; lag >= 0; lag -= kMinute) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "client/transfer.hpp"
 #include "text/encoding.hpp"
 #include "text/strings.hpp"
 

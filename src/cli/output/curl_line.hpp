@@ -3,7 +3,6 @@
 #include <string>
 #include <string_view>
 
-#include "client/transfer.hpp"
 #include "saltgate/signer.hpp"
 
 namespace saltgate::cli {

@@ -44,14 +44,15 @@ json::value text_or_null(std::string_view bytes) {
   return bytes.empty() ? json::value() : text(bytes);
 }
 
-void add_body(json::object& object, const std::string& body) {
+json::object with_body(json::object object, const std::string& body) {
   if (is_utf8(body)) {
     object["body"] = body;
-    return;
+  } else {
+    std::string encoded;
+    append_base64(encoded, body);
+    object["body-base64"] = encoded;
   }
-  std::string encoded;
-  append_base64(encoded, body);
-  object["body-base64"] = encoded;
+  return object;
 }
 
 /// The settings that the file can hold, but for the secrets.
@@ -93,11 +94,9 @@ json::object describe(const Route& route, const config::Settings& settings) {
 }
 
 json::object describe(const config::Warning& warning, const config::Settings& /*settings*/) {
-  json::object out;
-  out["name"] = text(warning.name);
-  out["message"] = text(warning.message);
-  out["subjects"] = texts(warning.subjects);
-  return out;
+  return {{"name", text(warning.name)},
+          {"message", text(warning.message)},
+          {"subjects", texts(warning.subjects)}};
 }
 
 template <typename Item>
@@ -129,10 +128,7 @@ std::string check_json(const config::Loaded& loaded, const std::vector<config::W
 }
 
 std::string invalid_json(std::string_view error) {
-  json::object out;
-  out["valid"] = false;
-  out["error"] = text(error);
-  return line(out);
+  return line({{"valid", false}, {"error", text(error)}});
 }
 
 std::string request_json(const SignedCall& call) {
@@ -140,21 +136,15 @@ std::string request_json(const SignedCall& call) {
   for (const auto& [name, value] : call.request.headers) {
     headers.emplace_back(texts({name, value}));
   }
-  json::object out;
-  out["method"] = call.request.method;
-  out["url"] = text(call.url());
-  out["headers"] = std::move(headers);
-  add_body(out, call.request.body);
-  return line(out);
+  return line(
+      with_body({{"method", call.request.method}, {"url", text(call.url())}, {"headers", headers}},
+                call.request.body));
 }
 
 std::string reply_json(const Transfer& reply, bool verified) {
-  json::object out;
-  out["status"] = reply.status;
-  out["error"] = text_or_null(reply.refusal);
-  out["verified"] = verified;
-  add_body(out, reply.body);
-  return line(out);
+  return line(with_body(
+      {{"status", reply.status}, {"error", text_or_null(reply.refusal)}, {"verified", verified}},
+      reply.body));
 }
 
 }  // namespace saltgate::cli

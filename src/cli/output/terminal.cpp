@@ -1,13 +1,15 @@
 #include "cli/output/terminal.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <clocale>
 #include <cstdio>
 #include <cwchar>
 #include <system_error>
 
+#include "base/log.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate::cli {
@@ -44,31 +46,20 @@ void print(std::string_view bytes) {
 }
 
 void tell(std::string_view message) {
-  std::string line = "saltgate: ";
-  for (const char letter : message) {
-    if (is_control(letter)) {
-      append(line, "\\x", to_hex({&letter, 1}));
-    } else {
-      line += letter;
-    }
-  }
-  line += '\n';
-  std::fputs(line.c_str(), stderr);
+  std::fputs(concat("saltgate: ", log::escape_controls(message), '\n').c_str(), stderr);
 }
 
 std::string harmless(std::string_view text) {
   std::string out;
   while (!text.empty()) {
     const CodePoint code = first_code_point(text);
-    std::array<char, 12> escape{};
     if (code.size != 0 && !is_terminal_control(code.value)) {
       out += text.substr(0, code.size);
     } else if (code.size > 1) {
-      std::snprintf(escape.data(), escape.size(), "\\u%04x", static_cast<unsigned>(code.value));
+      out += fmt::format("\\u{:04x}", std::uint32_t{code.value});
     } else {
-      std::snprintf(escape.data(), escape.size(), "\\x%02x", static_cast<unsigned char>(text[0]));
+      append(out, "\\x", to_hex(text.substr(0, 1)));
     }
-    out += escape.data();
     text.remove_prefix(std::max<std::size_t>(code.size, 1));
   }
   return out;

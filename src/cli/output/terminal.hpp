@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 #include <vector>
+
 #include "config/error.hpp"
 #include "model/values/parse.hpp"
 #include "text/strings.hpp"
