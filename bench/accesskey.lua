@@ -1,4 +1,5 @@
--- The `accesskey` scheme for nginx: fields, time, signature in eight dialects, channel, path, nonce.
+-- The `accesskey` checks in nginx: fields, time, signature in eight dialects, channel, path, nonce.
+-- luacheck: globals ngx
 
 local byte, concat, sort = string.byte, table.concat, table.sort
 local new_table, clear = require("table.new"), require("table.clear")
@@ -11,7 +12,8 @@ local function dialect(space, bare)
   local escapes = new_table(256, 1)
   for code = 0, 255 do
     local letter = string.char(code)
-    escapes[code] = not (letter:find("%w") or bare:find(letter, 1, true)) and ("%%%02X"):format(code)
+    local is_bare = letter:find("%w") or bare:find(letter, 1, true)
+    escapes[code] = not is_bare and ("%%%02X"):format(code)
   end
   escapes[32] = space
   return escapes

@@ -42,7 +42,9 @@ def test_it_has_every_route_and_parameter_of_the_server():
 
     served = {(method, path): set(names.split()) for method, path, names in rows}
     assert served == {key: query(key) for key in ADMIN}
-    core = source("include/saltgate/policy.hpp", "src/core/routing/directory.hpp", "src/core/issue/issuer.cpp")
+    core = source(
+        "include/saltgate/policy.hpp", "src/core/routing/directory.hpp", "src/core/issue/issuer.cpp"
+    )
     assert {("POST", path) for path in re.findall(r'"(/api/sign/[\w/-]+)"', core)} == ISSUING
 
 

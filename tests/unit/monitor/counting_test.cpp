@@ -120,7 +120,8 @@ TEST_F(Counting, NothingIsLostWhileWorkersRaceEachOtherAndAReader) {
       for (int call = 0; call < 5000; ++call) {
         const std::string name = std::to_string(call % 500);
         own.count({{name, "/a", "replayed", true}, true});
-        own.refusals.offer({{"GET", "/a"}, {Error::replayed, Message::verbatim("Used.")}, directory, now, name});
+        own.refusals.offer(
+            {{"GET", "/a"}, {Error::replayed, Message::verbatim("Used.")}, directory, now, name});
       }
     });
   }
