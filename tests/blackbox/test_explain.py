@@ -186,6 +186,16 @@ def test_only_dev_explains_refusals_and_it_says_the_same(diagnose, serve):
     assert live == diagnose(sent, "--at", now * 1000 - live["clock-offset-ms"])
 
 
+def test_a_refusal_that_dev_never_sent_is_logged_as_aborted(serve):
+    gateway = serve(CONFIG, "--dev")
+    sent = json_request("POST", "/accesskey/7", {"a": 1}, {"Expect": "100-continue"})
+    with gateway.connect() as connection:
+        connection.write(sent.head(connection.host))
+        assert connection.read().status == 100
+    line = gateway.logged(status=0)
+    assert (line["verdict"], line["cause"]) == ("aborted", "the client left")
+
+
 def test_a_retired_secret_is_seen_in_the_database(new_database, migrated, tmp_path):
     database = migrated(new_database("sqlite"))
     file = config_file(tmp_path, database.url)

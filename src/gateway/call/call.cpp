@@ -283,8 +283,9 @@ class Call final : public http::Handler, private store::LedgerSession::Waiter {
 
   /// A tunnel may last for days, which is no latency, and too long to keep a directory alive.
   void on_tunnel() override {
-    report({.status = 101}, false);
+    report(worker_, call_, {.status = 101}, false, is_authenticated());
     on_event_stream();
+    call_.tunnel = &stream_->permit;
     call_.verdict = nullptr;
     call_.snapshot.reset();
   }
@@ -295,8 +296,15 @@ class Call final : public http::Handler, private store::LedgerSession::Waiter {
       worker_.priority_uploads.erase(std::exchange(priority_upload_, {}));
     }
     const std::unique_ptr<OpenStream> stream = std::move(stream_);
+    if (call_.tunnel != nullptr) {
+      call_.snapshot = worker_.snapshot.get();
+    }
+    if (outcome.status == 0) {
+      // It broke off while its refusal waited for the body or the ledger.
+      call_.refusal.reset();
+    }
     if (call_.exchange != nullptr) {
-      report(outcome, true, stream.get());
+      report(worker_, call_, outcome, true, is_authenticated());
     }
     // Buffers are kept for the next request, but not at a size that any client can choose.
     const Request& sent = call_.request != nullptr ? *call_.request : exchange.request();
@@ -310,35 +318,13 @@ class Call final : public http::Handler, private store::LedgerSession::Waiter {
     call_ = {};
   }
 
-  /// Counts the call, once, and logs it if it has `ended`.
-  void report(const http::Outcome& outcome, bool ended, const OpenStream* stream = nullptr) {
-    const bool was_tunnel = call_.snapshot == nullptr;
-    if (was_tunnel) {
-      call_.snapshot = worker_.snapshot.get();
-    }
-    const bool logged = ended && is_logged(call_);
-    const bool counted = !was_tunnel && is_counted(call_);
-    if (!logged && !counted) {
-      return;
-    }
-    AccessRecord record = record_of(call_, outcome);
-    if (was_tunnel) {
-      record.app = stream->permit.app;
-      record.route = stream->permit.route;
-    }
-    if (logged) {
-      record.time = worker_.clock();
-      worker_.log.add(record);
-    }
-    if (counted) {
-      // The issuer's verdict has a secret too, but one that it signs with for anyone who asks.
-      count(worker_, call_, record, was_verified() && call_.verdict->secret != nullptr);
-    }
-  }
-
   std::size_t held_bytes() const override { return verifier_.held_bytes(); }
   [[nodiscard]] std::size_t body_limit() const { return call_.directory().policy().max_body_bytes; }
   [[nodiscard]] bool was_verified() const { return call_.verdict == &verifier_.verdict(); }
+  /// The issuer's verdict has a secret too, but one that it signs with for anyone who asks.
+  [[nodiscard]] bool is_authenticated() const {
+    return was_verified() && call_.verdict->secret != nullptr;
+  }
 
   Worker& worker_;
   Listener listener_;

@@ -62,8 +62,11 @@ struct Context {
   Millis checked_at = 0;
   /// Null until the verifier or the issuer has seen the request.
   const Verdict* verdict = nullptr;
+  /// Stands in for the verdict of a tunnel, which was counted when it opened.
+  const Permit* tunnel = nullptr;
   /// For the log, unless the call is refused.
   std::string_view outcome = "ok";
+  /// It may be known some time before it is sent.
   Check refusal;
   /// For a refusal that time will cure.
   std::optional<Millis> retry_at;

@@ -8,8 +8,8 @@
 namespace saltgate::gateway {
 namespace {
 
-constexpr Millis kDeadline = 3 * kSecond;
-constexpr std::size_t kMostReplyBytes = std::size_t{64} * 1024;
+constexpr Millis kLoginDeadline = 3 * kSecond;
+constexpr std::size_t kMostLoginReplyBytes = std::size_t{64} * 1024;
 
 /// Fills in `fetch` with the caller's credentials, and nothing else of theirs.
 Check prepare_login_request(const std::string& url, const Request& request,
@@ -24,7 +24,7 @@ Check prepare_login_request(const std::string& url, const Request& request,
       append(cookies, cookies.empty() ? "Cookie: " : "; ", header.value);
     }
   }
-  fetch = {.url = url, .deadline = kDeadline, .most_bytes = kMostReplyBytes};
+  fetch = {.url = url, .deadline = kLoginDeadline, .most_bytes = kMostLoginReplyBytes};
   if (!cookies.empty()) {
     fetch.headers.push_back(std::move(cookies));
   }

@@ -3,7 +3,9 @@
 #include "monitor/recorder.hpp"
 
 namespace saltgate::gateway {
+namespace {
 
+/// It points into the call, and lacks only its time.
 AccessRecord record_of(const Context& call, const http::Outcome& outcome) {
   const Request& request = *call.request;
   AccessRecord record{.address = call.exchange->client_address(),
@@ -20,6 +22,10 @@ AccessRecord record_of(const Context& call, const http::Outcome& outcome) {
   if (call.verdict != nullptr && call.verdict->rule != nullptr) {
     record.route = call.verdict->rule->route.path;
   }
+  if (call.tunnel != nullptr) {
+    record.app = call.tunnel->app;
+    record.route = call.tunnel->route;
+  }
   if (call.refusal) {
     record.verdict = to_string(call.refusal->error);
     record.cause = call.refusal->reason().english();
@@ -27,11 +33,28 @@ AccessRecord record_of(const Context& call, const http::Outcome& outcome) {
   return record;
 }
 
-void count(Worker& worker, const Context& call, const AccessRecord& record, bool authenticated) {
-  worker.monitor.count({{record.app, record.route, record.verdict, call.refusal.has_value()},
-                        authenticated,
-                        record.took});
-  if (call.refusal && call.settings().admin) {
+}  // namespace
+
+void report(Worker& worker, const Context& call, const http::Outcome& outcome, bool ended,
+            bool authenticated) {
+  const config::Settings& settings = call.settings();
+  const bool logged = ended && (settings.access_log || call.refusal);
+  const bool counted =
+      call.tunnel == nullptr && (settings.admin || !settings.alerts.receivers.empty());
+  if (!logged && !counted) {
+    return;
+  }
+  AccessRecord record = record_of(call, outcome);
+  if (logged) {
+    record.time = worker.clock();
+    worker.log.add(record);
+  }
+  if (counted) {
+    worker.monitor.count({{record.app, record.route, record.verdict, call.refusal.has_value()},
+                          authenticated,
+                          record.took});
+  }
+  if (call.refusal && settings.admin) {
     worker.monitor.refusals.offer({*call.request,
                                    *call.refusal,
                                    {call.snapshot, &call.directory()},
