@@ -93,9 +93,8 @@ ApiResponse no_endpoint(const ApiRequest& request) {
   return response;
 }
 
-struct ApiService final : http::Service {
+struct ApiService {
   ApiService(const gateway::Gateway& served, EventLoop& own) : gateway(served), loop(own) {}
-  std::unique_ptr<http::Handler> make_handler() override;
 
   const gateway::Gateway& gateway;
   EventLoop& loop;
@@ -199,20 +198,17 @@ class ApiHandler final : public http::Handler {
   const Endpoint* endpoint_ = nullptr;
 };
 
-std::unique_ptr<http::Handler> ApiService::make_handler() {
-  return std::make_unique<ApiHandler>(*this);
-}
-
 }  // namespace
 
 Server::Server(const gateway::Gateway& gateway)
     : gateway_(gateway), server_(options_of(gateway), [&gateway](EventLoop& loop) {
-        return std::make_unique<ApiService>(gateway, loop);
+        return [service = std::make_shared<ApiService>(gateway, loop)] {
+          return std::make_unique<ApiHandler>(*service);
+        };
       }) {}
 
 void Server::follow_reload(const http::ServerTls& tls) {
-  server_.set_tls(tls);
-  server_.set_limits(limits_of(*gateway_.settings()));
+  server_.reconfigure(limits_of(*gateway_.settings()), tls);
 }
 
 void Server::drain(const std::stop_token& stop) {

@@ -28,6 +28,8 @@ class EventLoop {
     virtual ~Timer() = default;
     /// Replaces any earlier wait.
     virtual void after(Millis delay, Callback callback) = 0;
+    /// False again by the time that the callback runs.
+    [[nodiscard]] virtual bool is_set() const = 0;
   };
 
   virtual ~EventLoop() = default;

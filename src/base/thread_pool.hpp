@@ -13,7 +13,7 @@ namespace saltgate {
 /// Threads that take jobs in order. Its destructor waits for those that run, and drops the rest.
 class ThreadPool {
  public:
-  ThreadPool(std::size_t threads = 1);
+  explicit ThreadPool(std::size_t threads = 1);
   ~ThreadPool();
 
   /// False if `most_waiting` jobs are waiting already.

@@ -6,17 +6,6 @@
 #include "text/strings.hpp"
 
 namespace saltgate {
-namespace {
-
-bool has_plain_host(const boost::urls::url_view& url) {
-  const auto host = url.encoded_host();
-  return url.host_type() == boost::urls::host_type::ipv6 ||
-         (!host.empty() && std::ranges::all_of(host, [](char letter) {
-           return is_alphanumeric(letter) || contains(".-_", letter);
-         }));
-}
-
-}  // namespace
 
 std::optional<UrlParts> split_url(std::string_view text) {
   // Boost 1.81 cuts a name such as 192.0.2.1.example.com after the address, so it gets a copy in
@@ -24,8 +13,12 @@ std::optional<UrlParts> split_url(std::string_view text) {
   std::string copy(text);
   std::replace(copy.begin(), std::ranges::find(copy, '['), '.', '-');
   const auto url = boost::urls::parse_uri(copy);
+  if (!url || (url->host_type() != boost::urls::host_type::ipv6 &&
+               !is_made_of(url->encoded_host(), ".-_"))) {
+    return std::nullopt;
+  }
   // It also takes what it cannot read at the end of an authority for a path.
-  if (!url || !has_plain_host(*url) || !(url->encoded_path().empty() || url->is_path_absolute())) {
+  if (!url->encoded_path().empty() && !url->is_path_absolute()) {
     return std::nullopt;
   }
   const auto original = [&](const auto& part) {

@@ -3,33 +3,15 @@
 #include <sched.h>
 
 #include <algorithm>
-#include <atomic>
 #include <chrono>
-#include <list>
-#include <mutex>
 #include <utility>
 
 #include "base/log.hpp"
 #include "gateway/call/call.hpp"
 #include "gateway/call/issuing.hpp"
-#include "gateway/reload.hpp"
-#include "gateway/stores.hpp"
-#include "http/server/server.hpp"
 
 namespace saltgate::gateway {
 namespace {
-
-class WorkerService final : public http::Service {
- public:
-  WorkerService(Worker worker, Listener listener)
-      : worker_(std::move(worker)), listener_(listener) {}
-
-  std::unique_ptr<http::Handler> make_handler() override { return make_call(worker_, listener_); }
-
- private:
-  Worker worker_;
-  Listener listener_;
-};
 
 unsigned available_cores() {
   cpu_set_t cores;
@@ -39,108 +21,89 @@ unsigned available_cores() {
 
 }  // namespace
 
-struct Gateway::Parts {
-  Parts(config::Settings first, Surroundings surroundings)
-      : settings(std::move(first)),
-        clock(std::move(surroundings.clock)),
-        log(surroundings.log_descriptor) {}
-
-  void listen(const config::ListenAddress& address, Listener listener, const http::ServerTls& tls) {
-    const unsigned threads = settings.threads != 0 ? settings.threads : available_cores();
-    servers.emplace_back(
-        http::ServerOptions{address.host, address.port, threads, settings.limits, tls, budget},
-        [this, listener](EventLoop& loop) {
-          return std::make_unique<WorkerService>(
-              Worker{settings.time_zone, clock, issuing_limiter, log.open_buffer(),
-                     monitor.add_recorder(), CurrentSnapshot::Reader(snapshots.current()),
-                     ledger->open_session(loop), loop, outbound,
-                     OpenStreams(loop, snapshots.current(), clock)},
-              listener);
-        });
-  }
-
-  void adopt(const Certificates& loaded) {
-    std::ranges::for_each(loaded.warnings, log::error);
-    const std::lock_guard lock(certificates_mutex);
-    certificates = loaded;
-  }
-
-  /// As at the start; those in force are the snapshot's.
-  config::Settings settings;
-  Clock clock;
-  AddressLimiter issuing_limiter{settings.issuing_rate_limit};
-  AccessLog log;
-  monitor::Monitor monitor{clock};
-  SnapshotPublisher snapshots{settings};
-  std::unique_ptr<store::Ledger> ledger = open_ledger(settings, clock);
-  std::atomic<bool> draining = false;
-  std::mutex certificates_mutex;
-  Certificates certificates;
-  outbound::Client outbound{kMostLoginRequests};
-  std::shared_ptr<http::Budget> budget =
-      std::make_shared<http::Budget>(settings.limits, http::kProxyDescriptorShare);
-  /// The proxy's, then any for forward auth. Last, so that they stop before what they use goes.
-  std::list<http::Server> servers;
-};
-
 Gateway::Gateway(config::Settings settings, Surroundings surroundings)
-    : parts_(std::make_unique<Parts>(std::move(settings), std::move(surroundings))) {
-  const Certificates certificates = load_certificates(parts_->settings, now());
-  parts_->adopt(certificates);
-  parts_->listen(parts_->settings.listen, Listener::proxy, certificates.main);
-  if (const auto& proxy = parts_->settings.forward_auth) {
-    parts_->listen(proxy->listen, Listener::forward_auth, certificates.forward_auth);
+    : first_settings_(std::move(settings)),
+      clock_(std::move(surroundings.clock)),
+      log_(surroundings.log_descriptor),
+      outbound_(kMostLoginRequests) {
+  const Certificates certificates = load_certificates(first_settings_, now());
+  adopt(certificates);
+  listen(first_settings_.listen, Listener::proxy, certificates.main);
+  if (const auto& proxy = first_settings_.forward_auth) {
+    listen(proxy->listen, Listener::forward_auth, certificates.forward_auth);
   }
 }
 
 Gateway::~Gateway() = default;
 
-std::uint16_t Gateway::port() const {
-  return parts_->servers.front().port();
+void Gateway::listen(const config::ListenAddress& address, Listener listener,
+                     const http::ServerTls& tls) {
+  const unsigned threads =
+      first_settings_.threads != 0 ? first_settings_.threads : available_cores();
+  servers_.emplace_back(
+      http::ServerOptions{address.host, address.port, threads, first_settings_.limits, tls,
+                          budget_},
+      [this, listener](EventLoop& loop) {
+        const auto worker = std::make_shared<Worker>(
+            Worker{first_settings_.time_zone, clock_, issuing_limiter_, log_.open_buffer(),
+                   monitor_.add_recorder(), CurrentSnapshot::Reader(snapshots_.current()),
+                   ledger_->open_session(loop), loop, outbound_,
+                   OpenStreams(loop, snapshots_.current(), clock_)});
+        return [worker, listener] { return make_call(*worker, listener); };
+      });
+}
+
+void Gateway::adopt(const Certificates& loaded) {
+  std::ranges::for_each(loaded.warnings, log::error);
+  const std::lock_guard lock(certificates_mutex_);
+  certificates_ = loaded;
 }
 
 std::uint16_t Gateway::forward_auth_port() const {
-  return parts_->settings.forward_auth ? parts_->servers.back().port() : 0;
-}
-
-Millis Gateway::now() const {
-  return parts_->clock();
+  return first_settings_.forward_auth ? servers_.back().port() : 0;
 }
 
 std::shared_ptr<const config::Settings> Gateway::settings() const {
-  return parts_->snapshots.current().get()->settings;
+  return snapshots_.current().get()->settings;
 }
 
 std::shared_ptr<const Directory> Gateway::directory() const {
-  const CurrentSnapshot::Pointer snapshot = parts_->snapshots.current().get();
+  const CurrentSnapshot::Pointer snapshot = snapshots_.current().get();
   return {snapshot, snapshot->directory.get()};
 }
 
-const monitor::Monitor& Gateway::monitor() const {
-  return parts_->monitor;
-}
-
-bool Gateway::draining() const {
-  return parts_->draining;
-}
-
 std::vector<std::int64_t> Gateway::usage(std::span<const Quota> quotas) const {
-  return parts_->ledger->usage(quotas);
+  return ledger_->usage(quotas);
 }
 
 monitor::Health Gateway::health() const {
-  monitor::Health health = health_of(parts_->settings, parts_->snapshots, *parts_->ledger);
-  health.dropped_log_lines = parts_->log.lines_lost();
+  monitor::Health health;
+  if (const store::sql::DirectorySource* database = snapshots_.database()) {
+    // The last snapshot can stand in for the database, but nothing can for its salts.
+    const bool salts = ledger_->salts_healthy() ||
+                       std::ranges::none_of(directory()->rules(), &RouteRule::stores_salts);
+    health.stores.push_back({"database", database->healthy() && salts, !salts});
+    health.snapshot_age = database->age();
+  }
+  health.stores.push_back({std::string(first_settings_.redis.empty() ? kStateFolder : "redis"),
+                           ledger_->healthy() && snapshots_.secrets_are_current()});
+  if (const std::optional<store::LedgerFill> fill = ledger_->fill()) {
+    health.ledger = {{"private", static_cast<std::uint64_t>(fill->private_entries),
+                      first_settings_.nonce_capacity},
+                     {"public", static_cast<std::uint64_t>(fill->public_entries),
+                      first_settings_.public_capacity}};
+  }
+  health.dropped_log_lines = log_.lines_lost();
   const auto share = [this](http::Budget::Resource resource) {
-    const http::Budget::Usage usage = parts_->budget->usage(resource);
+    const http::Budget::Usage usage = budget_->usage(resource);
     return monitor::Health::Share{usage.used, usage.limit, usage.evicted};
   };
   health.buffered_bytes = share(http::Budget::Resource::bytes);
   health.connections = share(http::Budget::Resource::connections);
-  const std::lock_guard lock(parts_->certificates_mutex);
-  const Certificates& all = parts_->certificates;
-  for (const auto& [name, tls] : {std::pair{"server", all.main}, std::pair{"admin", all.admin},
-                                  std::pair{"forward-auth", all.forward_auth}}) {
+  const std::lock_guard lock(certificates_mutex_);
+  for (const auto& [name, tls] :
+       {std::pair{"server", certificates_.main}, std::pair{"admin", certificates_.admin},
+        std::pair{"forward-auth", certificates_.forward_auth}}) {
     if (tls.listener) {
       health.certificates.push_back({name, tls.listener->expires()});
     }
@@ -149,29 +112,28 @@ monitor::Health Gateway::health() const {
 }
 
 http::ServerTls Gateway::reload(config::Settings settings) {
-  require_same_fixed_settings(parts_->settings, settings);
-  const Certificates certificates = load_certificates(settings, now(), parts_->certificates);
+  require_same_fixed_settings(first_settings_, settings);
+  const Certificates certificates = load_certificates(settings, now(), certificates_);
   const http::Limits limits = settings.limits;
   const std::int64_t issuing_limit = settings.issuing_rate_limit;
-  parts_->snapshots.reload(std::move(settings));
+  snapshots_.reload(std::move(settings));
   // Nothing below can fail.
-  parts_->adopt(certificates);
-  parts_->issuing_limiter.set_limit(issuing_limit);
-  for (http::Server& server : parts_->servers) {
-    server.set_limits(limits);
-    server.set_tls(&server == &parts_->servers.front() ? certificates.main
-                                                       : certificates.forward_auth);
+  adopt(certificates);
+  issuing_limiter_.set_limit(issuing_limit);
+  for (http::Server& server : servers_) {
+    server.reconfigure(
+        limits, &server == &servers_.front() ? certificates.main : certificates.forward_auth);
   }
   return certificates.admin;
 }
 
 bool Gateway::drain(const std::stop_token& stop) {
-  parts_->draining = true;
+  draining_ = true;
   const auto deadline =
       std::chrono::steady_clock::now() + std::chrono::milliseconds(settings()->drain_timeout);
-  std::ranges::for_each(parts_->servers, &http::Server::begin_drain);
+  std::ranges::for_each(servers_, &http::Server::begin_drain);
   return std::ranges::all_of(
-      parts_->servers, [&](http::Server& server) { return server.await_drained(deadline, stop); });
+      servers_, [&](http::Server& server) { return server.await_drained(deadline, stop); });
 }
 
 }  // namespace saltgate::gateway

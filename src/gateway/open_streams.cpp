@@ -72,14 +72,12 @@ OpenStream::~OpenStream() {
 }
 
 void OpenStreams::review_soon() {
-  if (!timer_set_) {
+  if (!timer_->is_set()) {
     timer_->after(kReviewInterval, [this] { review(); });
-    timer_set_ = true;
   }
 }
 
 void OpenStreams::review() {
-  timer_set_ = false;
   if (streams_.empty()) {
     return;
   }

@@ -61,7 +61,6 @@ class OpenStreams {
 
   std::unordered_set<OpenStream*> streams_;
   std::unique_ptr<EventLoop::Timer> timer_;
-  bool timer_set_ = false;
   const CurrentSnapshot& snapshot_;
   const Clock& clock_;
 };

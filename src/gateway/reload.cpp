@@ -9,40 +9,6 @@
 #include "text/strings.hpp"
 
 namespace saltgate::gateway {
-namespace {
-
-class Differences {
- public:
-  template <typename Value>
-  void compare(std::string_view key, const Value& running, const Value& next) {
-    if (running != next) {
-      append(keys_, keys_.empty() ? "" : ", ", key);
-    }
-  }
-
-  template <typename Block>
-  void compare_listeners(std::string_view name, const Block& running, const Block& next) {
-    compare(concat(name, ".listen"), std::tie(running.listen.host, running.listen.port),
-            std::tie(next.listen.host, next.listen.port));
-    compare(concat(name, ".tls (on or off)"), running.tls.has_value(), next.tls.has_value());
-  }
-
-  template <typename Block>
-  void compare_optional(std::string_view name, const std::optional<Block>& running,
-                        const std::optional<Block>& next) {
-    compare(concat(name, " (on or off)"), running.has_value(), next.has_value());
-    if (running && next) {
-      compare_listeners(name, *running, *next);
-    }
-  }
-
-  [[nodiscard]] const std::string& keys() const { return keys_; }
-
- private:
-  std::string keys_;
-};
-
-}  // namespace
 
 Certificates load_certificates(const config::Settings& settings, Millis now,
                                const Certificates& in_force) {
@@ -76,22 +42,39 @@ Certificates load_certificates(const config::Settings& settings, Millis now,
 }
 
 void require_same_fixed_settings(const config::Settings& running, const config::Settings& next) {
-  Differences found;
-  found.compare_listeners("server", running, next);
-  found.compare_optional("forward-auth", running.forward_auth, next.forward_auth);
-  found.compare_optional("admin", running.admin, next.admin);
-  found.compare("server.threads", running.threads, next.threads);
-  found.compare("server.limits.nonces", running.nonce_capacity, next.nonce_capacity);
-  found.compare("server.limits.issued-entries", running.public_capacity, next.public_capacity);
-  found.compare("state-dir", running.state_dir, next.state_dir);
-  found.compare("time-zone", running.time_zone, next.time_zone);
-  found.compare(running.database.empty() == next.database.empty() ? "database" : "sign.config-mode",
-                running.database.reveal(), next.database.reveal());
-  found.compare("redis", running.redis.reveal(), next.redis.reveal());
-  found.compare("sign.secret-key-strategy", running.secrets_from_redis, next.secrets_from_redis);
-  if (!found.keys().empty()) {
-    throw std::runtime_error(concat("only a restart can change ", found.keys(),
-                                    "; restart, or undo that and reload again"));
+  std::string changed;
+  const auto compare = [&](std::string_view key, const auto& before, const auto& after) {
+    if (before != after) {
+      append(changed, changed.empty() ? "" : ", ", key);
+    }
+  };
+  const auto compare_listeners = [&](std::string_view name, const auto& before, const auto& after) {
+    compare(concat(name, ".listen"), std::tie(before.listen.host, before.listen.port),
+            std::tie(after.listen.host, after.listen.port));
+    compare(concat(name, ".tls (on or off)"), before.tls.has_value(), after.tls.has_value());
+  };
+  const auto compare_optional = [&](std::string_view name, const auto& before, const auto& after) {
+    compare(concat(name, " (on or off)"), before.has_value(), after.has_value());
+    if (before && after) {
+      compare_listeners(name, *before, *after);
+    }
+  };
+
+  compare_listeners("server", running, next);
+  compare_optional("forward-auth", running.forward_auth, next.forward_auth);
+  compare_optional("admin", running.admin, next.admin);
+  compare("server.threads", running.threads, next.threads);
+  compare("server.limits.nonces", running.nonce_capacity, next.nonce_capacity);
+  compare("server.limits.issued-entries", running.public_capacity, next.public_capacity);
+  compare("state-dir", running.state_dir, next.state_dir);
+  compare("time-zone", running.time_zone, next.time_zone);
+  compare(running.database.empty() == next.database.empty() ? "database" : "sign.config-mode",
+          running.database.reveal(), next.database.reveal());
+  compare("redis", running.redis.reveal(), next.redis.reveal());
+  compare("sign.secret-key-strategy", running.secrets_from_redis, next.secrets_from_redis);
+  if (!changed.empty()) {
+    throw std::runtime_error(
+        concat("only a restart can change ", changed, "; restart, or undo that and reload again"));
   }
 }
 

@@ -16,8 +16,6 @@
 namespace saltgate::gateway {
 namespace {
 
-constexpr std::string_view kStateFolder = "state-folder";
-
 std::unique_ptr<store::FolderLedger> open_folder(const config::Settings& settings,
                                                  const Clock& clock) {
   return store::open_embedded_ledger(
@@ -151,27 +149,6 @@ void SnapshotPublisher::publish(store::Listing listing, const SharedSettings& se
                                                      std::move(listing.routes));
   settings_ = settings;
   current_.publish(std::make_shared<const Snapshot>(Snapshot{settings_, std::move(directory)}));
-}
-
-monitor::Health health_of(const config::Settings& settings, const SnapshotPublisher& directory,
-                          const store::Ledger& ledger) {
-  monitor::Health health;
-  if (const store::sql::DirectorySource* database = directory.database()) {
-    // The last snapshot can stand in for the database, but nothing can for its salts.
-    const bool salts = ledger.salts_healthy() ||
-                       std::ranges::none_of(directory.current().get()->directory->rules(),
-                                            &RouteRule::stores_salts);
-    health.stores.push_back({"database", database->healthy() && salts, !salts});
-    health.snapshot_age = database->age();
-  }
-  health.stores.push_back({std::string(settings.redis.empty() ? kStateFolder : "redis"),
-                           ledger.healthy() && directory.secrets_are_current()});
-  if (const std::optional<store::LedgerFill> fill = ledger.fill()) {
-    health.ledger = {
-        {"private", static_cast<std::uint64_t>(fill->private_entries), settings.nonce_capacity},
-        {"public", static_cast<std::uint64_t>(fill->public_entries), settings.public_capacity}};
-  }
-  return health;
 }
 
 }  // namespace saltgate::gateway

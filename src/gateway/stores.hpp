@@ -3,17 +3,20 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <string_view>
 
 #include "config/settings.hpp"
 #include "gateway/snapshot.hpp"
 #include "model/listing.hpp"
-#include "monitor/health.hpp"
 #include "store/ledger/ledger.hpp"
 #include "store/redis/secret_source.hpp"
 #include "store/sql/directory/directory_source.hpp"
 
 // Opens the stores that the settings name.
 namespace saltgate::gateway {
+
+/// The name of the embedded ledger.
+inline constexpr std::string_view kStateFolder = "state-folder";
 
 /// If the gateway last used another ledger, this one refuses what was signed before the switch.
 std::unique_ptr<store::Ledger> open_ledger(const config::Settings& settings, const Clock& clock);
@@ -52,9 +55,5 @@ class SnapshotPublisher {
   /// Last, so that its thread stops first.
   std::optional<store::sql::DirectorySource> database_;
 };
-
-/// It never blocks, and any thread may ask.
-monitor::Health health_of(const config::Settings& settings, const SnapshotPublisher& directory,
-                          const store::Ledger& ledger);
 
 }  // namespace saltgate::gateway

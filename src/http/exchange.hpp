@@ -132,12 +132,9 @@ class Handler {
   virtual bool allows_body_part(std::string_view /*part*/) { return true; }
 };
 
-/// What one worker thread serves. It is made and destroyed on that thread, and outlives its
-/// handlers; its loop outlives it, but runs no callback once the handlers start to be destroyed.
-class Service {
- public:
-  virtual ~Service() = default;
-  virtual std::unique_ptr<Handler> make_handler() = 0;
-};
+/// Makes one worker thread's handlers, and owns what they share. It is made and destroyed on that
+/// thread, and outlives them; its loop outlives it, but runs no callback once they start to be
+/// destroyed.
+using HandlerFactory = std::function<std::unique_ptr<Handler>()>;
 
 }  // namespace saltgate::http

@@ -154,26 +154,19 @@ class ShopHandler final : public http::Handler {
   json::array& orders_;
 };
 
-class Shop final : public http::Service {
- public:
-  std::unique_ptr<http::Handler> make_handler() override {
-    return std::make_unique<ShopHandler>(orders_);
-  }
-
- private:
-  /// A few fixed orders, and the latest ones placed.
-  json::array orders_{order(1001, "Sea salt, 1 kg", 4, "partner"),
-                      order(1002, "Salt cellar", 1, "shop-page"),
-                      order(1003, "Smoked salt, 250 g", 12, "partner")};
-};
+http::HandlerFactory open_shop(EventLoop& /*loop*/) {
+  // A few fixed orders, and the latest ones placed.
+  json::array orders{order(1001, "Sea salt, 1 kg", 4, "partner"),
+                     order(1002, "Salt cellar", 1, "shop-page"),
+                     order(1003, "Smoked salt, 250 g", 12, "partner")};
+  return [orders = std::move(orders)]() mutable { return std::make_unique<ShopHandler>(orders); };
+}
 
 }  // namespace
 
 std::unique_ptr<http::Server> start_shop() {
   // Each thread would have a shop of its own.
-  return std::make_unique<http::Server>(http::ServerOptions{.threads = 1}, [](EventLoop& /*loop*/) {
-    return std::make_unique<Shop>();
-  });
+  return std::make_unique<http::Server>(http::ServerOptions{.threads = 1}, open_shop);
 }
 
 }  // namespace saltgate::cli::demo

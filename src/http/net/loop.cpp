@@ -93,6 +93,8 @@ class LoopTimer final : public EventLoop::Timer {
     place_ = node_ ? due_.insert(std::move(node_)) : due_.emplace(due, this);
   }
 
+  bool is_set() const override { return place_.has_value(); }
+
   void fire() {
     cancel();
     run_despite_no_memory(std::exchange(callback_, nullptr));

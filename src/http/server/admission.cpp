@@ -54,8 +54,8 @@ bool Admission::ask(Connection& connection, const Need& need) {
   FairQueue& memory = need.for_reply ? reply_memory_queue_ : memory_queue_;
   FairQueue& queue = for_memory ? memory : cpu;
   const bool has_priority = need.has_priority || (for_memory && !large);
-  const bool available =
-      for_memory ? budget_.has_room_for(need.bytes) : !is_backing_off() && !(large && computing_);
+  const bool available = for_memory ? budget_.has_room_for(need.bytes)
+                                    : Clock::now() >= backoff_until_ && !(large && computing_);
   const bool behind_replies = for_memory && large && !reply_memory_queue_.empty();
   if (available && !behind_replies && (has_priority || queue.empty())) {
     return true;
@@ -97,11 +97,10 @@ void Admission::grant_large_cpu() {
 }
 
 void Admission::call_back_soon() {
-  if (timer_set_) {
+  if (timer_->is_set()) {
     return;
   }
   timer_->after(1, [this] {
-    timer_set_ = false;
     if (!memory_queue_.empty() || !reply_memory_queue_.empty() || !cpu_queue_.empty() ||
         !large_cpu_queue_.empty()) {
       call_back_soon();
@@ -111,7 +110,6 @@ void Admission::call_back_soon() {
       grant_memory(memory_queue_);
     }
   });
-  timer_set_ = true;
 }
 
 void Admission::grant_memory(FairQueue& queue) {

@@ -81,9 +81,6 @@ class Admission {
   void compute(EventLoop::Callback work, EventLoop::Callback done);
 
  private:
-  [[nodiscard]] bool is_backing_off() const {
-    return std::chrono::steady_clock::now() < backoff_until_;
-  }
   void call_back_soon();
   void grant_memory(FairQueue& queue);
   void grant_cpu();
@@ -96,7 +93,6 @@ class Admission {
   FairQueue cpu_queue_;
   FairQueue large_cpu_queue_;
   std::unique_ptr<EventLoop::Timer> timer_;
-  bool timer_set_ = false;
   bool computing_ = false;
   std::chrono::microseconds paced_until_{};
   std::chrono::steady_clock::time_point backoff_until_;

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <span>
 #include <stdexcept>
 #include <system_error>
 #include <utility>
@@ -63,8 +64,6 @@ std::string describe_bind_error(int error) {
 /// connections unevenly and lets a second process take half of them unnoticed.
 class Server::Listener {
  public:
-  using Receiver = std::function<void(Descriptor descriptor, std::string address)>;
-
   /// Throws std::runtime_error if it cannot listen.
   Listener(const std::string& host, std::uint16_t port, Budget& budget) : budget_(budget) {
     int error = 0;
@@ -86,11 +85,11 @@ class Server::Listener {
 
   [[nodiscard]] std::uint16_t port() const { return port_; }
 
-  /// Call it on the loop's thread.
-  void start(EventLoop& loop, Receiver receiver) {
-    receiver_ = std::move(receiver);
-    watch_ = loop.watch(descriptor_.get());
-    retry_ = loop.timer();
+  /// Hands connections to the workers in turn. Call it on the first one's loop, which it then uses.
+  void start(std::span<const std::unique_ptr<Worker>> workers) {
+    workers_ = workers;
+    watch_ = workers.front()->loop().watch(descriptor_.get());
+    retry_ = workers.front()->loop().timer();
     accept_some();
   }
 
@@ -120,7 +119,7 @@ class Server::Listener {
       return errno == ECONNABORTED ? 0 : errno;
     }
     try {
-      receiver_(std::move(client), peer.ip());
+      workers_[accepted_++ % workers_.size()]->serve(std::move(client), peer.ip());
     } catch (const std::bad_alloc&) {
       return ENOMEM;
     }
@@ -162,27 +161,22 @@ class Server::Listener {
   Budget& budget_;
   Descriptor descriptor_;
   std::uint16_t port_ = 0;
-  Receiver receiver_;
+  std::span<const std::unique_ptr<Worker>> workers_;
+  std::size_t accepted_ = 0;
   std::unique_ptr<EventLoop::Watch> watch_;
   std::unique_ptr<EventLoop::Timer> retry_;
   Millis next_warning_at_ = 0;
 };
 
-Server::Server(const ServerOptions& options, const ServiceFactory& make_service)
+Server::Server(const ServerOptions& options, const WorkerSetup& set_up)
     : budget_(options.budget ? options.budget
                              : std::make_shared<Budget>(options.limits, kProxyDescriptorShare)),
       listener_(std::make_unique<Listener>(options.host, options.port, *budget_)) {
   while (workers_.size() < std::max(options.threads, 1U)) {
-    workers_.push_back(std::make_unique<Worker>(options.limits, *budget_, make_service));
+    workers_.push_back(std::make_unique<Worker>(options, *budget_, set_up));
   }
   budget_->count_descriptors();
-  set_tls(options.tls);
-  Loop& accepting = workers_.front()->loop();
-  accepting.post([this, &accepting] {
-    listener_->start(accepting, [this](Descriptor descriptor, std::string address) {
-      workers_[accepted_++ % workers_.size()]->serve(std::move(descriptor), std::move(address));
-    });
-  });
+  workers_.front()->loop().post([this] { listener_->start(workers_); });
 }
 
 Server::~Server() {
@@ -196,10 +190,10 @@ std::uint16_t Server::port() const {
   return listener_->port();
 }
 
-void Server::set_limits(const Limits& limits) {
+void Server::reconfigure(const Limits& limits, const ServerTls& tls) {
   budget_->set_limits(limits);
   for (const auto& worker : workers_) {
-    worker->set_limits(limits);
+    worker->loop().post([&worker = *worker, limits, tls] { worker.configure(limits, tls); });
   }
 }
 
@@ -220,12 +214,6 @@ bool Server::await_drained(std::chrono::steady_clock::time_point deadline,
                            const std::stop_token& stop) {
   std::unique_lock lock(mutex_);
   return progress_.wait_until(lock, stop, deadline, [this] { return drained_ == workers_.size(); });
-}
-
-void Server::set_tls(const ServerTls& tls) {
-  for (const auto& worker : workers_) {
-    worker->set_tls(tls);
-  }
 }
 
 }  // namespace saltgate::http

@@ -39,23 +39,22 @@ struct ServerOptions {
 class Server {
  public:
   /// Called once on each worker thread.
-  using ServiceFactory = std::function<std::unique_ptr<Service>(EventLoop&)>;
+  using WorkerSetup = std::function<HandlerFactory(EventLoop&)>;
 
   /// Binds and starts serving. Throws std::runtime_error if it cannot.
-  Server(const ServerOptions& options, const ServiceFactory& make_service);
+  Server(const ServerOptions& options, const WorkerSetup& set_up);
   /// Stops serving and joins the threads.
   ~Server();
 
   [[nodiscard]] std::uint16_t port() const;
 
-  /// Any thread may call it. Requests in flight meet the new limits at their next step.
-  void set_limits(const Limits& limits);
+  /// Any thread may call it. Requests in flight meet the new limits at their next step, and open
+  /// connections keep the TLS that they began with.
+  void reconfigure(const Limits& limits, const ServerTls& tls);
   /// Stops accepting, and closes each connection once it has no request in flight. Call it once.
   void begin_drain();
   /// Whether the last connection closed before `deadline`, and before `stop` was requested.
   bool await_drained(std::chrono::steady_clock::time_point deadline, const std::stop_token& stop);
-  /// From any thread. Connections that are open keep what they began with.
-  void set_tls(const ServerTls& tls);
 
  private:
   class Listener;
@@ -63,7 +62,6 @@ class Server {
   std::shared_ptr<Budget> budget_;
   std::unique_ptr<Listener> listener_;
   std::vector<std::unique_ptr<Worker>> workers_;
-  std::size_t accepted_ = 0;
   std::mutex mutex_;
   std::condition_variable_any progress_;
   std::size_t drained_ = 0;

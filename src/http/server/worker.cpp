@@ -21,17 +21,14 @@ struct AcceptedSocket {
 
 }  // namespace
 
-Worker::Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service)
-    : limits_(limits),
-      loop_(Loop::make()),
-      budget_(budget),
-      admission_(*loop_, budget),
-      upstreams_(*loop_, limits.connect_timeout) {
-  std::packaged_task<void()> start([&] { service_ = make_service(*loop_); });
+Worker::Worker(const ServerOptions& options, Budget& budget, const Server::WorkerSetup& set_up)
+    : budget_(budget), upstreams_(*loop_, options.limits.connect_timeout) {
+  configure(options.limits, options.tls);
+  std::packaged_task<void()> start([&] { make_handler_ = set_up(*loop_); });
   std::future<void> started = start.get_future();
   thread_ = std::jthread([this, start = std::move(start)]() mutable {
     start();
-    if (service_) {
+    if (make_handler_) {
       run();
     }
   });
@@ -58,20 +55,13 @@ void Worker::serve(Descriptor descriptor, std::string address) {
   });
 }
 
-void Worker::set_tls(ServerTls tls) {
-  loop_->post([this, tls = std::move(tls)] {
-    listener_tls_ = tls.listener;
-    if (tls.upstreams) {
-      upstreams_.set_tls(tls.upstreams);
-    }
-  });
-}
-
-void Worker::set_limits(const Limits& limits) {
-  loop_->post([this, limits] {
-    limits_ = limits;
-    upstreams_.set_connect_timeout(limits.connect_timeout);
-  });
+void Worker::configure(const Limits& limits, const ServerTls& tls) {
+  limits_ = limits;
+  listener_tls_ = tls.listener;
+  upstreams_.set_connect_timeout(limits.connect_timeout);
+  if (tls.upstreams) {
+    upstreams_.set_tls(tls.upstreams);
+  }
 }
 
 void Worker::drain(EventLoop::Callback done) {
@@ -98,8 +88,7 @@ void Worker::report_if_drained() {
 
 std::unique_ptr<Transaction> Worker::acquire_transaction() {
   if (spare_.empty()) {
-    return std::make_unique<Transaction>(service_->make_handler(), upstreams_, limits_, budget_,
-                                         admission_);
+    return std::make_unique<Transaction>(make_handler_(), upstreams_, limits_, budget_, admission_);
   }
   std::unique_ptr<Transaction> transaction = std::move(spare_.back());
   spare_.pop_back();
@@ -147,7 +136,7 @@ void Worker::run() {
   loop_->run();
   connections_.clear();
   spare_.clear();
-  service_.reset();
+  make_handler_ = nullptr;
 }
 
 }  // namespace saltgate::http

@@ -18,25 +18,22 @@ namespace saltgate::http {
 /// One thread, with its loop, its connections and its pools. Workers share only a budget.
 class Worker {
  public:
-  /// Returns once the service is made, or throws what making it threw.
-  Worker(const Limits& limits, Budget& budget, const Server::ServiceFactory& make_service);
+  /// Returns once `set_up` has run, or throws what it threw.
+  Worker(const ServerOptions& options, Budget& budget, const Server::WorkerSetup& set_up);
   ~Worker() { stop(); }
 
   /// Ends the thread. The loop stays, so that others may still post to it.
   void stop();
+  [[nodiscard]] Loop& loop() { return *loop_; }
   /// Hands it a new connection, from any thread.
   void serve(Descriptor descriptor, std::string address);
-
-  /// For connections made from now on; from any thread.
-  void set_tls(ServerTls tls);
-  /// From any thread.
-  void set_limits(const Limits& limits);
   /// From any thread, after the last `serve`. Calls `done` once no connection is left.
   void drain(EventLoop::Callback done);
 
+  // The rest is for its own thread.
+  void configure(const Limits& limits, const ServerTls& tls);
   [[nodiscard]] const TlsContext* listener_tls() const { return listener_tls_.get(); }
   [[nodiscard]] bool draining() const { return draining_; }
-  [[nodiscard]] Loop& loop() { return *loop_; }
   [[nodiscard]] Budget& budget() { return budget_; }
   [[nodiscard]] Admission& admission() { return admission_; }
   [[nodiscard]] const Limits& limits() const { return limits_; }
@@ -57,11 +54,11 @@ class Worker {
 
   Limits limits_;
   std::shared_ptr<const TlsContext> listener_tls_;
-  std::unique_ptr<Loop> loop_;
+  std::unique_ptr<Loop> loop_ = Loop::make();
   Budget& budget_;
-  Admission admission_;
+  Admission admission_{*loop_, budget_};
   UpstreamPool upstreams_;
-  std::unique_ptr<Service> service_;
+  HandlerFactory make_handler_;
   std::vector<std::unique_ptr<Transaction>> spare_;
   std::unordered_map<std::uint64_t, std::unique_ptr<Connection>> connections_;
   std::uint64_t connections_made_ = 0;

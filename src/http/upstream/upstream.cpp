@@ -125,34 +125,29 @@ void UpstreamPool::set_tls(std::shared_ptr<const TlsContext> tls) {
 }
 
 std::unique_ptr<Upstream> UpstreamPool::take(std::string_view urls, Socket& client) {
-  auto found = groups_.find(urls);
-  if (found == groups_.end()) {
-    std::optional<UpstreamGroup> group = make_group(urls);
-    if (!group) {
-      return nullptr;
-    }
-    found = groups_.emplace(urls, std::move(*group)).first;
-  }
-  return next_attempt({.group = &found->second}, client);
+  const auto found = groups_.find(urls);
+  UpstreamGroup* group = found != groups_.end() ? &found->second : add_group(urls);
+  return group != nullptr ? next_attempt({.group = group}, client) : nullptr;
 }
 
-std::optional<UpstreamGroup> UpstreamPool::make_group(std::string_view urls) {
+UpstreamGroup* UpstreamPool::add_group(std::string_view urls) {
   std::vector<Origin*> origins;
-  while (!urls.empty()) {
-    const std::string_view url = take_until(urls, ',');
+  for (std::string_view rest = urls; !rest.empty();) {
+    const std::string_view url = take_until(rest, ',');
     auto found = origins_.find(url);
     if (found == origins_.end()) {
       std::optional<Origin> parsed = parse_origin(url, tls_);
       if (!parsed) {
-        return std::nullopt;
+        return nullptr;
       }
       found = origins_.emplace(url, std::move(*parsed)).first;
     }
     origins.push_back(&found->second);
   }
-  const std::size_t size = origins.size();
-  return size > kMostUpstreams ? std::nullopt
-                               : std::optional(UpstreamGroup{std::move(origins), RoundRobin(size)});
+  if (origins.size() > kMostUpstreams) {
+    return nullptr;
+  }
+  return &groups_.emplace(urls, UpstreamGroup{origins, RoundRobin(origins.size())}).first->second;
 }
 
 std::unique_ptr<Upstream> UpstreamPool::next_attempt(Attempt attempt, Socket& client) {
@@ -190,9 +185,7 @@ void UpstreamPool::give_back(std::unique_ptr<Upstream> upstream) {
   upstream->reused_ = true;
   upstream->socket_.set_owner(*upstream);
   idle.push_back(std::move(upstream));
-  if (!std::exchange(sweep_coming_, true)) {
-    sweeper_->after(kSweepInterval, [this] { close_stale(); });
-  }
+  sweep_soon();
 }
 
 std::unique_ptr<Upstream> UpstreamPool::open(const Attempt& attempt, Socket& client) {
@@ -231,17 +224,21 @@ void UpstreamPool::close_surplus() {
   }
 }
 
+void UpstreamPool::sweep_soon() {
+  if (!sweeper_->is_set()) {
+    sweeper_->after(kSweepInterval, [this] { close_stale(); });
+  }
+}
+
 void UpstreamPool::close_stale() {
   const Millis stale_before = steady_time() - kIdleLife;
-  sweep_coming_ = false;
   for (auto& [url, origin] : origins_) {
     std::erase_if(origin.idle, [&](const auto& upstream) {
       return upstream->socket_.active_at() < stale_before;
     });
-    sweep_coming_ = sweep_coming_ || !origin.idle.empty();
-  }
-  if (sweep_coming_) {
-    sweeper_->after(kSweepInterval, [this] { close_stale(); });
+    if (!origin.idle.empty()) {
+      sweep_soon();
+    }
   }
 }
 

@@ -5,7 +5,6 @@
 #include <list>
 #include <map>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -131,10 +130,12 @@ class UpstreamPool {
   void close_surplus();
 
  private:
-  std::optional<UpstreamGroup> make_group(std::string_view urls);
+  /// Null if it cannot be used.
+  UpstreamGroup* add_group(std::string_view urls);
   std::unique_ptr<Upstream> next_attempt(Attempt attempt, Socket& client);
   std::unique_ptr<Upstream> open(const Attempt& attempt, Socket& client);
   void resolve(Origin& origin);
+  void sweep_soon();
   void close_stale();
 
   Loop& loop_;
@@ -145,7 +146,6 @@ class UpstreamPool {
   std::map<std::string, Origin, std::less<>> origins_;
   std::map<std::string, UpstreamGroup, std::less<>> groups_;
   std::unique_ptr<EventLoop::Timer> sweeper_ = loop_.timer();
-  bool sweep_coming_ = false;
 };
 
 }  // namespace saltgate::http

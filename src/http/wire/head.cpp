@@ -115,10 +115,7 @@ bool is_authority(std::string_view text) {
   }
   const std::string_view name = bracketed ? text.substr(1, name_end - 1) : text.substr(0, name_end);
   const std::string_view port = text.substr(name_end + (bracketed ? 1 : 0));
-  const auto fits_name = [](char letter) {
-    return is_alphanumeric(letter) || contains(".-_:~%", letter);
-  };
-  return !name.empty() && std::all_of(name.begin(), name.end(), fits_name) &&
+  return is_made_of(name, ".-_:~%") &&
          (port.empty() || (port[0] == ':' && std::all_of(port.begin() + 1, port.end(), is_digit)));
 }
 

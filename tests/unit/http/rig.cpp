@@ -41,18 +41,6 @@ class RigHandler final : public Handler {
   EventLoop& loop_;
 };
 
-class RigService final : public Service {
- public:
-  RigService(Rig& rig, EventLoop& loop) : rig_(rig), loop_(loop) {}
-  std::unique_ptr<Handler> make_handler() override {
-    return std::make_unique<RigHandler>(rig_, loop_);
-  }
-
- private:
-  Rig& rig_;
-  EventLoop& loop_;
-};
-
 }  // namespace
 
 std::string post_of(std::size_t length, const std::string& fields) {
@@ -61,8 +49,9 @@ std::string post_of(std::size_t length, const std::string& fields) {
 
 void Rig::start() {
   if (!server) {
-    server = std::make_unique<Server>(
-        options, [this](EventLoop& loop) { return std::make_unique<RigService>(*this, loop); });
+    server = std::make_unique<Server>(options, [this](EventLoop& loop) {
+      return [this, &loop] { return std::make_unique<RigHandler>(*this, loop); };
+    });
   }
 }
 

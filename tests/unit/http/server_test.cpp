@@ -35,8 +35,8 @@ TEST_F(Serving, ASecondServerOnThePortIsToldWhy) {
   }
 }
 
-TEST_F(Serving, AServiceThatCannotBeMadeStopsTheStart) {
-  const auto fail = [](EventLoop&) -> std::unique_ptr<Service> { throw std::domain_error("no"); };
+TEST_F(Serving, AWorkerThatCannotBeSetUpStopsTheStart) {
+  const auto fail = [](EventLoop&) -> HandlerFactory { throw std::domain_error("no"); };
   EXPECT_THROW(Server(options, fail), std::domain_error);
 }
 
@@ -169,6 +169,8 @@ TEST(EventLoops, OnlyATimersLastLivingWaitRuns) {
   auto destroyed = loop->timer();
   auto replaced = loop->timer();
   first->after(0, [&] {
+    EXPECT_FALSE(first->is_set());
+    EXPECT_TRUE(replaced->is_set());
     destroyed.reset();
     replaced->after(1, [&] {
       ran += "last";

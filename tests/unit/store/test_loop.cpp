@@ -31,6 +31,7 @@ class TestLoop::PollTimer final : public Timer {
     wait_->due = steady_time() + delay;
     wait_->callback = std::move(callback);
   }
+  bool is_set() const override { return wait_->callback != nullptr; }
 
  private:
   std::shared_ptr<Wait> wait_;
