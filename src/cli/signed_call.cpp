@@ -10,6 +10,7 @@
 #include "config/file/text_file.hpp"
 #include "config/load.hpp"
 #include "core/request/headers.hpp"
+#include "core/schemes/registry.hpp"
 #include "text/encoding.hpp"
 
 namespace saltgate::cli {
@@ -147,6 +148,12 @@ Secret read_private_key(const std::string& file) {
   return Secret(config::read_file(file));
 }
 
+/// Those of a built-in scheme; for any other name, the defaults.
+Scheme::Traits traits_of(std::string_view name) {
+  const Scheme* scheme = find_scheme(name);
+  return scheme != nullptr ? scheme->traits() : Scheme::Traits();
+}
+
 SignerOptions signer_options(const RequestOptions& options, const Variables& variables) {
   SignerOptions signing{.app = variables.require("ACCESS_KEY_ID"),
                         .channel = variables.get("CHANNEL_ID"),
@@ -155,24 +162,26 @@ SignerOptions signer_options(const RequestOptions& options, const Variables& var
   if (const std::string scheme = variables.get("SIGN_SCHEME", Form::syntax); !scheme.empty()) {
     signing.scheme = scheme;
   }
-  // Another scheme has other algorithms, so SIGN_ALGORITHM goes with SIGN_SCHEME. rfc9421 has no
-  // choice of them, and leaves it to the default scheme.
-  const std::string stored = signing.scheme == "rfc9421" ? SignerOptions().scheme : signing.scheme;
+  // Another scheme has other algorithms, so SIGN_ALGORITHM goes with SIGN_SCHEME. One that has no
+  // choice of them leaves it to the default scheme.
+  const std::string stored =
+      traits_of(signing.scheme).fixed_algorithm ? SignerOptions().scheme : signing.scheme;
   if (!options.scheme.empty()) {
     signing.scheme = options.scheme;
   }
+  const Scheme::Traits traits = traits_of(signing.scheme);
   std::string algorithm = options.algorithm;
   if (algorithm.empty() && signing.scheme == stored) {
     algorithm = variables.get("SIGN_ALGORITHM", Form::syntax);
   }
   if (const std::string file = variables.get("PRIVATE_KEY_FILE");
-      signing.scheme == "rfc9421" && !file.empty()) {
+      traits.takes_public_keys && !file.empty()) {
     signing.private_key = read_private_key(file);
   } else {
     signing.secret = Secret(variables.require("SECRET_KEY"));
   }
-  if (signing.scheme == "rfc9421" && !algorithm.empty() &&
-      (signing.secret.empty() || parse_algorithm(algorithm) != Algorithm::hmac_sha256)) {
+  if (traits.fixed_algorithm && !algorithm.empty() &&
+      (signing.secret.empty() || parse_algorithm(algorithm) != traits.fixed_algorithm)) {
     throw std::runtime_error(
         "rfc9421 takes no --algorithm: SECRET_KEY signs with HMAC-SHA256, PRIVATE_KEY_FILE with "
         "Ed25519");

@@ -125,8 +125,8 @@ bool is_private_key(std::string_view key) {
   return !Decoded(key, kPrivate).raw().empty();
 }
 
-Digest sign(std::string_view private_key, std::string_view message) {
-  const Decoded decoded(private_key, kPrivate);
+Digest sign(std::string_view key_text, std::string_view message) {
+  const Decoded decoded(key_text, kPrivate);
   const std::unique_ptr<EVP_PKEY, Release> key(EVP_PKEY_new_raw_private_key(
       EVP_PKEY_ED25519, nullptr, as_bytes(decoded.raw()), decoded.raw().size()));
   const std::unique_ptr<EVP_MD_CTX, Release> context(EVP_MD_CTX_new());
@@ -141,8 +141,8 @@ Digest sign(std::string_view private_key, std::string_view message) {
   return {};
 }
 
-bool verify(std::string_view public_key, std::string_view message, const Digest& signature) {
-  const Decoded decoded(public_key, kPublic);
+bool verify(std::string_view key_text, std::string_view message, const Digest& signature) {
+  const Decoded decoded(key_text, kPublic);
   const std::unique_ptr<EVP_PKEY, Release> key(EVP_PKEY_new_raw_public_key(
       EVP_PKEY_ED25519, nullptr, as_bytes(decoded.raw()), decoded.raw().size()));
   const std::unique_ptr<EVP_MD_CTX, Release> context(EVP_MD_CTX_new());

@@ -15,9 +15,9 @@ Message public_key_problem(std::string_view key);
 /// Whether this is an unencrypted PKCS #8 key, as PEM or its DER in Base64.
 bool is_private_key(std::string_view key);
 
-/// Empty for a key that is none.
-Digest sign(std::string_view private_key, std::string_view message);
+/// Empty if the text is no private key.
+Digest sign(std::string_view key_text, std::string_view message);
 /// The key must have passed `public_key_problem`.
-bool verify(std::string_view public_key, std::string_view message, const Digest& signature);
+bool verify(std::string_view key_text, std::string_view message, const Digest& signature);
 
 }  // namespace saltgate::ed25519

@@ -49,15 +49,6 @@ Mistake other_scheme(const Scheme& used, const RouteRule& rule) {
   return {"other_scheme", msg::mistake_other_scheme(name), msg::cure_other_scheme(wanted, name)};
 }
 
-Finding check_signature(Inspection& inspection, const Scheme& scheme, const App& app, Millis now) {
-  const bool right =
-      scheme.matches_public_key(inspection, app.public_key) ||
-      std::ranges::any_of(app.keys, [&](const Key& key) {
-        return is_usable(key, now) && scheme.matches(inspection, app, key.secret.reveal());
-      });
-  return right ? Finding::right : Finding::unexplained;
-}
-
 /// A request may hold the secret itself, so it is masked in every text.
 void mask_secret(Diagnosis& diagnosis, std::string_view secret) {
   const std::string encoded = kRfc3986.encode(secret);
@@ -102,14 +93,14 @@ void diagnose_signature(Inspection& inspection, const Scheme& scheme, const Call
     return;
   }
   const App& app = caller->app;
-
-  if (caller->signing_secret(now) != nullptr ||
-      (scheme.traits().takes_public_keys && !app.public_key.empty())) {
-    diagnosis.signature = check_signature(inspection, scheme, app, now);
+  const std::string_view key = public_key_for(scheme, app);
+  if (caller->signing_secret(now) != nullptr || !key.empty()) {
+    const bool right = find_signing_key(inspection, scheme, app, now) != nullptr;
+    diagnosis.signature = right ? Finding::right : Finding::unexplained;
   } else {
     diagnosis.notes.emplace_back(msg::note_app_has_no_secret());
   }
-  scheme.diagnose(inspection, app, now, diagnosis);
+  scheme.diagnose(inspection, app, key, now, diagnosis);
   search_recipes(inspection, scheme, app, circumstances, diagnosis);
 }
 

@@ -36,8 +36,7 @@ Permit::Permit(const Verdict& verdict, const Request& request)
     app = verdict.caller->app.code;
     scheme = verdict.scheme->traits().name;
     channel = verdict.channel;
-    secret = *verdict.secret;
-    public_key = secret.empty() ? verdict.caller->app.public_key : "";
+    key.emplace(verdict);
   }
 }
 
@@ -50,15 +49,8 @@ bool Permit::holds(const Directory& directory, Millis now) const {
   const Caller* caller = app.empty() ? nullptr : directory.find_caller(app);
   const auto used = std::ranges::find_if(
       rule->schemes, [&](const Scheme* one) { return one->traits().name == scheme; });
-  if (caller == nullptr || used == rule->schemes.end() ||
-      check_access(directory, *caller, *rule, **used, parsed, channel, now)) {
-    return false;
-  }
-  const auto is_ours = [&](const Key& key) {
-    return is_usable(key, now) && key.secret.reveal() == secret.reveal();
-  };
-  return secret.empty() ? caller->app.public_key == public_key
-                        : std::ranges::any_of(caller->app.keys, is_ours);
+  return caller != nullptr && used != rule->schemes.end() && key->is_held_by(caller->app, now) &&
+         !check_access(directory, *caller, *rule, **used, parsed, channel, now);
 }
 
 OpenStream::OpenStream(OpenStreams& all, http::Exchange& its_exchange, Permit its_permit)

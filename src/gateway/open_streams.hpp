@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <unordered_set>
 
@@ -26,9 +27,7 @@ struct Permit {
   std::string app;
   std::string scheme;
   std::string channel;
-  /// One of the two.
-  Secret secret;
-  std::string public_key;
+  std::optional<SigningKey> key;
 };
 
 class OpenStreams;

@@ -162,6 +162,33 @@ def test_another_scheme_is_named_by_its_fields_or_its_formula(diagnose):
     assert ids(diagnose(Request("GET", "/header/7?a=1", headers))) == ["other_scheme"]
 
 
+@pytest.mark.parametrize(
+    ("algorithm", "signed", "formula"),
+    [
+        ("sm3", f"a=1shop{SECRET}/own{THEN}", "for routes that have with-params"),
+        ("sha256", f"shop{SECRET}/own{THEN}", "for routes without with-params"),
+        ("sha256", f"a=1{SECRET}", "of appid"),
+    ],
+)
+def test_a_scheme_in_sign_headers_is_tried_with_their_formulas(
+    diagnose, algorithm, signed, formula
+):
+    fields = {"app": "Sign-appCode", "time": "Sign-time", "nonce": "N", "signature": "Sign-sign"}
+    scheme = {
+        "carrier": "headers",
+        "fields": fields,
+        "template": "{time}|{nonce}|{method}|{params}|{secret}",
+        "algorithm": "sha256",
+    }
+    routes = [{"path": "/own", "scheme": "own"}]
+    config = json.dumps({**json.loads(CONFIG), "schemes": {"own": scheme}, "routes": routes})
+    signature = hashlib.new(algorithm, signed.encode()).hexdigest()
+    headers = {"Sign-appCode": "shop", "Sign-time": THEN, "N": "n", "Sign-sign": signature}
+    found = diagnose(Request("GET", "/own?a=1", headers), "--at", THEN, config=config)
+    assert ids(found) == ["other_scheme"]
+    assert formula in found["mistakes"][0]["cause"]
+
+
 def test_a_secret_in_the_request_is_masked(diagnose):
     fields = f"nonce=n&timestamp={THEN}&sign={md5('')}"
     found = diagnose(Request("GET", f"/appid/7?appId=shop&key={SECRET}&{fields}"))

@@ -83,7 +83,11 @@ void require_enforceable(const GuardOptions& options) {
 }
 
 void require_enforceable(const App& app) {
-  forbid_unenforced(model::Kind::app, app, concat("the app ", excerpt(app.code)));
+  const std::string owner = concat("the app ", excerpt(app.code));
+  forbid_unenforced(model::Kind::app, app, owner);
+  for (const Grant& grant : app.grants) {
+    forbid_unenforced(model::Kind::grant, grant, owner);
+  }
 }
 
 }  // namespace saltgate

@@ -22,6 +22,7 @@
 namespace saltgate {
 
 namespace explain {
+struct Change;
 struct Recipes;
 struct SignatureDiagnosis;
 }  // namespace explain
@@ -108,6 +109,8 @@ class Scheme {
     /// The signature is made from the head alone, which has a digest of the body.
     bool signs_body_by_digest = false;
     bool takes_public_keys = false;
+    /// What secrets sign with, if the scheme's own specification leaves no choice.
+    std::optional<Algorithm> fixed_algorithm;
   };
 
   explicit Scheme(Traits traits) : traits_(std::move(traits)) {}
@@ -150,7 +153,8 @@ class Scheme {
   /// or looks for their mistakes itself.
   virtual void add_recipes(const Inspection& /*inspection*/, const App& /*app*/,
                            explain::Recipes& /*recipes*/) const {}
-  virtual void diagnose(Inspection& /*inspection*/, const App& /*app*/, Millis /*now*/,
+  virtual void diagnose(Inspection& /*inspection*/, const App& /*app*/,
+                        std::string_view /*public key*/, Millis /*now*/,
                         explain::SignatureDiagnosis& /*diagnosis*/) const {}
 
  private:

@@ -43,8 +43,7 @@ inline Weaknesses with_parameter_weaknesses(const RouteRule& rule, SignedParamet
        "them."},
       {true, 100, "method_unsigned",
        "Only `rfc9421` signs the method, so here a signature for one fits the others. List only "
-       "the "
-       "`methods` that are needed."},
+       "the `methods` that are needed."},
       {lax, 110, "fields_can_merge",
        "Values are signed unencoded, so `a=1&b=2` cannot be told from one value that holds `&b=2`. "
        "`strict: true` refuses such values."},

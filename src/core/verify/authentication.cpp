@@ -49,35 +49,24 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
 }
 
 Check check_signature(Inspection& inspection, Millis now, Verdict& verdict) {
+  static const App nobody;
   const Scheme& scheme = *verdict.scheme;
-  verdict.secret = nullptr;
-  const std::string_view public_key =
-      verdict.caller == nullptr ? std::string_view() : verdict.caller->app.public_key;
-  if (scheme.matches_public_key(inspection, public_key)) {
-    static const Secret none;
-    verdict.secret = &none;
+  const Caller* caller = verdict.caller;
+  const App& app = caller != nullptr ? caller->app : nobody;
+  verdict.secret = find_signing_key(inspection, scheme, app, now);
+  if (verdict.secret != nullptr) {
     return std::nullopt;
   }
-  Message cause;
-  if (verdict.caller == nullptr || verdict.caller->signing_secret(now) == nullptr) {
+  const bool has_secret = caller != nullptr && caller->signing_secret(now) != nullptr;
+  if (!has_secret) {
     // The work that an app with one MD5 key would cost, so that no answer comes at once.
-    static const App nobody;
     scheme.matches(inspection, nobody, "no secret");
-    cause = verdict.caller == nullptr ? unknown_app(inspection.credentials.app)
-            : public_key.empty()      ? msg::cause_no_usable_secret()
-                                      : msg::cause_wrong_signature_for_public_key();
-  } else {
-    for (const Key& key : verdict.caller->app.keys) {
-      if (is_usable(key, now) &&
-          scheme.matches(inspection, verdict.caller->app, key.secret.reveal())) {
-        verdict.secret = &key.secret;
-        return std::nullopt;
-      }
-    }
-    cause = msg::cause_wrong_signature();
   }
   return refuse(Error::bad_signature, msg::signature_mismatch(scheme.mismatch_advice(inspection)),
-                std::move(cause));
+                caller == nullptr        ? unknown_app(inspection.credentials.app)
+                : has_secret             ? msg::cause_wrong_signature()
+                : app.public_key.empty() ? msg::cause_no_usable_secret()
+                                         : msg::cause_wrong_signature_for_public_key());
 }
 
 Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis now,
@@ -136,6 +125,35 @@ void keep_for_refusal(Verdict& verdict, Millis now) {
 }
 
 }  // namespace
+
+std::string_view public_key_for(const Scheme& scheme, const App& app) {
+  return scheme.traits().takes_public_keys ? std::string_view(app.public_key) : "";
+}
+
+const Secret* find_signing_key(Inspection& inspection, const Scheme& scheme, const App& app,
+                               Millis now) {
+  if (scheme.matches_public_key(inspection, app.public_key)) {
+    static const Secret none;
+    return &none;
+  }
+  for (const Key& key : app.keys) {
+    if (is_usable(key, now) && scheme.matches(inspection, app, key.secret.reveal())) {
+      return &key.secret;
+    }
+  }
+  return nullptr;
+}
+
+SigningKey::SigningKey(const Verdict& verdict)
+    : secret_(*verdict.secret),
+      public_key_(secret_.empty() ? verdict.caller->app.public_key : "") {}
+
+bool SigningKey::is_held_by(const App& app, Millis now) const {
+  const auto is_ours = [&](const Key& key) {
+    return is_usable(key, now) && key.secret.reveal() == secret_.reveal();
+  };
+  return secret_.empty() ? app.public_key == public_key_ : std::ranges::any_of(app.keys, is_ours);
+}
 
 Message unit_name(Millis unit) {
   return unit == 1 ? msg::unit_milliseconds() : msg::unit_seconds();

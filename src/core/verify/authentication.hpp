@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <string_view>
 
 #include "core/check.hpp"
@@ -31,6 +32,26 @@ struct Verdict {
   /// The channel as sent; empty if the scheme has none.
   std::string_view channel;
 };
+
+/// A copy of the key that an accepted request was signed with, which outlasts its directory.
+class SigningKey {
+ public:
+  explicit SigningKey(const Verdict& verdict);
+
+  [[nodiscard]] bool is_held_by(const App& app, Millis now) const;
+
+ private:
+  /// One of the two is empty.
+  Secret secret_;
+  std::string public_key_;
+};
+
+/// Empty if the app has none, or the scheme takes none.
+std::string_view public_key_for(const Scheme& scheme, const App& app);
+
+/// The usable secret that made the signature, or an empty one if the public key fits it; else null.
+const Secret* find_signing_key(Inspection& inspection, const Scheme& scheme, const App& app,
+                               Millis now);
 
 /// How far behind the clock a request's time may be, and how far ahead.
 struct ClockTolerance {

@@ -175,7 +175,11 @@ Check Verifier::read(const Request& request) {
     }
     const Scheme* screened = verdict_.scheme;
     choose_scheme();
-    verdict_.proven &= verdict_.scheme == screened;
+    if (verdict_.scheme != screened) {
+      // A scheme overwrites only the credentials that it has, and any nonce left here is claimed.
+      inspection_.credentials = {};
+      verdict_.proven = false;
+    }
   }
   const Scheme& scheme = *verdict_.scheme;
   const bool body_signed = scheme.reads_body(inspection_);

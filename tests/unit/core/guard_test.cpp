@@ -6,6 +6,7 @@
 #include <thread>
 
 #include "core/support.hpp"
+#include "model/fields.hpp"
 
 namespace saltgate::testing {
 namespace {
@@ -151,6 +152,61 @@ TEST_F(GuardTest, WhatItCannotEnforceIsRefused) {
   app = make_app();
   app.login_check = "http://127.0.0.1:1/";
   EXPECT_NE(check(Guard(options), call()).refusal().cause.find("login_check"), std::string::npos);
+}
+
+/// Calls `test(field, value, member)` for each setting that is not marked as the Guard's, with a
+/// value that is not its default, and returns the names of their members.
+std::vector<std::string> for_each_gateway_setting(model::Kind kind, const auto& test) {
+  std::vector<std::string> members;
+  for (const model::Field& field : model::layout_of(kind).fields) {
+    if (field.has(model::kGuard) || !field.has_member()) {
+      continue;
+    }
+    // In the order of `Shape`. A limit of 0 is set, though it looks like none.
+    const std::array<model::Datum, 4> values = {field.default_value() != model::Datum(true),
+                                                std::int64_t{0}, std::string("http://a"),
+                                                model::Words{"http://a"}};
+    SCOPED_TRACE(field.name);
+    test(field, values.at(static_cast<std::size_t>(field.shape())),
+         members.emplace_back(replace_all(field.name, "-", "_")));
+  }
+  return members;
+}
+
+TEST_F(GuardTest, EveryRouteSettingThatOnlyTheGatewayEnforcesIsRefusedByName) {
+  const auto refused = for_each_gateway_setting(
+      model::Kind::route,
+      [&](const model::Field& field, const model::Datum& value, const std::string& member) {
+        GuardOptions faulty = options;
+        field.set(faulty.routes.back(), value);
+        try {
+          const Guard guard(faulty);
+          ADD_FAILURE() << "it was accepted";
+        } catch (const std::invalid_argument& error) {
+          EXPECT_NE(std::string(error.what()).find("sets " + member + ','), std::string::npos);
+        }
+      });
+  for (const char* member : {"rate_limit", "fixed_salt", "hide_credentials", "upstream"}) {
+    EXPECT_EQ(std::ranges::count(refused, member), 1) << member;
+  }
+}
+
+TEST_F(GuardTest, EveryAppSettingThatOnlyTheGatewayEnforcesIsRefusedEvenOnceTheAppIsKnown) {
+  const Guard guard(options);
+  const auto refused = for_each_gateway_setting(
+      model::Kind::app,
+      [&](const model::Field& field, const model::Datum& value, const std::string& member) {
+        app = make_app();
+        ASSERT_EQ(verdict(guard, call(member + "1")), "ok");
+        field.set(app, value);
+        const Decision decision = check(guard, call(member + "2"));
+        ASSERT_FALSE(decision);
+        EXPECT_EQ(decision.refusal().error, Error::unavailable);
+        EXPECT_NE(decision.refusal().cause.find("sets " + member + ','), std::string::npos);
+      });
+  for (const char* member : {"daily_limit", "origins", "login_check"}) {
+    EXPECT_EQ(std::ranges::count(refused, member), 1) << member;
+  }
 }
 
 TEST_F(GuardTest, HavingIssuedNothingItTakesNoNestedJsonOnAHighRoute) {

@@ -2,6 +2,7 @@
 
 #include "core/schemes/declared/declaration.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
+#include "core/schemes/header/header_scheme.hpp"
 #include "core/schemes/recipe.hpp"
 #include "messages/diagnosis.hpp"
 #include "messages/verification.hpp"
@@ -28,9 +29,8 @@ Weaknesses weaknesses_of(const DeclaredScheme& declared, std::span<const Route> 
       {is_lax && !rule.text.has(Slot::params), 3, "scheme_query_unsigned",
        "The template has no {params}, so the query can be changed. `strict: true` refuses one."},
       {is_lax && !rule.text.has(Slot::body_sha256), 4, "scheme_body_uncovered",
-       "The template has no {body-sha256}, so whatever gives no parameter, such as nested JSON or "
-       "a "
-       "file, can be changed. `strict: true` refuses it."},
+       "The template has no {body-sha256}, so whatever gives no parameter, such as nested JSON "
+       "or a file, can be changed. `strict: true` refuses it."},
       {is_lax && rule.text.has(Slot::params) && rule.dialects.front().encoder == nullptr &&
            is_clear,
        5, "scheme_fields_can_merge",
@@ -38,8 +38,7 @@ Weaknesses weaknesses_of(const DeclaredScheme& declared, std::span<const Route> 
        "separators. `strict: true` refuses such values."},
       {is_lax && rule.dialects.front().skip == Dialect::Skip::falsy, 6, "scheme_zero_unsigned",
        "Under `skip: falsy` anyone can add a parameter that is zero or false. `strict: true` "
-       "refuses "
-       "those."},
+       "refuses those."},
       {!rule.text.has(Slot::method) || !rule.text.has(Slot::path), 7, "scheme_target_unsigned",
        "The template lacks {method} or {path}, so an intercepted request fits others that its app "
        "may call. Keep `permit-paths` and `methods` narrow."},
@@ -87,6 +86,12 @@ void SortedScheme::add_recipes(const Inspection& inspection, const App& app,
     recipes.accepted.push_back(in_dialect(plain, dialect));
   }
   recipes.base64 = rule_.base64;
+  // A client that sends this header may well have been written for the `header` scheme.
+  if (rule_.fields.signature == kSignatureHeader) {
+    for (const bool sorted : {true, false}) {
+      recipes.mistakes.push_back(header_formula(inspection.directory->policy(), sorted));
+    }
+  }
   for (const SortedScheme* other : {&appid_scheme(), &accesskey_scheme()}) {
     const SortedRule& preset = other->rule();
     recipes.mistakes.push_back(

@@ -19,6 +19,11 @@ bool can_be_decoded_further(std::string_view path) {
   return !buffer.empty() && percent_decode(path, false, buffer.data()).has_value();
 }
 
+void use_header_formula(explain::Recipe& recipe, const Policy& policy, bool sorted) {
+  recipe.text = TextTemplate::parse(concat(sorted ? "{params}" : "", "{app}{secret}{path}{time}"));
+  recipe.algorithm = header_algorithm(policy, sorted);
+}
+
 class HeaderScheme final : public Scheme {
  public:
   HeaderScheme() : Scheme({.name = "header", .time_field = std::string(kTimeHeader)}) {}
@@ -198,17 +203,10 @@ class HeaderScheme final : public Scheme {
 
   void add_recipes(const Inspection& inspection, const App& /*app*/,
                    explain::Recipes& recipes) const override {
-    using explain::Recipe;
-    const auto use_formula = [&policy = inspection.directory->policy()](Recipe& recipe,
-                                                                        bool sorted) {
-      recipe.text =
-          TextTemplate::parse(concat(sorted ? "{params}" : "", "{app}{secret}{path}{time}"));
-      recipe.algorithm = header_algorithm(policy, sorted);
-    };
-    const bool sorted = with_params(inspection);
-    Recipe plain{.path = std::string(inspection.credentials.path),
-                 .time = std::string(inspection.credentials.time)};
-    use_formula(plain, sorted);
+    const Policy& policy = inspection.directory->policy();
+    explain::Recipe plain{.path = std::string(inspection.credentials.path),
+                          .time = std::string(inspection.credentials.time)};
+    use_header_formula(plain, policy, with_params(inspection));
     const auto accept = [&] {
       recipes.accepted.push_back(in_dialect(plain, kHeaderDialect));
       recipes.accepted.push_back(in_dialect(plain, kJavaHeaderDialect));
@@ -218,11 +216,7 @@ class HeaderScheme final : public Scheme {
       plain.path.clear();
       accept();
     }
-    recipes.mistakes.push_back(explain::other_formula(
-        sorted ? msg::formula_without_params() : msg::formula_with_params(), [=](Recipe& recipe) {
-          use_formula(recipe, !sorted);
-          recipe.with_unread = true;
-        }));
+    recipes.mistakes.push_back(header_formula(policy, !with_params(inspection)));
   }
 
  private:
@@ -268,6 +262,14 @@ class HeaderScheme final : public Scheme {
 
 LocalizedRefusal undeclared_template(std::string_view path) {
   return refuse(Error::path_mismatch, msg::template_undeclared(path_excerpt(path)));
+}
+
+explain::Change header_formula(const Policy& policy, bool sorted) {
+  return explain::other_formula(sorted ? msg::formula_with_params() : msg::formula_without_params(),
+                                [&policy, sorted](explain::Recipe& recipe) {
+                                  use_header_formula(recipe, policy, sorted);
+                                  recipe.with_unread = true;
+                                });
 }
 
 const Scheme& header_scheme() {

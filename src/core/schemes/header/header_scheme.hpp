@@ -53,6 +53,9 @@ inline bool binds_content(const RouteRule& rule) {
 /// For a path that has variables but is not the template of the route that it meets.
 LocalizedRefusal undeclared_template(std::string_view path);
 
+/// For `explain`: the client used this scheme's formula, with the `sorted` parameters or without.
+explain::Change header_formula(const Policy& policy, bool sorted);
+
 const Scheme& header_scheme();
 
 }  // namespace saltgate

@@ -63,7 +63,7 @@ class MessageSignature final : public SchemeState {
 };
 
 /// Fills in the signature base and, while the signature is `unexplained`, tries the known mistakes.
-void diagnose_message(Inspection& inspection, const App& app, Millis now,
-                      explain::SignatureDiagnosis& diagnosis);
+void diagnose_message(Inspection& inspection, const App& app, std::string_view ed25519_key,
+                      Millis now, explain::SignatureDiagnosis& diagnosis);
 
 }  // namespace saltgate

@@ -90,12 +90,12 @@ std::vector<Variant> keys_of(const App& app, Millis now) {
 
 }  // namespace
 
-void diagnose_message(Inspection& inspection, const App& app, Millis now,
-                      explain::SignatureDiagnosis& diagnosis) {
+void diagnose_message(Inspection& inspection, const App& app, std::string_view ed25519_key,
+                      Millis now, explain::SignatureDiagnosis& diagnosis) {
   MessageSignature& message = inspection.state<MessageSignature>();
   const Request& request = *inspection.request;
   const Digest& signature = inspection.signature;
-  const bool by_public_key = !app.public_key.empty() && signature.size == ed25519::kSignatureBytes;
+  const bool by_public_key = !ed25519_key.empty() && signature.size == ed25519::kSignatureBytes;
   diagnosis.algorithm = by_public_key ? "ed25519" : "hmac-sha256";
   if (message.covers.content_digest && message.check_content_digest(request)) {
     diagnosis.mistakes.push_back(
@@ -118,7 +118,7 @@ void diagnose_message(Inspection& inspection, const App& app, Millis now,
     add_bases(bases, base, inspection);
   }
   const std::vector<Variant> keys =
-      by_public_key ? std::vector<Variant>{{app.public_key}} : keys_of(app, now);
+      by_public_key ? std::vector<Variant>{{std::string(ed25519_key)}} : keys_of(app, now);
   for (const Variant& signed_base : bases) {
     for (const Variant& key : keys) {
       const std::string_view text = signed_base.text;

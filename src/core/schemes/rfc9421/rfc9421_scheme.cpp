@@ -102,7 +102,8 @@ class Rfc9421Scheme final : public Scheme {
                 .has_nonce = true,
                 .signs_message = true,
                 .signs_body_by_digest = true,
-                .takes_public_keys = true}) {}
+                .takes_public_keys = true,
+                .fixed_algorithm = Algorithm::hmac_sha256}) {}
 
   Presence detect(Inspection& inspection) const override {
     // Other schemes too may call a header Signature, so that alone leaves the choice open.
@@ -227,9 +228,9 @@ class Rfc9421Scheme final : public Scheme {
             replayable_if(rule.route.single_use == false)};
   }
 
-  void diagnose(Inspection& inspection, const App& app, Millis now,
+  void diagnose(Inspection& inspection, const App& app, std::string_view key, Millis now,
                 explain::SignatureDiagnosis& diagnosis) const override {
-    diagnose_message(inspection, app, now, diagnosis);
+    diagnose_message(inspection, app, key, now, diagnosis);
   }
 
   Check sign(const SignerOptions& options, OutgoingRequest& request) const override {
