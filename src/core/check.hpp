@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -30,6 +31,22 @@ using Check = std::optional<LocalizedRefusal>;
 
 inline LocalizedRefusal refuse(Error error, Message message, Message cause = {}) {
   return {error, std::move(message), std::move(cause)};
+}
+
+/// Runs a check, and returns its refusal, if any, from the calling function.
+#define RETURN_IF_REFUSED(...)                        \
+  do {                                                \
+    if (::saltgate::Check refused_ = (__VA_ARGS__)) { \
+      return refused_;                                \
+    }                                                 \
+  } while (false)
+
+/// For a fault in settings. The parts are joined into the exception's text.
+template <typename Failure = std::invalid_argument, typename... Parts>
+void require(bool holds, const Parts&... problem) {
+  if (!holds) {
+    throw Failure(concat(problem...));
+  }
 }
 
 /// An excerpt that ends at the first of `marks`.

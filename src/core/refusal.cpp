@@ -1,5 +1,7 @@
 #include "saltgate/refusal.hpp"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include "core/check.hpp"
@@ -8,66 +10,44 @@ namespace saltgate {
 namespace {
 
 struct Description {
+  Error error;
   std::string_view name;
   int status;
 };
 
-Description describe(Error error) {
-  switch (error) {
-    case Error::malformed_request:
-      return {"malformed_request", 400};
-    case Error::ambiguous_request:
-      return {"ambiguous_request", 400};
-    case Error::no_route:
-      return {"no_route", 404};
-    case Error::too_large:
-      return {"too_large", 413};
-    case Error::unsupported_body:
-      return {"unsupported_body", 415};
-    case Error::missing_field:
-      return {"missing_field", 401};
-    case Error::bad_timestamp:
-      return {"bad_timestamp", 401};
-    case Error::expired:
-      return {"expired", 401};
-    case Error::not_yet_valid:
-      return {"not_yet_valid", 401};
-    case Error::path_mismatch:
-      return {"path_mismatch", 401};
-    case Error::bad_signature:
-      return {"bad_signature", 401};
-    case Error::app_disabled:
-      return {"app_disabled", 401};
-    case Error::app_expired:
-      return {"app_expired", 401};
-    case Error::channel_mismatch:
-      return {"channel_mismatch", 401};
-    case Error::path_not_permitted:
-      return {"path_not_permitted", 401};
-    case Error::unsigned_content:
-      return {"unsigned_content", 401};
-    case Error::issuing_not_allowed:
-      return {"issuing_not_allowed", 401};
-    case Error::salt_required:
-      return {"salt_required", 401};
-    case Error::bad_salt:
-      return {"bad_salt", 401};
-    case Error::salt_expired:
-      return {"salt_expired", 401};
-    case Error::salt_used:
-      return {"salt_used", 401};
-    case Error::replayed:
-      return {"replayed", 401};
-    case Error::rate_limited:
-      return {"rate_limited", 429};
-    case Error::quota_exceeded:
-      return {"quota_exceeded", 429};
-    case Error::upstream_failed:
-      return {"upstream_failed", 502};
-    case Error::unavailable:
-      break;
-  }
-  return {"unavailable", 503};
+constexpr auto kErrors = std::to_array<Description>({
+    {Error::malformed_request, "malformed_request", 400},
+    {Error::ambiguous_request, "ambiguous_request", 400},
+    {Error::no_route, "no_route", 404},
+    {Error::too_large, "too_large", 413},
+    {Error::unsupported_body, "unsupported_body", 415},
+    {Error::missing_field, "missing_field", 401},
+    {Error::bad_timestamp, "bad_timestamp", 401},
+    {Error::expired, "expired", 401},
+    {Error::not_yet_valid, "not_yet_valid", 401},
+    {Error::path_mismatch, "path_mismatch", 401},
+    {Error::bad_signature, "bad_signature", 401},
+    {Error::app_disabled, "app_disabled", 401},
+    {Error::app_expired, "app_expired", 401},
+    {Error::channel_mismatch, "channel_mismatch", 401},
+    {Error::path_not_permitted, "path_not_permitted", 401},
+    {Error::unsigned_content, "unsigned_content", 401},
+    {Error::issuing_not_allowed, "issuing_not_allowed", 401},
+    {Error::salt_required, "salt_required", 401},
+    {Error::bad_salt, "bad_salt", 401},
+    {Error::salt_expired, "salt_expired", 401},
+    {Error::salt_used, "salt_used", 401},
+    {Error::replayed, "replayed", 401},
+    {Error::rate_limited, "rate_limited", 429},
+    {Error::quota_exceeded, "quota_exceeded", 429},
+    {Error::upstream_failed, "upstream_failed", 502},
+    {Error::unavailable, "unavailable", 503},
+});
+static_assert(kErrors.size() == static_cast<std::size_t>(Error::unavailable) + 1);
+
+const Description& describe(Error error) {
+  const auto* found = std::ranges::find(kErrors, error, &Description::error);
+  return found != kErrors.end() ? *found : kErrors.back();
 }
 
 }  // namespace

@@ -1,10 +1,10 @@
 #include "crypto/digest.hpp"
 
 #include <openssl/crypto.h>
-
 #include <openssl/err.h>
 #include <openssl/evp.h>
 #include <openssl/provider.h>
+
 #include <algorithm>
 #include <array>
 #include <optional>
@@ -12,6 +12,7 @@
 
 #include "crypto/hasher.hpp"
 #include "text/encoding.hpp"
+#include "text/spelling.hpp"
 #include "text/strings.hpp"
 
 namespace saltgate {
@@ -27,12 +28,6 @@ constexpr std::size_t kHashCount = 5;
 constexpr std::array<std::string_view, 2 * kHashCount> kNames = {
     "md5",      "sha1",      "sha256",      "sha512",      "sm3",
     "hmac-md5", "hmac-sha1", "hmac-sha256", "hmac-sha512", "hmac-sm3"};
-
-std::string without_dashes(std::string_view name) {
-  std::string kept = to_lower(name);
-  std::erase_if(kept, [](char letter) { return letter == '-' || letter == '_'; });
-  return kept;
-}
 
 }  // namespace
 
@@ -132,7 +127,7 @@ Digest Hasher::hmac(std::string_view key, std::span<const std::string_view> part
 
 std::optional<Algorithm> parse_algorithm(std::string_view name) {
   for (std::size_t index = 0; index < kNames.size(); ++index) {
-    if (without_dashes(name) == without_dashes(kNames[index])) {
+    if (relaxed(name) == relaxed(kNames[index])) {
       return static_cast<Algorithm>(index);
     }
   }

@@ -1,5 +1,4 @@
-
-
+// What is wrong with a request's time.
 #include <array>
 #include <cstdlib>
 #include <ctime>

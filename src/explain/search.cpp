@@ -7,7 +7,6 @@
 #include <utility>
 
 #include "explain/recipe_writer.hpp"
-#include "explain/spelling.hpp"
 #include "messages/diagnosis.hpp"
 #include "text/encoding.hpp"
 

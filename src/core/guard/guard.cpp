@@ -56,16 +56,12 @@ Check read_request(Verifier& verifier, const Directory& routes, const Request& r
                      request.headers,
                      {},
                      request.body_unread || !request.body.empty()};
-  if (Check refusal = verifier.route(routes, head)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(verifier.route(routes, head));
   const std::size_t most = routes.policy().max_body_bytes;
   if (verifier.verdict().needs_body && request.body.size() > most) {
     return refuse(Error::too_large, msg::guard_body_too_large(most));
   }
-  if (Check refusal = verifier.read(request)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(verifier.read(request));
   if (verifier.verdict().watch_body) {
     return refuse(Error::unsupported_body, msg::method_override_body_withheld());
   }
@@ -114,9 +110,7 @@ class Guard::Checker {
       despite_failure([&] { spend(verdict); });
       return refusal;
     }
-    if (Check refusal = settle(verdict.claims)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(settle(verdict.claims));
     const App& app = verdict.caller->app;
 
     decision.caller_ = {app.code, verdict.scheme->traits().name, route.path, app.channel_id};

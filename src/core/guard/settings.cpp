@@ -1,7 +1,5 @@
 #include "core/guard/settings.hpp"
 
-#include <stdexcept>
-
 #include "core/check.hpp"
 #include "core/routing/route_check.hpp"
 #include "core/schemes/declared/declaration.hpp"
@@ -13,13 +11,6 @@ namespace {
 
 /// Keeps sums of times far from overflow.
 constexpr Millis kLongestWindow = kDay * 365 * 100;
-
-template <typename... Parts>
-void require(bool holds, const Parts&... problem) {
-  if (!holds) {
-    throw std::invalid_argument(concat(problem...));
-  }
-}
 
 void forbid(bool is_set, std::string_view owner, std::string_view setting) {
   require(!is_set, owner, " sets ", setting,

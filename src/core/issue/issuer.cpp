@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/request/headers.hpp"
 #include "core/schemes/header/content_digest.hpp"
 #include "core/schemes/header/header_scheme.hpp"
 #include "core/verify/quotas.hpp"
 #include "core/verify/refusal_text.hpp"
+#include "core/verify/verifier.hpp"
 #include "messages/issuing.hpp"
 #include "messages/verification.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
@@ -67,12 +68,8 @@ Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request
   verdict_.claims.signed_at = now;
   inspection_.directory = &directory;
   inspection_.request = &request;
-  if (Check refusal = apply_endpoint_routes()) {
-    return refusal;
-  }
-  if (Check refusal = asked_.read(request, directory.policy())) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(apply_endpoint_routes());
+  RETURN_IF_REFUSED(asked_.read(request, directory.policy()));
   if (asked_.app.empty()) {
     return missing_input(kAppHeader, "appCode");
   }
@@ -82,9 +79,7 @@ Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request
 }
 
 Check Issuer::serve_path() {
-  if (Check refusal = find_route()) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(find_route());
   switch (endpoint_) {
     case Endpoint::generate_salt:
       return generate_salt();
@@ -113,9 +108,7 @@ Check Issuer::find_route() {
   if (path.empty()) {
     return missing_input(kPathHeader, "path");
   }
-  if (Check refusal = inspection_.path.read(path)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(inspection_.path.read(path));
   if (path.find_first_of("*?") != std::string_view::npos) {
     return refuse(Error::path_mismatch, msg::issuing_path_not_plain(path_excerpt(path)));
   }
@@ -163,9 +156,10 @@ Check Issuer::read_parameters() {
   const Policy& policy = inspection_.directory->policy();
   const BodyReading reading =
       binds_content_ ? BodyReading::with_nested_text : BodyReading::forms_and_json;
-  Check refusal =
-      with_params(inspection_) ? asked_.read_parameters(policy, reading, parameters) : Check();
-  return refusal ? refusal : check_names(parameters.all(), kJavaHeaderDialect);
+  if (with_params(inspection_)) {
+    RETURN_IF_REFUSED(asked_.read_parameters(policy, reading, parameters));
+  }
+  return check_names(parameters.all(), kJavaHeaderDialect);
 }
 
 // It costs the most, so it comes after every other check.
@@ -190,15 +184,9 @@ Check Issuer::check_caller() {
                   : caller->issued_until ? msg::cause_issuing_lapsed()
                                          : msg::cause_not_front_end());
   }
-  if (Check refusal = check_standing(caller->app, now_)) {
-    return refusal;
-  }
-  if (Check refusal = check_not_barred()) {
-    return refusal;
-  }
-  if (Check refusal = check_grants(*inspection_.directory, *caller, inspection_.path, now_)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_standing(caller->app, now_));
+  RETURN_IF_REFUSED(check_not_barred());
+  RETURN_IF_REFUSED(check_grants(*inspection_.directory, *caller, inspection_.path, now_));
   if (!is_issued_for(*verdict_.rule)) {
     return refuse(Error::issuing_not_allowed, msg::issuing_route_unfit(path_excerpt(asked_.path)));
   }
@@ -232,23 +220,17 @@ std::string Issuer::describe_signature(std::string_view signature, Millis time,
 
 Check Issuer::generate_signature() {
   const RouteRule& rule = *verdict_.rule;
-  Check refusal = check_caller();
-  if (!refusal) {
-    refusal = read_parameters();
+  RETURN_IF_REFUSED(check_caller());
+  RETURN_IF_REFUSED(read_parameters());
+  if (rule.strict) {
+    RETURN_IF_REFUSED(binds_content(rule)
+                          ? check_no_files(inspection_.parameters)
+                          : check_covered(inspection_.parameters, kJavaHeaderDialect));
   }
-  if (!refusal && rule.strict) {
-    refusal = binds_content(rule) ? check_no_files(inspection_.parameters)
-                                  : check_covered(inspection_.parameters, kJavaHeaderDialect);
+  if (rule.level >= Level::standard || !asked_.salt.empty()) {
+    RETURN_IF_REFUSED(check_salt());
   }
-  if (!refusal && (rule.level >= Level::standard || !asked_.salt.empty())) {
-    refusal = check_salt();
-  }
-  if (!refusal) {
-    refusal = digest_parameters();
-  }
-  if (refusal) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(digest_parameters());
 
   const Directory& directory = *inspection_.directory;
   const std::string time = std::to_string(now_);
@@ -278,9 +260,7 @@ Check Issuer::generate_signature() {
 }
 
 Check Issuer::validate_signature() {
-  if (Check refusal = read_parameters()) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_parameters());
   if (asked_.signature.empty()) {
     return missing_input(kSignatureHeader, "sign");
   }
@@ -301,15 +281,11 @@ Check Issuer::validate_signature() {
   // A signature that holds is judged again, with its content.
   if (binds_content_ && verdict_.secret != nullptr) {
     verdict_.claims.claims.clear();
-    refusal = digest_parameters();
-    refusal = refusal ? std::move(refusal) : judge();
+    RETURN_IF_REFUSED(digest_parameters());
+    refusal = judge();
   }
-  if (!refusal) {
-    refusal = check_not_barred();
-  }
-  if (refusal) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(std::move(refusal));
+  RETURN_IF_REFUSED(check_not_barred());
   answer_valid("sign", describe_signature(asked_.signature, inspection_.signed_at, {}));
   return std::nullopt;
 }

@@ -6,7 +6,7 @@
 
 #include "core/issue/request.hpp"
 #include "core/issue/rights.hpp"
-#include "core/verify/verifier.hpp"
+#include "core/verify/authentication.hpp"
 #include "text/json_writer.hpp"
 #include "text/message.hpp"
 

@@ -25,12 +25,8 @@ bool is_object(const Parameter* member) {
 Check IssuingRequest::read(const Request& request, const Policy& limits) {
   body_ = request.body;
   members_with_text_.clear();
-  if (Check refusal = read_body_type(request, body_type_)) {
-    return refusal;
-  }
-  if (Check refusal = members_.read("", body_, body_type_, BodyReading::forms_and_json, limits)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_body_type(request, body_type_));
+  RETURN_IF_REFUSED(members_.read("", body_, body_type_, BodyReading::forms_and_json, limits));
 
   struct Input {
     std::string_view header;
@@ -51,14 +47,11 @@ Check IssuingRequest::read(const Request& request, const Policy& limits) {
       {kTimeHeader, "time", "", &time},
   }};
   for (const Input& input : inputs) {
-    Check refusal = read_single_header(request.headers, input.header, *input.value);
+    RETURN_IF_REFUSED(read_single_header(request.headers, input.header, *input.value));
     for (const std::string_view member : {input.member, input.other_member}) {
-      if (!refusal && input.value->empty() && !member.empty()) {
-        refusal = members_.read_field(member, *input.value);
+      if (input.value->empty() && !member.empty()) {
+        RETURN_IF_REFUSED(members_.read_field(member, *input.value));
       }
-    }
-    if (refusal) {
-      return refusal;
     }
   }
   app_in_header_ = !find_header(request.headers, kAppHeader).empty();
@@ -85,10 +78,8 @@ Check IssuingRequest::read_parameters(const Policy& limits, BodyReading reading,
   const bool in_envelope = !app_in_header_ || has_only_envelope_members();
   const Parameter* object = in_envelope ? members_.find(kParams) : nullptr;
   if (object != nullptr && object->kind == Parameter::Kind::nested) {
-    if (Check refusal =
-            members_with_text_.read("", body_, body_type_, BodyReading::with_nested_text, limits)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(
+        members_with_text_.read("", body_, body_type_, BodyReading::with_nested_text, limits));
     object = members_with_text_.find(kParams);
   }
   if (app_in_header_ && !is_object(object)) {

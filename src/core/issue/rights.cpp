@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <string>
 
-#include "core/request/path.hpp"
 #include "core/routing/directory.hpp"
 #include "model/pattern.hpp"
 #include "model/validation.hpp"

@@ -3,7 +3,6 @@
 #include <array>
 
 #include "core/issue/issuer.hpp"
-#include "core/schemes/header/header_scheme.hpp"
 #include "messages/issuing.hpp"
 #include "text/encoding.hpp"
 
@@ -44,9 +43,7 @@ Check Issuer::check_salt() {
     return missing_input("Sign-dynamicSaltTime", "dynamicSaltTime");
   }
   Millis& time = inspection_.signed_at;
-  if (Check refusal = read_timestamp("dynamicSaltTime", asked_.salt_time, 1, time)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_timestamp("dynamicSaltTime", asked_.salt_time, 1, time));
   const Policy& policy = inspection_.directory->policy();
   const Digest sent = Digest::from_hex(asked_.salt);
   const bool ours = std::ranges::any_of(verdict_.caller->app.keys, [&](const Key& key) {
@@ -76,9 +73,7 @@ std::string Issuer::describe_salt(Millis salt_time, bool is_new) const {
 }
 
 Check Issuer::generate_salt() {
-  if (Check refusal = check_caller()) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_caller());
   salt_ = to_hex(salt_at(std::to_string(now_), *verdict_.secret).bytes());
   claim_salt(Claim::Kind::issue_salt, now_);
   JsonObjectWriter answer = open_answer(describe_salt(now_, true));
@@ -90,12 +85,8 @@ Check Issuer::generate_salt() {
 }
 
 Check Issuer::validate_salt() {
-  if (Check refusal = check_caller()) {
-    return refusal;
-  }
-  if (Check refusal = check_salt()) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_caller());
+  RETURN_IF_REFUSED(check_salt());
   answer_valid("dynamicSalt", describe_salt(inspection_.signed_at, false));
   return std::nullopt;
 }

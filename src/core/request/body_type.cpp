@@ -80,9 +80,7 @@ bool is_content_coding(std::string_view encoding) {
 
 Check read_body_type(const Request& request, BodyType& type) {
   type = {};
-  if (Check refusal = read_single_header(request.headers, "Content-Type", type.attributes)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_single_header(request.headers, "Content-Type", type.attributes));
   if (request.body.empty() && !request.body_unread) {
     return std::nullopt;
   }

@@ -4,8 +4,8 @@
 #include <optional>
 #include <string>
 
-#include "core/request/headers.hpp"
 #include "messages/requests.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
@@ -143,9 +143,7 @@ Check read_part(std::string_view text, Parameter& part) {
                         !is_among(to_lower(trim(line)), "binary 8bit 7bit");
   }
   part.value = text.substr(kLineEnd.size());
-  if (Check refusal = read_disposition(disposition.value_or(""), part)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_disposition(disposition.value_or(""), part));
   if (transfer_encoded && part.kind != Parameter::Kind::file) {
     return broken(msg::multipart_transfer_encoded());
   }
@@ -173,9 +171,7 @@ Check read_multipart(std::string_view body, std::string_view attributes, std::si
       return broken(msg::multipart_part_unclosed());
     }
     Parameter part{.in_body = true};
-    if (Check refusal = read_part(body.substr(0, end - kLineEnd.size()), part)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_part(body.substr(0, end - kLineEnd.size()), part));
     parts.push_back(part);
     body.remove_prefix(end + delimiter.size());
   }

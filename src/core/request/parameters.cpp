@@ -52,13 +52,11 @@ void Parameters::clear() {
 Check Parameters::read(std::string_view query, std::string_view body, const BodyType& type,
                        BodyReading reading, const Policy& limits) {
   clear();
-  if (Check refusal = add_form(query, false, limits.max_parameters)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(add_form(query, false, limits.max_parameters));
   if (!reads(reading, type)) {
     body_uncovered_ = type.kind != BodyType::Kind::absent;
-  } else if (Check refusal = add_body(body, type, reading, limits)) {
-    return refusal;
+  } else {
+    RETURN_IF_REFUSED(add_body(body, type, reading, limits));
   }
   if (list_.size() > limits.max_parameters) {
     return refuse(Error::too_large, msg::too_many_parameters(limits.max_parameters));
@@ -86,9 +84,8 @@ Check Parameters::add_form(std::string_view form, bool in_body, std::size_t most
     std::string_view name = take_until(value, '=');
     if (encoded && (!decode(name) || !decode(value))) {
       // What stands where a name should may be a bare token.
-      return LocalizedRefusal(
-          Error::malformed_request, msg::parameter_broken_escape(name_excerpt(name)),
-          contains(name, '%') ? msg::cause_parameter_name_broken_escape() : Message());
+      return refuse(Error::malformed_request, msg::parameter_broken_escape(name_excerpt(name)),
+                    contains(name, '%') ? msg::cause_parameter_name_broken_escape() : Message());
     }
     list_.push_back({name, value, Parameter::Kind::text, in_body});
   }
@@ -117,9 +114,7 @@ Check Parameters::add_json(std::string_view body, BodyReading reading, const Pol
 Check Parameters::add_body(std::string_view body, const BodyType& type, BodyReading reading,
                            const Policy& limits) {
   using Kind = BodyType::Kind;
-  if (Check refusal = check_readable(type)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_readable(type));
   const char first = first_visible(body);
   if (type.kind == Kind::form) {
     if (first == '{' || first == '[') {

@@ -1,7 +1,6 @@
 #include "core/routing/directory.hpp"
 
 #include <algorithm>
-#include <stdexcept>
 #include <utility>
 
 #include "core/routing/route_check.hpp"
@@ -15,9 +14,7 @@ constexpr std::size_t kUsualSecretBytes = 64;
 constexpr std::size_t kUsualGrants = 10;
 
 void require_no(const std::string& problem) {
-  if (!problem.empty()) {
-    throw std::invalid_argument(problem);
-  }
+  require(problem.empty(), problem);
 }
 
 bool comes_first(const RouteRule& left, const RouteRule& right) {

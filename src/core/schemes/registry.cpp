@@ -50,9 +50,7 @@ SchemeTable::SchemeTable(std::span<const DeclaredScheme> declared)
   for (const DeclaredScheme& each : declared) {
     try {
       auto scheme = std::make_unique<const SortedScheme>(rule_of(each));
-      if (find(each.name) != nullptr) {
-        throw std::invalid_argument("it is declared twice; rename one");
-      }
+      require(find(each.name) == nullptr, "it is declared twice; rename one");
       all_.push_back(declared_.emplace_back(std::move(scheme)).get());
     } catch (const std::invalid_argument& error) {
       throw std::invalid_argument(concat("the scheme ", excerpt(each.name), ": ", error.what()));

@@ -25,10 +25,7 @@ std::vector<Header> header_views(const OutgoingRequest& request) {
 Check read_outgoing(const OutgoingRequest& request, BodyReading reading, Parameters& parameters) {
   const std::vector<Header> headers = header_views(request);
   BodyType type;
-  if (Check refusal =
-          read_body_type({request.method, request.target, headers, request.body}, type)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_body_type({request.method, request.target, headers, request.body}, type));
   std::string_view query = request.target;
   take_until(query, '?');
   const Policy generous{.max_parameters = std::numeric_limits<std::uint32_t>::max(),

@@ -22,27 +22,20 @@ SchemeTable schemes_of(const SignerOptions& options) {
 Signer::Signer(SignerOptions options) : options_(std::move(options)) {
   const SchemeTable schemes = schemes_of(options_);
   const Scheme* scheme = schemes.find(options_.scheme);
-  if (scheme == nullptr) {
-    throw SigningError(concat(excerpt(options_.scheme), " is no scheme; use one of ",
-                              scheme_names(options_.schemes)));
-  }
-  if (!identifier_problem(options_.app).empty()) {
-    throw SigningError("The app code is empty, or has a control character or a space at an end.");
-  }
-  if (!options_.private_key.empty() && !scheme->traits().takes_public_keys) {
-    throw SigningError("Only rfc9421 signs with a private key; choose that scheme, or a secret.");
-  }
-  if (!options_.private_key.empty() && !ed25519::is_private_key(options_.private_key.reveal())) {
-    throw SigningError(
-        "The private key is no unencrypted Ed25519 key in PEM; make one with `openssl genpkey "
-        "-algorithm ed25519`.");
-  }
-  if (options_.secret.empty() && options_.private_key.empty()) {
-    throw SigningError("The secret is empty; set the app's secret.");
-  }
-  if (std::ranges::any_of(options_.path_template, is_control)) {
-    throw SigningError("The path template has a control character; remove it.");
-  }
+  const std::string_view private_key = options_.private_key.reveal();
+  require<SigningError>(scheme != nullptr, excerpt(options_.scheme), " is no scheme; use one of ",
+                        scheme_names(options_.schemes));
+  require<SigningError>(identifier_problem(options_.app).empty(),
+                        "The app code is empty, or has a control character or a space at an end.");
+  require<SigningError>(private_key.empty() || scheme->traits().takes_public_keys,
+                        "Only rfc9421 signs with a private key; choose that scheme, or a secret.");
+  require<SigningError>(private_key.empty() || ed25519::is_private_key(private_key),
+                        "The private key is no unencrypted Ed25519 key in PEM; make one with "
+                        "`openssl genpkey -algorithm ed25519`.");
+  require<SigningError>(!options_.secret.empty() || !private_key.empty(),
+                        "The secret is empty; set the app's secret.");
+  require<SigningError>(std::ranges::none_of(options_.path_template, is_control),
+                        "The path template has a control character; remove it.");
 }
 
 OutgoingRequest Signer::sign(OutgoingRequest request) const {

@@ -19,10 +19,8 @@ Message time_advice(const Scheme::Traits& scheme, Millis signed_at, Millis now) 
 }
 
 Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis now) {
-  if (Check refusal = read_timestamp(scheme.time_field, inspection.credentials.time,
-                                     scheme.time_unit, inspection.signed_at)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_timestamp(scheme.time_field, inspection.credentials.time, scheme.time_unit,
+                                   inspection.signed_at));
   const auto [behind, ahead] = clock_tolerance(inspection, scheme);
   const Millis age = now - inspection.signed_at;
   if (age > behind) {
@@ -32,9 +30,7 @@ Check check_time(Inspection& inspection, const Scheme::Traits& scheme, Millis no
   }
   if (const std::string_view stated = inspection.credentials.expires; !stated.empty()) {
     Millis expires = 0;
-    if (Check refusal = read_timestamp("expires", stated, scheme.time_unit, expires)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_timestamp("expires", stated, scheme.time_unit, expires));
     if (now > expires) {
       return refuse(Error::expired, msg::signature_own_expiry_passed(whole_seconds(now - expires)));
     }
@@ -73,9 +69,7 @@ Check check_time_and_scope(const Directory& apps, Inspection& inspection, Millis
                            Verdict& verdict) {
   verdict.caller = apps.find_caller(inspection.credentials.app);
   verdict.channel = inspection.credentials.channel;
-  if (Check refusal = check_time(inspection, verdict.scheme->traits(), now)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_time(inspection, verdict.scheme->traits(), now));
   return verdict.scheme->check_scope(inspection);
 }
 
@@ -94,10 +88,8 @@ bool passes_for_issued(const Caller& caller, const Scheme& scheme) {
 Check check_signed_request(const Directory& apps, const Inspection& inspection, Millis now,
                            const Verdict& verdict) {
   const Scheme& scheme = *verdict.scheme;
-  if (Check refusal = check_access(apps, *verdict.caller, *inspection.rule, scheme, inspection.path,
-                                   verdict.channel, now)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_access(apps, *verdict.caller, *inspection.rule, scheme, inspection.path,
+                                 verdict.channel, now));
   return inspection.rule->strict || scheme.traits().signs_message
              ? scheme.check_coverage(inspection)
              : Check();
@@ -203,16 +195,12 @@ Check check_grants(const Directory& apps, const Caller& caller, const RequestPat
 Check check_access(const Directory& apps, const Caller& caller, const RouteRule& rule,
                    const Scheme& scheme, const RequestPath& path, std::string_view channel,
                    Millis now) {
-  if (Check refusal = check_standing(caller.app, now)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_standing(caller.app, now));
   // It is not quoted: a client that has mixed up its keys sends its secret here.
   if (!channel.empty() && channel != caller.app.channel_id) {
     return refuse(Error::channel_mismatch, msg::caller_channel_differs());
   }
-  if (Check refusal = check_grants(apps, caller, path, now)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_grants(apps, caller, path, now));
   if (caller.issued_until && rule.level == Level::backend) {
     return refuse(Error::path_not_permitted, msg::route_for_back_ends());
   }
@@ -224,21 +212,18 @@ Check check_access(const Directory& apps, const Caller& caller, const RouteRule&
 
 Check authenticate_head(const Directory& apps, Inspection& inspection, Millis now,
                         Verdict& verdict) {
-  Check refusal = check_time_and_scope(apps, inspection, now, verdict);
-  if (!refusal && verdict.scheme->traits().signs_body_by_digest) {
-    refusal = check_signature(inspection, now, verdict);
-    verdict.proven = !refusal && !check_standing(verdict.caller->app, now);
+  RETURN_IF_REFUSED(check_time_and_scope(apps, inspection, now, verdict));
+  if (verdict.scheme->traits().signs_body_by_digest) {
+    RETURN_IF_REFUSED(check_signature(inspection, now, verdict));
+    verdict.proven = !check_standing(verdict.caller->app, now);
   }
-  return refusal;
+  return std::nullopt;
 }
 
 Check authenticate(const Directory& apps, Inspection& inspection, Millis now, Verdict& verdict) {
-  if (Check refusal = check_time_and_scope(apps, inspection, now, verdict)) {
-    return refusal;
-  }
-  if (Check refusal =
-          still_holds(verdict, now) ? Check() : check_signature(inspection, now, verdict)) {
-    return refusal;
+  RETURN_IF_REFUSED(check_time_and_scope(apps, inspection, now, verdict));
+  if (!still_holds(verdict, now)) {
+    RETURN_IF_REFUSED(check_signature(inspection, now, verdict));
   }
   Check refusal = verdict.scheme->check_body(inspection);
   if (refusal && refusal->error == Error::bad_signature) {

@@ -38,9 +38,7 @@ Check Verifier::route(const Directory& directory, const Request& request) {
   inspection_.body_type = {};
   inspection_.checkable = false;
 
-  if (Check refusal = inspection_.path.read(request.target)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(inspection_.path.read(request.target));
   const RouteMatch match = directory.find_route(request.method, inspection_.path);
   if (match.rule == nullptr) {
     return no_route(request.method, inspection_.path);
@@ -53,9 +51,7 @@ Check Verifier::route(const Directory& directory, const Request& request) {
     return std::nullopt;
   }
   verdict_.scheme = rule.is_open() ? nullptr : rule.schemes.front();
-  if (Check refusal = read_body_type(request, inspection_.body_type)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_body_type(request, inspection_.body_type));
   if (!rule.is_open()) {
     choose_scheme();
     verdict_.needs_body = request.body_unread && verdict_.scheme->reads_body(inspection_);
@@ -170,9 +166,7 @@ Check Verifier::read(const Request& request) {
   }
   if (verdict_.needs_body) {
     // A chunked body may have turned out to be empty.
-    if (Check refusal = read_body_type(request, inspection_.body_type)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_body_type(request, inspection_.body_type));
     const Scheme* screened = verdict_.scheme;
     choose_scheme();
     if (verdict_.scheme != screened) {
@@ -188,9 +182,7 @@ Check Verifier::read(const Request& request) {
   }
   Check refusal = scheme.read(inspection_);
   if (depends_on_method_ && (!refusal || refusal->error == Error::missing_field)) {
-    if (Check overridden = check_method_override(scheme.parses_body(inspection_))) {
-      return overridden;
-    }
+    RETURN_IF_REFUSED(check_method_override(scheme.parses_body(inspection_)));
   }
   if (!refusal && verdict_.rule->signs_replies(scheme) && !is_utf8(inspection_.credentials.nonce)) {
     return refuse(Error::malformed_request, msg::nonce_not_utf8());

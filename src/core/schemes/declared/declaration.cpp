@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <stdexcept>
 
-#include "core/request/headers.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
 #include "core/schemes/registry.hpp"
 #include "model/validation.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
@@ -15,13 +14,6 @@ namespace {
 using Slot = TextTemplate::Slot;
 
 constexpr std::size_t kLongestName = 64;
-
-template <typename... Parts>
-void require(bool holds, const Parts&... problem) {
-  if (!holds) {
-    throw std::invalid_argument(concat(problem...));
-  }
-}
 
 bool is_word(std::string_view text, std::string_view punctuation) {
   return !text.empty() && text.size() <= kLongestName && std::ranges::all_of(text, [&](char c) {

@@ -4,7 +4,6 @@
 #include <vector>
 
 #include "core/request/headers.hpp"
-#include "core/schemes/declared/boundaries.hpp"
 #include "core/schemes/declared/sorted_scheme.hpp"
 #include "crypto/random.hpp"
 #include "messages/verification.hpp"
@@ -22,9 +21,7 @@ Check read_field_header(std::span<const Header> headers, std::string_view name,
                     msg::field_header_lookalike(excerpt(header.name), name));
     }
   }
-  if (Check refusal = check_not_hop_by_hop(headers, name)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_not_hop_by_hop(headers, name));
   return read_single_header(headers, name, value);
 }
 
@@ -56,9 +53,8 @@ Check SortedScheme::read_fields(Inspection& inspection) const {
   const bool other = (usual == nullptr || usual->value.empty()) && !names.other_signature.empty() &&
                      parameters.find(names.other_signature) != nullptr;
   // It is only absent if it is not given again.
-  if (Check refusal =
-          other ? parameters.read_field(names.signature, credentials.signature) : Check()) {
-    return refusal;
+  if (other) {
+    RETURN_IF_REFUSED(parameters.read_field(names.signature, credentials.signature));
   }
   credentials.signature_field = other ? names.other_signature : names.signature;
   credentials.app = rule_.only_app;
@@ -74,11 +70,9 @@ Check SortedScheme::read_fields(Inspection& inspection) const {
     if (name.empty()) {
       continue;
     }
-    if (Check refusal = rule_.in_headers
-                            ? read_field_header(inspection.request->headers, name, *value)
-                            : parameters.read_field(name, *value)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(rule_.in_headers
+                          ? read_field_header(inspection.request->headers, name, *value)
+                          : parameters.read_field(name, *value));
     missing = missing.empty() && value->empty() ? name : missing;
   }
   if (credentials.nonce.size() > kLongestNonce) {
@@ -148,8 +142,8 @@ Check SortedScheme::read_signed_text(Inspection& inspection) const {
     inspection.checkable = true;
     return encodes() ? Check() : check_embedded_times(rule_, rule_.dialects.front(), inspection);
   }
-  if (Check refusal = rule_.fields_in_params ? sort_in_fields(inspection) : Check()) {
-    return refusal;
+  if (rule_.fields_in_params) {
+    RETURN_IF_REFUSED(sort_in_fields(inspection));
   }
   if (hashes_body_) {
     sorted_state(inspection).body_hash =
@@ -187,15 +181,9 @@ Check SortedScheme::sign(const SignerOptions& options, OutgoingRequest& request)
   const std::vector<Header> headers = header_views(draft);
   const Request view{draft.method, draft.target, headers, request.body};
   Inspection inspection{.request = &view};
-  if (Check refusal = inspection.path.read(view.target)) {
-    return refusal;
-  }
-  if (Check refusal = read_outgoing(draft, rule_.body, inspection.parameters)) {
-    return refusal;
-  }
-  if (Check refusal = read_credentials(inspection)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(inspection.path.read(view.target));
+  RETURN_IF_REFUSED(read_outgoing(draft, rule_.body, inspection.parameters));
+  RETURN_IF_REFUSED(read_credentials(inspection));
 
   const Dialect& dialect = rule_.dialects.front();
   const std::string_view secret = options.secret.reveal();

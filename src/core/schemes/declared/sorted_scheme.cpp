@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "core/request/headers.hpp"
-#include "core/schemes/declared/boundaries.hpp"
 #include "messages/verification.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
@@ -81,9 +80,7 @@ bool SortedScheme::parses_body(const Inspection& inspection) const {
 }
 
 Check SortedScheme::read(Inspection& inspection) const {
-  if (Check refusal = read_parameters(inspection)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(read_parameters(inspection));
   return read_credentials(inspection);
 }
 

@@ -77,9 +77,7 @@ class Normaliser {
   Check write_array(std::string& out) {
     out += take(1);
     for (; !skip(']'); skip(',')) {
-      if (Check refusal = write_value(out)) {
-        return refusal;
-      }
+      RETURN_IF_REFUSED(write_value(out));
       out += ',';
     }
     out += ']';
@@ -101,9 +99,7 @@ class Normaliser {
       const std::size_t at = out.size();
       const std::string_view name = take_string();
       append(out, name, take(1));
-      if (Check refusal = write_value(out)) {
-        return refusal;
-      }
+      RETURN_IF_REFUSED(write_value(out));
       out += ',';
       members_.push_back({at, name.size(), out.size() - at});
     }
@@ -170,18 +166,14 @@ Check digest_content(const Parameters& parameters, std::string_view body, const 
     }
     write_counted(text, 'n', parameter.name);
     if (parameter.kind == Parameter::Kind::nested) {
-      if (Check refusal = Normaliser(parameter.value).write_value(text)) {
-        return refusal;
-      }
+      RETURN_IF_REFUSED(Normaliser(parameter.value).write_value(text));
     } else if (contains(parameter.value, '&')) {
       // The signature fixes any other value, whether it comes in the query or as JSON.
       write_counted(text, 'v', parameter.value);
     }
   }
   if (parameters.body_uncovered()) {
-    if (Check refusal = write_whole_body(text, body, limits)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(write_whole_body(text, body, limits));
   }
   content = digest(Algorithm::sha256, std::array<std::string_view, 1>{text});
   return std::nullopt;

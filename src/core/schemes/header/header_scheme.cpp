@@ -48,13 +48,9 @@ class HeaderScheme final : public Scheme {
         std::pair(kAppHeader, &sent.app), std::pair(kSignatureHeader, &sent.signature),
         std::pair(kTimeHeader, &sent.time), std::pair(kPathHeader, &sent.path)};
     for (const auto& [name, value] : fields) {
-      if (Check refusal = read_single_header(request.headers, name, *value)) {
-        return refusal;
-      }
+      RETURN_IF_REFUSED(read_single_header(request.headers, name, *value));
     }
-    if (Check refusal = read_parameters(inspection, BodyReading::forms_and_json)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_parameters(inspection, BodyReading::forms_and_json));
     Check ambiguity = check_names(inspection.parameters.all(), kHeaderDialect);
     for (const auto& [name, value] : fields) {
       if (value->empty() && name != kPathHeader) {
@@ -82,7 +78,7 @@ class HeaderScheme final : public Scheme {
     if (contains(path, '{')) {
       return with_query_unlogged(undeclared_template(path), path);
     }
-    return LocalizedRefusal(
+    return refuse(
         Error::path_mismatch,
         rule.is_template
             ? msg::sign_path_differs_from_template(path_excerpt(path), excerpt(rule.route.path))
@@ -159,12 +155,8 @@ class HeaderScheme final : public Scheme {
     std::string pairs;
     if (options.with_params) {
       Parameters parameters;
-      if (Check refusal = read_outgoing(request, BodyReading::forms_and_json, parameters)) {
-        return refusal;
-      }
-      if (Check refusal = check_names(parameters.all(), kHeaderDialect)) {
-        return refusal;
-      }
+      RETURN_IF_REFUSED(read_outgoing(request, BodyReading::forms_and_json, parameters));
+      RETURN_IF_REFUSED(check_names(parameters.all(), kHeaderDialect));
       write_pairs(pairs, parameters.all(), kHeaderDialect);
     }
     const std::string time = std::to_string(options.clock());

@@ -155,9 +155,7 @@ Check check_field_survives(const RequestIndex& request, std::string_view name) {
       reads_like_any(name, kHopFields)) {
     return refuse(Error::ambiguous_request, msg::component_rewritten_by_proxy(excerpt(name)));
   }
-  if (Check refusal = check_not_hop_by_hop(request.headers_like("Connection"), name)) {
-    return refusal;
-  }
+  RETURN_IF_REFUSED(check_not_hop_by_hop(request.headers_like("Connection"), name));
   for (const Header& header : request.headers_like(name)) {
     if (is_same_header(header.name, name) && !equals_ignoring_case(header.name, name)) {
       return refuse(Error::ambiguous_request,

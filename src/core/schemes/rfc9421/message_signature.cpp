@@ -3,18 +3,19 @@
 #include <algorithm>
 #include <array>
 
-#include "core/request/headers.hpp"
 #include "core/schemes/rfc9421/components.hpp"
 #include "messages/rfc9421.hpp"
 #include "text/encoding.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {
 
 constexpr std::string_view kQueryParam = "@query-param";
 
-LocalizedRefusal malformed(std::string_view header, const Message& problem) {
-  return refuse(Error::malformed_request, msg::structured_header_unreadable(header, problem));
+LocalizedRefusal malformed(std::string_view header, const Message& problem, Message cause = {}) {
+  return refuse(Error::malformed_request, msg::structured_header_unreadable(header, problem),
+                std::move(cause));
 }
 
 LocalizedRefusal bad_input(const Message& problem) {
@@ -68,9 +69,7 @@ Check MessageSignature::read_input(std::string_view signature_input, const Reque
   }
   const RequestIndex index(request, components.size());
   for (const sf::Node& component : components) {
-    if (Check refusal = read_component(component, index)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_component(component, index));
   }
   // They differ in name, and each must be in the query once for the signature to hold.
   const auto named = std::ranges::count(components, kQueryParam, &sf::Node::value);
@@ -93,9 +92,9 @@ Check MessageSignature::read_component(const sf::Node& component, const RequestI
   }
   if (!parameters.empty() || !(is_token(name) || note_derived(name, covers))) {
     // Its text may be the value that the client meant to cover.
-    return LocalizedRefusal(Error::malformed_request,
-                            msg::component_unsupported(excerpt_to("=&?:, ", component.text)),
-                            msg::cause_component_unsupported());
+    return refuse(Error::malformed_request,
+                  msg::component_unsupported(excerpt_to("=&?:, ", component.text)),
+                  msg::cause_component_unsupported());
   }
   covers.content_digest |= name == "content-digest";
   covers.content_type |= name == "content-type";
@@ -135,9 +134,8 @@ Check MessageSignature::read_signature(std::string_view signature, Digest& bytes
   const std::string_view label = input_.members().front().key;
   const sf::Node* member = sf::find(other_.members(), label);
   if (member == nullptr || member->type != sf::Type::bytes) {
-    LocalizedRefusal refusal = malformed("Signature", msg::signature_label_missing(excerpt(label)));
-    refusal.cause = msg::cause_signature_label_missing();
-    return refusal;
+    return malformed("Signature", msg::signature_label_missing(excerpt(label)),
+                     msg::cause_signature_label_missing());
   }
   bytes = bytes_of(*member);
   return std::nullopt;

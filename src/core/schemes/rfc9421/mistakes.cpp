@@ -1,13 +1,13 @@
 #include <array>
 #include <utility>
 
-#include "core/request/headers.hpp"
 #include "core/schemes/recipe.hpp"
 #include "core/schemes/rfc9421/message_signature.hpp"
 #include "crypto/ed25519.hpp"
 #include "messages/diagnosis.hpp"
 #include "messages/rfc9421.hpp"
 #include "text/encoding.hpp"
+#include "text/header_names.hpp"
 
 namespace saltgate {
 namespace {

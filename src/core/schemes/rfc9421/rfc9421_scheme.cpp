@@ -76,7 +76,6 @@ Check add_fields(const SignerOptions& options, OutgoingRequest& request, std::st
   input = R"(sig1=("@method" "@path" "@query")";
   if (!request.body.empty()) {
     append(input, R"( "content-digest")", has("Content-Type") ? R"( "content-type")" : "");
-
     request.headers.emplace_back(
         kContentDigest,
         byte_sequence("sha-256",
@@ -121,36 +120,25 @@ class Rfc9421Scheme final : public Scheme {
 
   Check read(Inspection& inspection) const override {
     const Request& request = *inspection.request;
-
     inspection.pairs.clear();
     std::string_view input;
     std::string_view signature;
-    if (Check refusal = read_single_header(request.headers, kInput, input)) {
-      return refusal;
-    }
-    if (Check refusal = read_single_header(request.headers, kSignature, signature)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_single_header(request.headers, kInput, input));
+    RETURN_IF_REFUSED(read_single_header(request.headers, kSignature, signature));
     if (input.empty() || signature.empty()) {
       return refuse(Error::missing_field,
                     msg::signing_header_missing(input.empty() ? kInput : kSignature));
     }
     MessageSignature& message = inspection.state<MessageSignature>();
-    if (Check refusal = message.read_input(input, request)) {
-      return refusal;
-    }
-    if (Check refusal = message.read_signature(signature, inspection.signature)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(message.read_input(input, request));
+    RETURN_IF_REFUSED(message.read_signature(signature, inspection.signature));
     inspection.credentials = {.app = message.keyid,
                               .time = message.created,
                               .signature = signature,
                               .nonce = message.nonce,
                               .signature_field = kSignature,
                               .expires = message.expires};
-    if (Check refusal = check_nonce_length(message.nonce)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(check_nonce_length(message.nonce));
 
     if (message.created.empty() || message.keyid.empty()) {
       return refuse(Error::missing_field,
@@ -235,19 +223,13 @@ class Rfc9421Scheme final : public Scheme {
 
   Check sign(const SignerOptions& options, OutgoingRequest& request) const override {
     std::string input;
-    if (Check refusal = add_fields(options, request, input)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(add_fields(options, request, input));
     const std::vector<Header> headers = header_views(request);
     const Request view{request.method, request.target, headers, request.body};
     BodyType type;
-    if (Check refusal = read_body_type(view, type)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(read_body_type(view, type));
     MessageSignature message;
-    if (Check refusal = message.read_input(input, view)) {
-      return refusal;
-    }
+    RETURN_IF_REFUSED(message.read_input(input, view));
     std::string base;
     if (const auto broken = message.write_base(view, "https", base)) {
       return refuse(Error::malformed_request, msg::signer_line_break(*broken));
