@@ -36,9 +36,7 @@ inline bool is_same_header(std::string_view first, std::string_view second) {
 
 /// Whether a header or media type may have this name (RFC 9110's `token`).
 constexpr bool is_token(std::string_view text) {
-  return !text.empty() && std::all_of(text.begin(), text.end(), [](char letter) {
-    return is_alphanumeric(letter) || contains("!#$%&'*+-.^_`|~", letter);
-  });
+  return is_made_of(text, "!#$%&'*+-.^_`|~");
 }
 
 /// CGI-style back ends read `X_Sign_App`, and some `X.Sign.App`, as `X-Sign-App`.
@@ -61,8 +59,7 @@ inline bool is_spoofing_header(std::string_view name) {
     return starts_like(name, "x-sign-") || reads_like_any(name, kOverrides);
   }
   // Another spelling of a header that we checked.
-  return (starts_like(name, "sign-") || starts_like(name, "content-")) &&
-         !std::ranges::all_of(name, [](char c) { return is_alphanumeric(c) || c == '-'; });
+  return (starts_like(name, "sign-") || starts_like(name, "content-")) && !is_made_of(name, "-");
 }
 
 }  // namespace saltgate

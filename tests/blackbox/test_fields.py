@@ -16,10 +16,10 @@ JSON_TYPES = {
     "api-type": "integer",
 }
 MOST_FILES = 5
-# These also name things that are no setting (a request's app code, a signer's option, a kind of
-# key), which a search cannot tell apart.
+# These also name things that are no setting (a request's app code, a signer's option), which a
+# search cannot tell apart.
 WORDS = {"app-code", "app-name", "secret-key", "expire-time", "channel-id", "front-end", "api-type"}
-WORDS |= {"permit-paths", "forbidden-paths", "with-params", "single-use", "public-key"}
+WORDS |= {"permit-paths", "forbidden-paths", "with-params", "single-use"}
 # Sample data uses settings without handling them.
 DATA = "src/cli/demo/"
 

@@ -32,10 +32,6 @@ bool is_same_origin(std::string_view origin, const Request& request) {
          equals_ignoring_case(origin.substr(host + 3), find_header(request.headers, "Host"));
 }
 
-std::string_view json_boolean(bool value) {
-  return value ? "true" : "false";
-}
-
 }  // namespace
 
 LocalizedRefusal Issuer::missing_input(std::string_view header, std::string_view member) {
@@ -52,9 +48,7 @@ JsonObjectWriter Issuer::open_answer(std::string_view data) {
 }
 
 void Issuer::answer_valid(std::string_view member, std::string_view description) {
-  std::string data;
-  JsonObjectWriter(data).raw("isValid", "true").raw(member, description).close();
-  open_answer(data).close();
+  open_answer(json_object().flag("isValid", true).raw(member, description).close()).close();
 }
 
 Check Issuer::serve(Endpoint endpoint, const Directory& directory, const Request& request,
@@ -146,9 +140,10 @@ Check Issuer::find_route() {
 
 Check Issuer::read_parameters() {
   if (formula_differs_) {
-    return refuse(Error::malformed_request,
-                  msg::issuing_with_params_differs(json_boolean(with_params(inspection_)),
-                                                   json_boolean(!with_params(inspection_))));
+    const bool asked = with_params(inspection_);
+    return refuse(
+        Error::malformed_request,
+        msg::issuing_with_params_differs(asked ? "true" : "false", asked ? "false" : "true"));
   }
   Parameters& parameters = inspection_.parameters;
   parameters.clear();
@@ -212,7 +207,7 @@ std::string Issuer::describe_signature(std::string_view signature, Millis time,
   writer.text("appCode", asked_.app).text("path", asked_.path).text("sign", signature);
   writer.number("time", time);
   if (expires) {
-    writer.number("expireTime", *expires).raw("singleUse", json_boolean(single_use_));
+    writer.number("expireTime", *expires).flag("singleUse", single_use_);
   }
   writer.close();
   return json;

@@ -66,7 +66,7 @@ std::string Issuer::describe_salt(Millis salt_time, bool is_new) const {
   writer.text("appCode", asked_.app).text("path", asked_.path).text("dynamicSalt", salt_);
   writer.number("dynamicSaltTime", salt_time);
   if (is_new) {
-    writer.raw("singleUse", verdict_.rule->stores_salts ? "true" : "false");
+    writer.flag("singleUse", verdict_.rule->stores_salts);
   }
   writer.close();
   return json;

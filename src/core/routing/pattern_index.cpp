@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <utility>
 
+#include "text/strings.hpp"
+
 namespace saltgate {
 namespace {
 

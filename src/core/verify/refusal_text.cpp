@@ -61,7 +61,7 @@ void write_refusal(std::string& out, const LocalizedRefusal& refusal, const Sche
       .text("message", message)
       .raw("data", data);
   if (scheme != nullptr && scheme->traits().expects_msg) {
-    body.text("msg", message).raw("success", "false");
+    body.text("msg", message).flag("success", false);
   }
   body.close();
 }

@@ -16,9 +16,7 @@ using Slot = TextTemplate::Slot;
 constexpr std::size_t kLongestName = 64;
 
 bool is_word(std::string_view text, std::string_view punctuation) {
-  return !text.empty() && text.size() <= kLongestName && std::ranges::all_of(text, [&](char c) {
-    return is_alphanumeric(c) || contains(punctuation, c);
-  });
+  return text.size() <= kLongestName && is_made_of(text, punctuation);
 }
 
 /// Whether HTTP or a proxy gives this header a meaning, drops it or writes it anew.
