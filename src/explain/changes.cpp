@@ -19,7 +19,7 @@ using Text = std::string_view;
 struct Changes {
   /// Adds a change that sets one member of the recipe.
   template <typename Member>
-  void set(Aspect aspect, Member Recipe::* member, std::type_identity_t<Member> value,
+  void set(Aspect aspect, Member Recipe::* member, const std::type_identity_t<Member>& value,
            Mistake mistake) {
     list.push_back({aspect, std::move(mistake), [=](Recipe& recipe) { recipe.*member = value; }});
   }

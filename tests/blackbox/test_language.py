@@ -73,7 +73,7 @@ PROVOKERS = {
 
 
 def test_every_name_is_provoked_here():
-    names = re.findall(r'return \{"(\w+)", \d+\}', (ROOT / "src/core/refusal.cpp").read_text())
+    names = re.findall(r'"(\w+)", \d+\}', (ROOT / "src/core/refusal.cpp").read_text())
     provoked = {error for _, error, _ in CASES.values()} | set(PROVOKERS)
     assert set(names) == provoked | {"upstream_failed", "unavailable"}
 
