@@ -65,7 +65,7 @@ Secret secret(const Value& value) {
   return Secret(text_of<model::Type::secret>(value));
 }
 
-const Value& in_decimal(const Value& value) {
+Value in_decimal(const Value& value) {
   // Some YAML readers take a leading zero for octal.
   const std::string text = replace_all(trim(value.text()), "_", "");
   if (!value.is_quoted() && text.size() > 1 && text[0] == '0' && is_digit(text[1])) {

@@ -26,7 +26,7 @@ Millis duration_or_zero(const Value& value);
 Secret secret(const Value& value);
 
 /// Fails for a number that YAML could read in two ways.
-const Value& in_decimal(const Value& value);
+Value in_decimal(const Value& value);
 
 inline auto count_in(model::Range range) {
   return [range](const Value& value) { return in_decimal(value).parse(model::parse_count, range); };
