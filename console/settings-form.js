@@ -215,6 +215,7 @@ export const limitColumns = (fields) =>
       .filter((of) => of.listed && of.type === "count")
       .map(({ name, label }) => [
         label.en,
-        (/** @type {any} */ record) => (record[name] === null ? quiet("No limit") : number(record[name])),
+        (/** @type {any} */ record) =>
+          record[name] === null ? quiet("No limit") : number(record[name]),
       ]),
   );
