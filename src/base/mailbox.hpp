@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <mutex>
+#include <utility>
 
 #include "base/event_loop.hpp"
 
@@ -21,7 +22,7 @@ class Mailbox {
   /// A function that any thread may call, at any time. It posts `handler` to the loop with copies
   /// of its arguments. Once the mailbox is destroyed, which a handler may do, no handler starts.
   [[nodiscard]] auto wrap(auto handler) const {
-    return [state = state_, handler](const auto&... arguments) {
+    return [state = state_, handler = std::move(handler)](const auto&... arguments) {
       const std::lock_guard lock(state->mutex);
       if (state->loop != nullptr) {
         state->loop->post([state, handler, arguments...] {
