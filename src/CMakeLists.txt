@@ -65,8 +65,16 @@ saltgate_library(cli FOLDERS cli EXCEPT cli/main.cpp
 saltgate_embed(saltgate_cli cli/demo/shop.hpp saltgate::cli::demo::page_file
   cli/demo/page/* ../sdk/browser/saltgate.js)
 
-add_executable(saltgate cli/main.cpp)
-target_link_libraries(saltgate PRIVATE saltgate_cli CLI11::CLI11)
-set_target_properties(saltgate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # It runs once, and CLI11 is slow to optimise.
-target_compile_options(saltgate PRIVATE -O0 -U_FORTIFY_SOURCE)
+add_library(saltgate_main OBJECT cli/main.cpp)
+target_compile_options(saltgate_main PRIVATE -O0 -U_FORTIFY_SOURCE)
+target_link_libraries(saltgate_main PRIVATE saltgate_cli CLI11::CLI11)
+
+# The linker keeps its first copy of each inline function, so the request path comes before the
+# unoptimised main.cpp.
+add_executable(saltgate)
+foreach(part core http gateway store monitor main)
+  target_sources(saltgate PRIVATE $<TARGET_OBJECTS:saltgate_${part}>)
+endforeach()
+target_link_libraries(saltgate PRIVATE saltgate_cli)
+set_target_properties(saltgate PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

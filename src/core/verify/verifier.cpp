@@ -29,6 +29,7 @@ LocalizedRefusal no_route(std::string_view method, const RequestPath& path) {
 }
 
 Check Verifier::route(const Directory& directory, const Request& request) {
+  held_bytes_.reset();
   Claims claims = std::move(verdict_.claims);
   claims.clear();
   verdict_ = {.claims = std::move(claims)};
@@ -111,6 +112,7 @@ Check Verifier::check_method_override(bool body_parsed) {
 }
 
 Check Verifier::screen(Millis now) {
+  held_bytes_.reset();
   Check refusal = verdict_.needs_body ? screen_credentials(now) : Check();
   if (!refusal || refusal->status != kUnauthorized) {
     return refusal;
@@ -158,6 +160,7 @@ Check Verifier::verify(const Request& request, Millis now) {
 }
 
 Check Verifier::read(const Request& request) {
+  held_bytes_.reset();
   inspection_.request = &request;
   inspection_.checkable = false;
   verdict_.claims.clear();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string_view>
 
 #include "core/verify/authentication.hpp"
@@ -40,7 +41,12 @@ class Verifier {
   void rely_on_issued_content() { inspection_.ledger_knows_content = true; }
 
   /// The memory that grows with a request's body and target, and is kept for the next one.
-  [[nodiscard]] std::size_t held_bytes() const { return inspection_.held_bytes(); }
+  [[nodiscard]] std::size_t held_bytes() const {
+    if (!held_bytes_) {
+      held_bytes_ = inspection_.held_bytes();
+    }
+    return *held_bytes_;
+  }
 
   [[nodiscard]] const Verdict& verdict() const { return verdict_; }
   [[nodiscard]] Claims& claims() { return verdict_.claims; }
@@ -54,6 +60,8 @@ class Verifier {
   Inspection inspection_;
   Verdict verdict_;
   bool depends_on_method_ = false;
+  /// Kept until the next step, since the server asks several times for each request.
+  mutable std::optional<std::size_t> held_bytes_;
 };
 
 }  // namespace saltgate
