@@ -1,6 +1,7 @@
 """The gateway's memory at rest, with idle connections, and through a large transfer."""
 
 import hashlib
+import resource
 import time
 from contextlib import ExitStack, closing
 from functools import partial
@@ -15,7 +16,8 @@ from rig import Rig
 from server import HOST, BenchError, Server
 from workloads import APP, PATH, SECRET, Workload
 
-IDLE_CONNECTIONS = 10_000
+# The gateway keeps more than half of its descriptors for upstreams.
+IDLE_CONNECTIONS = min(10_000, resource.getrlimit(resource.RLIMIT_NOFILE)[1] * 2 // 5)
 MIB = 1 << 20
 BLOCK = bytes(MIB)
 # Its signature covers no body, so bodies are streamed.
