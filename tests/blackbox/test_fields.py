@@ -79,13 +79,14 @@ def test_the_reference_has_every_setting(fields, kind):
             flag = sql = "file only"
         elif field["type"].endswith("-paths"):
             sql = "rows of `api_auth`"
-        line = f"| `{field['name']}` | {field['help']['en']} | DEFAULT | {flag} | {sql} |"
+        plain = isinstance(field["default"], bool | str)
+        shown = f"`{str(field['default']).lower()}`" if plain else "none"
+        line = f"| `{field['name']}` | {field['help']['en']} | {shown} | {flag} | {sql} |"
         advice = f"Under '{kind.title()}' in docs/reference/settings.md, write the row {line}"
         assert field["name"] in rows, advice
         *_, default, its_flag, its_sql = rows.pop(field["name"])
         assert (flag in its_flag, its_sql) == (True, f"{sql} |"), advice
-        if isinstance(field["default"], bool | str):
-            assert default == f"`{str(field['default']).lower()}`", advice
+        assert not plain or default == shown, advice
     assert not rows, "docs/reference/settings.md has settings that the table lacks."
 
 
@@ -139,4 +140,7 @@ def test_no_setting_is_named_in_more_than_five_files(fields):
     }
     assert all("src/model/fields.cpp" in files for files in spread.values())
     too_many = {name: files for name, files in spread.items() if len(files) > MOST_FILES}
-    assert not too_many, "Walk the table of src/model/fields.cpp instead of naming these."
+    assert not too_many, (
+        "Walk the table of src/model/fields.cpp instead of naming these. If the name also means "
+        "something else in the sources, add it to WORDS in this file."
+    )
