@@ -118,6 +118,20 @@ class Sqlite final : public Driver {
 
   [[nodiscard]] int socket() const override { return -1; }
 
+  /// So that readers and writers do not lock each other out.
+  void use_write_ahead_log() {
+    // This raises a read lock to a write lock, for which SQLite does not call the busy handler.
+    sqlite3_busy_handler(connection_.get(), nullptr, nullptr);
+    int result = SQLITE_OK;
+    int waits = 0;
+    do {
+      result =
+          sqlite3_exec(connection_.get(), "PRAGMA journal_mode = WAL", nullptr, nullptr, nullptr);
+    } while (result == SQLITE_BUSY && wait_for_lock(this, waits++) != 0);
+    check(result);
+    sqlite3_busy_handler(connection_.get(), wait_for_lock, this);
+  }
+
  private:
   static int wait_for_lock(void* context, int earlier_waits) {
     auto& self = *static_cast<Sqlite*>(context);
@@ -159,8 +173,7 @@ std::unique_ptr<Driver> open_sqlite(const Url& url, const Database::Options& opt
   const bool created = require_file(file, options.create);
   auto driver = std::make_unique<Sqlite>(file, options.stop);
   if (created) {
-    // So that readers and writers do not lock each other out.
-    driver->run("PRAGMA journal_mode = WAL", {}, {});
+    driver->use_write_ahead_log();
   }
   return driver;
 }
