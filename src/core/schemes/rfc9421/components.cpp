@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <iterator>
+#include <numeric>
 
 #include "core/request/headers.hpp"
 #include "messages/rfc9421.hpp"
@@ -64,10 +65,17 @@ RequestIndex::RequestIndex(const Request& request, std::size_t components) : req
   if (components <= kFewComponents) {
     return;
   }
-  sorted_headers_.assign(request.headers.begin(), request.headers.end());
-  std::ranges::stable_sort(sorted_headers_, [](const Header& left, const Header& right) {
-    return compare_names(left.name, right.name) < 0;
+  // Stable, without std::stable_sort, which in GCC 12's library uses a deprecated function.
+  std::vector<std::size_t> places(request.headers.size());
+  std::iota(places.begin(), places.end(), std::size_t{0});
+  std::ranges::sort(places, [&](std::size_t left, std::size_t right) {
+    const int order = compare_names(request.headers[left].name, request.headers[right].name);
+    return order != 0 ? order < 0 : left < right;
   });
+  sorted_headers_.reserve(places.size());
+  for (const std::size_t place : places) {
+    sorted_headers_.push_back(request.headers[place]);
+  }
 }
 
 std::span<const Header> RequestIndex::headers_like(std::string_view name) const {

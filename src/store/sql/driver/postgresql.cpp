@@ -165,7 +165,7 @@ class Postgresql final : public Driver {
     const char* code = PQresultErrorField(result.get(), PG_DIAG_SQLSTATE);
     if (message == nullptr || code == nullptr) {
       std::string_view reason = PQerrorMessage(connection_.get());
-      throw Error(std::string(take_until(reason, '\n')), Error::Cause::unreachable);
+      throw Error(take_until(reason, '\n'), Error::Cause::unreachable);
     }
     const std::string_view state = code;
     if (state == "55P03") {
