@@ -51,7 +51,7 @@ test_packages() {
   consume installed "-DCMAKE_PREFIX_PATH=$scratch/prefix"
 
   git init -q -b main "$scratch/repository"
-  cp -r "$root"/{CMakeLists.txt,cmake,include,src} "$scratch/repository"
+  cp -r "$root"/{CMakeLists.txt,cmake,include,messages,src} "$scratch/repository"
   git -C "$scratch/repository" add .
   git -C "$scratch/repository" -c user.name=test -c user.email= commit -qm "The working files"
   consume fetched "-DGIT_URL=file://$scratch/repository"
