@@ -12,7 +12,6 @@
 namespace saltgate {
 namespace {
 
-using Kind = Parameter::Kind;
 using Failure = boost::system::error_code;
 using Text = boost::json::string_view;
 
@@ -20,6 +19,8 @@ constexpr std::size_t kMostKeptBytes = 8192;
 
 /// The parser's handler. It reduces the events to five: open, close, piece, name and value.
 class MemberReader {
+  using Kind = Parameter::Kind;
+
  public:
   static constexpr std::size_t max_object_size = std::numeric_limits<std::size_t>::max();
   static constexpr std::size_t max_array_size = max_object_size;

@@ -12,7 +12,6 @@ namespace saltgate {
 
 Weaknesses weaknesses_of(const DeclaredScheme& declared, std::span<const Route> routes,
                          std::span<const App> apps) {
-  using Slot = TextTemplate::Slot;
   const SortedRule rule = rule_of(declared);
   const bool is_clear = Boundaries(rule).are_clear();
   const bool is_lax = std::ranges::any_of(routes, [&](const Route& route) {
@@ -26,20 +25,21 @@ Weaknesses weaknesses_of(const DeclaredScheme& declared, std::span<const Route> 
       {!is_clear, 2, "scheme_values_can_slide",
        "Nothing shows where each value ends, so an intercepted request can be cut up differently "
        "before it arrives: `a=1&b=2` may become `a=1b2`. Where clients allow it, add separators."},
-      {is_lax && !rule.text.has(Slot::params), 3, "scheme_query_unsigned",
+      {is_lax && !rule.text.has(TextTemplate::Slot::params), 3, "scheme_query_unsigned",
        "The template has no {params}, so the query can be changed. `strict: true` refuses one."},
-      {is_lax && !rule.text.has(Slot::body_sha256), 4, "scheme_body_uncovered",
+      {is_lax && !rule.text.has(TextTemplate::Slot::body_sha256), 4, "scheme_body_uncovered",
        "The template has no {body-sha256}, so whatever gives no parameter, such as nested JSON "
        "or a file, can be changed. `strict: true` refuses it."},
-      {is_lax && rule.text.has(Slot::params) && rule.dialects.front().encoder == nullptr &&
-           is_clear,
+      {is_lax && rule.text.has(TextTemplate::Slot::params) &&
+           rule.dialects.front().encoder == nullptr && is_clear,
        5, "scheme_fields_can_merge",
        "Values are signed unencoded, so two fields cannot be told from one that holds the "
        "separators. `strict: true` refuses such values."},
       {is_lax && rule.dialects.front().skip == Dialect::Skip::falsy, 6, "scheme_zero_unsigned",
        "Under `skip: falsy` anyone can add a parameter that is zero or false. `strict: true` "
        "refuses those."},
-      {!rule.text.has(Slot::method) || !rule.text.has(Slot::path), 7, "scheme_target_unsigned",
+      {!rule.text.has(TextTemplate::Slot::method) || !rule.text.has(TextTemplate::Slot::path), 7,
+       "scheme_target_unsigned",
        "The template lacks {method} or {path}, so an intercepted request fits others that its app "
        "may call. Keep `permit-paths` and `methods` narrow."},
       {!declared.app.empty() && std::ranges::count(apps, declared.app, &App::code) == 0, 8,
